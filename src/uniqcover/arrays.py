@@ -1,0 +1,20 @@
+"""The array types that the package passes around. One dtype for each role keeps each kernel to one compilation."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Longs = NDArray[np.int64]
+"""Row offsets, positions and scaled weights."""
+Ints = NDArray[np.int32]
+"""The members of a sparse row, and cover counts."""
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+def row_positions(offsets: Longs, rows: Longs) -> tuple[Longs, Longs]:
+    """For some rows of a sparse matrix: their offsets as a matrix of their own, and where their entries stand."""
+    starts = offsets[rows]
+    sizes = offsets[rows + 1] - starts
+    packed = np.zeros(len(rows) + 1, np.int64)
+    np.cumsum(sizes, out=packed[1:])
+    return packed, np.arange(packed[-1]) + np.repeat(starts - packed[:-1], sizes)

@@ -1,0 +1,113 @@
+"""Scoring a choice of sets by counting from the input. Every value that the package reports comes from here."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from uniqcover.amounts import is_whole, total
+from uniqcover.arrays import Longs, row_positions
+from uniqcover.instance import Instance, as_instance
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetShare:
+    """One chosen set's part in a choice. Its weight is ``alone + overlap``."""
+
+    id: Any
+    alone: int | float
+    """The weight that this set covers and no other chosen set does."""
+    overlap: int | float
+    """The weight that it shares with other chosen sets, and so loses."""
+    cost: int | float | None = None
+    """Its cost, or None when the sets have none."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    """Where the weight of the elements goes under one choice of sets."""
+
+    covered_once: int | float
+    covered_more_than_once: int | float
+    uncovered: int | float | None
+    """None for a stream, whose universe is never held."""
+    sets: list[SetShare]
+    cost: int | float | None = None
+    """The chosen sets' total cost, or None when the sets have none."""
+
+    @property
+    def value(self) -> int | float:
+        """The objective: the weight covered exactly once."""
+        return self.covered_once
+
+    @property
+    def selected(self) -> list[Any]:
+        """The ids of the chosen sets."""
+        return [share.id for share in self.sets]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that ``uniqcover evaluate --json`` prints."""
+        fields = asdict(self)
+        fields["sets"] = fields.pop("sets")  # The long entry goes last.
+        return {"selected": self.selected, "value": self.value, **fields}
+
+    def to_table(self) -> Any:
+        """A PyArrow table with a row for each chosen set. Ids of mixed or compound types become text."""
+        import pyarrow as pa
+
+        ids = self.selected
+        numbered = all(isinstance(label, int) and abs(label) < 2**63 for label in ids)
+        columns = {"id": pa.array(ids, pa.int64()) if numbered and ids else pa.array(map(str, ids), pa.string())}
+        for name in ("alone", "overlap") if self.cost is None else ("alone", "overlap", "cost"):
+            numbers = [getattr(share, name) for share in self.sets]
+            whole = all(isinstance(number, int) and number < 2**63 for number in numbers)
+            columns[name] = pa.array(np.array(numbers, np.int64 if whole else np.float64))
+        return pa.table(columns)
+
+
+def evaluate(data: Any, selected: Iterable[Hashable], *, weights: Any = None) -> Evaluation:
+    """Score the sets whose ids are ``selected``. An id named twice counts once.
+
+    >>> score = evaluate({"a": {1, 2}, "b": {2, 3}, "c": {4}}, ["a", "b"])
+    >>> score.covered_once, score.covered_more_than_once, score.uncovered
+    (2, 1, 1)
+    """
+    instance = as_instance(data, weights=weights)
+    return recount(instance, instance._find(selected, "selected"))
+
+
+def cover_counts(instance: Instance, chosen: Longs) -> Longs:
+    """For each element, how many of the sets at the positions ``chosen`` hold it."""
+    _, entries = row_positions(instance._offsets, chosen)
+    return np.bincount(instance._members[entries], minlength=instance.n_elements)
+
+
+def recount(instance: Instance, chosen: Longs) -> Evaluation:
+    """Score the sets at the distinct positions ``chosen``."""
+    weights, whole = instance._element_weights(), instance._whole
+    counts = cover_counts(instance, chosen)
+    offsets, entries = row_positions(instance._offsets, chosen)
+    members = instance._members[entries]
+    alone = _row_totals(offsets, np.where(counts[members] == 1, weights[members], 0), whole)
+    overlap = _row_totals(offsets, np.where(counts[members] > 1, weights[members], 0), whole)
+    cost, costs = None, [None] * len(chosen)
+    if instance._costs is not None:
+        paid, whole_costs = instance._costs[chosen], is_whole(instance._costs)
+        cost, costs = total(paid, whole_costs), paid.astype(np.int64 if whole_costs else np.float64).tolist()
+    shares = zip(instance._set_ids.take(chosen), alone, overlap, costs, strict=True)
+    return Evaluation(
+        covered_once=total(weights[counts == 1], whole),
+        covered_more_than_once=total(weights[counts > 1], whole),
+        uncovered=total(weights[counts == 0], whole),
+        sets=[SetShare(id=label, alone=own, overlap=lost, cost=price) for label, own, lost, price in shares],
+        cost=cost,
+    )
+
+
+def _row_totals(offsets: Longs, numbers: Any, whole: bool) -> list[int | float]:
+    if whole and numbers.sum() >= 2.0**53:
+        return [total(row, whole) for row in np.split(numbers, offsets[1:-1])]
+    rows = len(offsets) - 1
+    sums = np.bincount(np.repeat(np.arange(rows), np.diff(offsets)), numbers, minlength=rows)
+    return sums.astype(np.int64 if whole else np.float64).tolist()

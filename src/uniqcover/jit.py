@@ -1,0 +1,51 @@
+"""The one place that says how kernels are compiled.
+
+Numba keys its cache on the file that holds a kernel, so after editing a kernel that others call from another file,
+delete the ``__pycache__`` folders (``make clean``).
+"""
+
+import functools
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+
+def kernel(function: _F) -> _F:
+    """Compile ``function`` on first use, release the GIL while it runs, and cache it where that is possible."""
+    return _compile(function)
+
+
+def inline(function: _F) -> _F:
+    """A small helper of kernels, which the compiler copies into each caller."""
+    return _compile(function, forceinline=True)
+
+
+def _compile(function: _F, **options: bool) -> _F:
+    jit = functools.partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    try:
+        return cast(_F, jit(cache=True)(function))
+    except RuntimeError:  # No writable cache folder: every process compiles for itself.
+        return cast(_F, jit()(function))
+
+
+class _Announcer(event.Listener):
+    """Explains the pause, once, when a kernel of this package is not in the cache."""
+
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        module = getattr(started.data["dispatcher"].py_func, "__module__", None) or ""
+        if module.startswith("uniqcover.") and not self.announced:
+            self.announced = True
+            logging.getLogger("uniqcover").info("Compiling for this processor. Later runs reuse the result.")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,102 @@
+"""The answer."""
+
+from dataclasses import dataclass, field
+from html import escape
+from typing import Any, Literal
+
+from uniqcover.evaluation import Evaluation
+
+TOLERANCE = 1e-9
+"""With fractional weights, "optimal" means that the bound exceeds the value by at most this share of it."""
+
+
+def relative_gap(value: int | float, upper_bound: int | float) -> float:
+    """The share of the bound that the value falls short of."""
+    return (upper_bound - value) / upper_bound if upper_bound else 0.0
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The best value and bound known at one moment of a run."""
+
+    seconds: float
+    value: int | float
+    upper_bound: int | float
+
+    @property
+    def gap(self) -> float:
+        """``(upper_bound - value) / upper_bound``, or 0 when both are 0."""
+        return relative_gap(self.value, self.upper_bound)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A choice of sets, its value, and a bound on the value of any other choice."""
+
+    selected: list[Any]
+    """The ids of the chosen sets."""
+    value: int | float
+    """The weight covered exactly once, recounted from the input."""
+    upper_bound: int | float
+    """No feasible choice has a higher value."""
+    status: Literal["optimal", "feasible"]
+    method: str
+    seconds: float
+    guarantee: float | None = None
+    """The share of the optimum that a theorem promises for this run."""
+    estimated: bool = False
+    """Whether elements were sampled, which makes the value an estimate and the bound probable."""
+    confidence: float = 1.0
+    """The probability that the bound and the guarantee hold."""
+    interrupted: bool = False
+    """Whether Ctrl-C ended the run."""
+    evaluation: Evaluation = field(repr=False)
+    """The totals, and each chosen set's share."""
+    history: tuple[Progress, ...] = field(default=(), repr=False, compare=False)
+    """The value and the bound each time that either improved."""
+
+    @property
+    def gap(self) -> float:
+        """``(upper_bound - value) / upper_bound``, or 0 when both are 0."""
+        return relative_gap(self.value, self.upper_bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that ``--json`` prints."""
+        head = {key: getattr(self, key) for key in _KEYS}
+        return head | {key: entry for key, entry in self.evaluation.to_dict().items() if key not in head}
+
+    def to_table(self) -> Any:
+        """A PyArrow table with a row for each chosen set: ``id``, ``alone``, ``overlap`` and any ``cost``."""
+        return self.evaluation.to_table()
+
+    def _repr_html_(self) -> str:
+        """A compact display for notebooks."""
+        shares = sorted(self.evaluation.sets, key=lambda share: -share.alone)
+        rows = "".join(
+            f"<tr><td>{escape(str(share.id))}</td><td>{figure(share.alone)}</td><td>{figure(share.overlap)}</td></tr>"
+            for share in shares[:10]
+        )
+        if len(shares) > 10:
+            rows += f'<tr><td colspan="3">and {len(shares) - 10:,} more</td></tr>'
+        verdict = "optimal" if self.status == "optimal" else f"bound {figure(self.upper_bound)}, gap {self.gap:.2%}"
+        return (
+            f"<div><p><b>{'About ' if self.estimated else ''}{figure(self.value)}</b> covered exactly once by "
+            f"{counted(len(shares), 'set')} ({verdict}; {escape(self.method)}, {self.seconds:.2f} s)</p>"
+            f"<table><tr><th>Set</th><th>Covers alone</th><th>Lost to overlap</th></tr>{rows}</table></div>"
+        )
+
+
+_KEYS = (
+    *("selected", "value", "upper_bound", "gap", "status", "guarantee"),
+    *("estimated", "confidence", "method", "seconds", "interrupted"),
+)
+
+
+def figure(number: int | float) -> str:
+    """A weight or cost for people to read."""
+    return f"{number:,}" if isinstance(number, int) else f"{number:,.10g}"
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, in the plural where it should be."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
