@@ -1,0 +1,93 @@
+"""Obvious, slow versions of what the package computes, and seeded small cases to compare them on."""
+
+import itertools
+import random
+from collections import Counter
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+
+def unique_value(sets, chosen, weights=None):
+    """The exact weight covered once by ``sets[s] for s in chosen``."""
+    counts = Counter(element for s in chosen for element in set(sets[s]))
+    once = [(weights or {}).get(element, 1) for element, count in counts.items() if count == 1]
+    return sum(weight if isinstance(weight, int) else Fraction(weight) for weight in once)
+
+
+@dataclass
+class Case:
+    """A list of sets and the options of `solve`."""
+
+    sets: list
+    k: int | None = None
+    weights: dict | None = None
+    costs: dict | None = None
+    budget: float | None = None
+    include: list = field(default_factory=list)
+    exclude: list = field(default_factory=list)
+
+    @property
+    def options(self):
+        return {name: value for name, value in vars(self).items() if name != "sets"}
+
+    def value(self, chosen):
+        return unique_value(self.sets, chosen, self.weights)
+
+    def allows(self, chosen):
+        spent = sum((self.costs or {}).get(s, 1) for s in chosen)
+        return (
+            len(set(chosen)) == len(chosen)
+            and (self.k is None or len(chosen) <= self.k)
+            and (self.budget is None or spent <= self.budget * (1 + 1e-12))
+            and set(self.include) <= set(chosen)
+            and not set(self.exclude) & set(chosen)
+        )
+
+    def choices(self):
+        """Every feasible choice."""
+        free = [s for s in range(len(self.sets)) if s not in self.include and s not in self.exclude]
+        room = len(free) if self.k is None else min(len(free), self.k - len(self.include))
+        extras = itertools.chain.from_iterable(itertools.combinations(free, size) for size in range(room + 1))
+        return (chosen for extra in extras if self.allows(chosen := [*self.include, *extra]))
+
+    def optimum(self):
+        return max(map(self.value, self.choices()))
+
+
+def random_sets(rng, most_sets=9, most_elements=14):
+    """Small sets of mixed density, with empty and equal ones among them."""
+    n = rng.randint(1, most_elements)
+    density = rng.choice([0.15, 0.3, 0.5, 0.7])
+    sets = [{e for e in range(n) if rng.random() < density} for _ in range(rng.randint(0, most_sets))]
+    if len(sets) > 1 and rng.random() < 0.3:
+        sets[rng.randrange(len(sets))] = set(rng.choice(sets))
+    return sets
+
+
+def random_case(seed, most_sets=9, most_elements=14):
+    """A case that mixes every option of `solve`."""
+    rng = random.Random(seed)
+    sets = random_sets(rng, most_sets, most_elements)
+    m = len(sets)
+    case = Case(sets, rng.choice([None, rng.randint(0, m + 1), rng.randint(2, 5)]))
+    draws = [
+        lambda: rng.randint(0, 9),
+        lambda: rng.randint(0, 30) / 10,
+        rng.random,
+        lambda: rng.choice([1, 2, 10**12, 10**12 - 1]),
+        lambda: 10 ** rng.uniform(-9, 9),
+    ]
+    if rng.random() < 0.6:
+        draw = rng.choice(draws)
+        case.weights = {e: draw() for e in sorted(set().union(*sets))}
+    order = rng.sample(range(m), m)
+    if rng.random() < 0.35:
+        case.include = order[: rng.randint(0, min(3, m if case.k is None else case.k))]
+    if rng.random() < 0.3:
+        case.exclude = order[len(case.include) :][: rng.randint(0, 2)]
+    if rng.random() < 0.45:
+        draw = rng.choice(draws[:3])
+        case.costs = {s: draw() for s in range(m)}
+        paid = case.include + [s for s in order if s not in case.include and rng.random() < 0.4]
+        case.budget = sum(case.costs[s] for s in paid) + rng.choice([0, 0, draw()])
+    return case
