@@ -1,0 +1,43 @@
+"""The list of commands."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from uniqcover import __version__
+from uniqcover.cli import evaluate, info, solve
+from uniqcover.cli.groups import expanded
+from uniqcover.cli.terminal import say
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        say(f"uniqcover {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Choose sets so that the most elements are covered exactly once, with a proven bound on any other choice."""
+
+
+def _register(command: Callable[..., None]) -> None:
+    app.command()(expanded(command))
+
+
+_register(solve.solve)
+_register(evaluate.evaluate)
+_register(info.info)

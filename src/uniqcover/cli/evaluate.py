@@ -1,0 +1,30 @@
+"""``uniqcover evaluate``."""
+
+from typing import Annotated
+
+import typer
+
+from uniqcover import evaluation
+from uniqcover.cli.ids import check_ids
+from uniqcover.cli.output import OutputOptions
+from uniqcover.cli.reading import AmountOptions, InputFile, ReadOptions, load
+
+
+def evaluate(
+    file: InputFile,
+    *,
+    sets: Annotated[
+        list[str],
+        typer.Option("--set", metavar="ID...", help="The chosen sets, as --set A B C or as --set A --set B."),
+    ],
+    more_sets: Annotated[list[str] | None, typer.Argument(metavar="ID", hidden=True)] = None,
+    amounts: AmountOptions,
+    reading: ReadOptions,
+    out: OutputOptions,
+) -> None:
+    """Score a choice of sets that you already have."""
+    out.check([file, *amounts.files])
+    instance = load(file, reading, amounts)
+    ids = [*sets, *(more_sets or [])]
+    check_ids(instance, ids, "--set")
+    out.present(evaluation.evaluate(instance, ids), instance.description)

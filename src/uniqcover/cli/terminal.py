@@ -1,0 +1,91 @@
+"""Writing for people. Nothing here interprets markup, and no text from a file can steer the terminal."""
+
+import json
+import re
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
+
+CLOSED_PIPE = 141
+"""The status that a shell reports for a program whose reader went away."""
+
+# Control characters, line separators, the marks that reorder text, and bytes of a file name that are not text.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: object) -> str:
+    r"""One line that shows all of ``text`` and does nothing else.
+
+    >>> print(printable("red\x1b[31m\n"))
+    red\x1b[31m\n
+    """
+    return _UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
+
+
+def shown_id(label: object) -> str:
+    """An id in full, in quotes when it is empty or has spaces at an end."""
+    text = str(label)
+    return printable(text if text and text == text.strip() else f'"{text}"')
+
+
+def say(*lines: str) -> None:
+    """Print lines of the answer on standard output."""
+    try:
+        _write(sys.stdout, [printable(line) for line in lines])
+    except BrokenPipeError:
+        sys.exit(CLOSED_PIPE)
+
+
+def say_json(value: Any) -> None:
+    """Print one JSON object on standard output."""
+    say(*as_json(value).split("\n"))
+
+
+def as_json(value: Any) -> str:
+    """JSON in plain ASCII, which reads back the same under any encoding."""
+    return json.dumps(value, indent=2, default=str, allow_nan=False).replace("\x7f", "\\u007f")
+
+
+def remark(message: str) -> None:
+    """Print a notice or an error on standard error."""
+    with suppress(OSError):
+        _write(sys.stderr, [printable(line) for line in message.split("\n")])
+
+
+def _write(stream: TextIO | None, lines: Sequence[str]) -> None:
+    if stream is not None:
+        encoding = getattr(stream, "encoding", None) or "utf-8"
+        stream.write("".join(f"{line}\n" for line in lines).encode(encoding, "backslashreplace").decode(encoding))
+        stream.flush()
+
+
+def columns(rows: Sequence[Sequence[str]], align: str) -> list[str]:
+    """Rows of cells as lines. ``align`` has a "<" or ">" for each column. Cells are never cut, so put ids last.
+
+    >>> columns([("7", "a"), ("1,000", "b")], "><")
+    ['    7  a', '1,000  b']
+    """
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(row, align, widths, strict=True)).rstrip(" ")
+        for row in rows
+    ]
+
+
+def on_terminal() -> bool:
+    """Whether standard error is a terminal, the only place for progress."""
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+@contextmanager
+def status_line(text: str) -> Iterator[Callable[[str], None]]:
+    """A line on a terminal that the yielded function rewrites, and that is gone afterwards."""
+    if not on_terminal():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True, highlight=False).status(Text(printable(text)), spinner="line") as status:
+        yield lambda later: status.update(Text(printable(later)))
