@@ -1,0 +1,96 @@
+"""Weights and costs from tables."""
+
+import os
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from uniqcover.arrays import Floats, Longs
+from uniqcover.errors import InputError, notice, quoted
+from uniqcover.labels import Labels
+from uniqcover.readers.columns import TEXT, from_numpy, to_numpy
+from uniqcover.readers.options import Options
+from uniqcover.readers.source import Source
+from uniqcover.readers.table import Table
+from uniqcover.readers.tables import load_table
+
+_OWNER = {"weight": "element", "cost": "set"}
+
+
+def amount_table(path: str | os.PathLike[str], kind: str, options: Options) -> tuple[Table, Any, Floats]:
+    """A table of ids and numbers, with or without a header: the table, its ids as Arrow text, and its numbers."""
+    with Source(path, encoding=options.encoding, whole=True) as source:
+        table = load_table(source, options, assume_header=False)
+    if not len(table):
+        raise InputError(f"{table.name} holds no {kind}s; each row needs an id and a number")
+    places = list(range(len(table.names)))
+    if len(places) == 3:
+        places = [place for place in places if table.names[place] not in ("", "__index_level_0__")]
+    named = table.find(kind, kind + "s")
+    if (
+        len(places) > 2
+        and named is not None
+        and (owner := table.find(_OWNER[kind], _OWNER[kind] + " id", "id")) is not None
+    ):
+        places = [owner, named]
+    if len(places) != 2:
+        raise InputError(
+            f"{table.name}: a table of {kind}s needs two columns, an id and a number, or columns called "
+            f"{_OWNER[kind]} and {kind}; {table.listing()}"
+        )
+    ids, numbers = places[::-1] if named == places[0] else places
+    return table, table.text(ids, required=True), table.amounts(numbers, kind)
+
+
+def read_amounts(path: str | os.PathLike[str], labels: Labels, kind: str, options: Options) -> Floats:
+    """One weight or cost for each label."""
+    table, ids, numbers = amount_table(path, kind, options)
+    owner, positions = _OWNER[kind], _positions(ids, labels)
+    unmatched = np.flatnonzero(positions < 0)
+    if len(unmatched):
+        example = f"{quoted(ids[int(unmatched[0])].as_py())} ({table.locate(int(unmatched[0]))})"
+        if len(unmatched) == len(ids) and len(labels):
+            raise InputError(
+                f"{table.name}: none of its ids, such as {example}, matches any {owner}, such as "
+                f"{quoted(labels[0])}; the first column must hold the {owner}s' ids exactly as the input spells them"
+            )
+        notice(
+            f"{table.name}: {len(unmatched):,} of {len(ids):,} ids match no {owner} and were ignored, such as {example}"
+        )
+    return spread(table, positions, numbers, labels, kind)
+
+
+def spread(table: Table, positions: Any, numbers: Floats, labels: Labels, kind: str) -> Floats:
+    """One amount for each label, from one for each row. Rows with position -1 or a NaN say nothing."""
+    owner = _OWNER[kind]
+    rows = np.flatnonzero((positions >= 0) & ~np.isnan(numbers))
+    first = np.full(len(labels), len(numbers))
+    np.minimum.at(first, positions[rows], rows)
+    result = np.append(numbers, 1.0)[first]
+    for row in rows[result[positions[rows]] != numbers[rows]][:1]:
+        earlier = int(first[positions[row]])
+        raise InputError(
+            f"{table.where(row)}: {owner} {quoted(labels[int(positions[row])])} has the {kind} {numbers[row]:.15g} here "
+            f"but {numbers[earlier]:.15g} on {table.locate(earlier)}; give each {owner} one {kind}"
+        )
+    missing = np.flatnonzero(first == len(numbers))
+    if len(missing):
+        notice(
+            f"{table.name}: {len(missing):,} of {len(labels):,} {owner}s are given no {kind} and count as 1, "
+            f"such as {quoted(labels[int(missing[0])])}"
+        )
+    return result
+
+
+def _positions(ids: Any, labels: Labels) -> Longs:
+    known = labels._values
+    if isinstance(known, range):
+        known = np.arange(known.start, known.stop, known.step)
+    if isinstance(known, np.ndarray) and known.dtype.kind in "iu":
+        known = from_numpy(known).cast(TEXT)
+    if not (isinstance(known, pa.Array) and known.type == TEXT):
+        return labels.positions(ids.to_pylist())
+    found = pc.index_in(ids, value_set=known)
+    return np.where(to_numpy(found.is_null()), -1, to_numpy(found)).astype(np.int64)

@@ -1,0 +1,152 @@
+"""Tables from CSV and its relatives. Arrow parses regular blocks; whatever it might misread is read row by row."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from uniqcover.errors import InputError, quoted
+from uniqcover.readers import limits
+from uniqcover.readers.columns import TEXT, filled, keep, texts
+from uniqcover.readers.decoding import count_lines
+from uniqcover.readers.dialect import DELIMITERS, find_delimiter, is_regular, records, whole_rows
+from uniqcover.readers.header import Record, used_width
+from uniqcover.readers.layout import Layout, find_layout
+from uniqcover.readers.options import Options
+from uniqcover.readers.source import Source
+from uniqcover.readers.table import Table
+
+_MAYBE_COMMENT = re.compile(rb"\n[ \t]*[#%]")
+
+
+def delimited_batches(source: Source, options: Options, assume_header: bool, size: int) -> Iterator[Table]:
+    """A table for each block of about ``size`` bytes. There is at least one."""
+    delimiter = options.delimiter or find_delimiter(source)
+    blocks = whole_rows(source, delimiter, size)
+    first, block = next(blocks, (1, b""))
+    while len(top := _top(source, delimiter, block)) < 40 and (more := next(blocks, None)):
+        limits.check_line(source.name, 1, len(block))
+        block += more[1]
+    layout = find_layout(source.name, top, options, assume_header)
+    if delimiter not in ", ":
+        layout.remarks.insert(0, DELIMITERS.get(delimiter, f"cells split at {delimiter}"))
+    parser = _Parser(source.name, delimiter, layout, options.decimal)
+    if layout.first_line is None:
+        yield parser.table(first, b"")
+        return
+    yield parser.table(layout.first_line, block.split(b"\n", layout.first_line - 1)[-1])
+    for first, block in blocks:
+        yield parser.table(first, block)
+
+
+def _top(source: Source, delimiter: str, block: bytes) -> list[Record]:
+    top = list(islice(records(source.name, block.decode(), delimiter), 2000))
+    return [record for record in top if not _is_remark(record[1], len(top[-1][1]))]
+
+
+def _is_remark(cells: list[str], width: int) -> bool:
+    """A row such as ``#note`` is a comment, but ``#tag,7`` in a table of two columns is data."""
+    return cells[0].startswith(("#", "%")) and (len(cells) != width or used_width(cells) == 1 < width)
+
+
+def joined(batches: list[Table]) -> Table:
+    """The batches of one file as one table."""
+    head = batches[0]
+    starts = np.cumsum([0, *map(len, batches)]).tolist()
+    locators = [batch.locate for batch in batches]
+
+    def locate(row: int) -> str:
+        index = bisect_right(starts, row) - 1
+        return locators[index](row - starts[index])
+
+    columns = [
+        pa.chunked_array([chunk for part in parts for chunk in getattr(part, "chunks", [part])], parts[0].type)
+        for parts in zip(*(batch.columns for batch in batches), strict=True)
+    ]
+    return Table(head.name, head.names, columns, locate, head.has_header, head.remarks, head.delimiter, head.decimal)
+
+
+@dataclass
+class _Parser:
+    name: str
+    delimiter: str
+    layout: Layout
+    decimal: str | None
+
+    def table(self, first: int, block: bytes) -> Table:
+        layout, columns = self.layout, self._quickly(block)
+        if columns is not None and len(columns[0]) == count_lines(block):
+            locate = _line_by_line(first)
+        else:
+            if columns is None:
+                rows = [cells for _, cells in self._rows(first, block)]
+                columns = [texts([row[place] for row in rows]) for place in range(len(layout.names))]
+
+            def locate(row: int) -> str:
+                return f"line {next(islice(self._rows(first, block), row, None), (first,))[0]}"
+
+        return Table(
+            self.name, layout.names, columns, locate, layout.has_header, layout.remarks, self.delimiter, self.decimal
+        )
+
+    def _quickly(self, block: bytes) -> list[Any] | None:
+        """The block's columns, or None if it needs care."""
+        width = len(self.layout.names)
+        if not block or not width or (b'"' in block and not is_regular(block, self.delimiter)):
+            return None
+        if (b"#" in block or b"%" in block) and _MAYBE_COMMENT.search(b"\n" + block):
+            return None
+        if self.delimiter == " " and b'"' not in block:
+            block = _single_spaced(block)
+        names = [str(place) for place in range(max(width, self.layout.stored_width))]
+        try:
+            table = csv.read_csv(
+                pa.py_buffer(block),
+                csv.ReadOptions(column_names=names, block_size=min(len(block) + 1, 2**31 - 1), use_threads=False),
+                csv.ParseOptions(delimiter=self.delimiter, newlines_in_values=True),
+                csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
+            )
+        except pa.ArrowInvalid:
+            return None
+        columns = [pc.utf8_trim_whitespace(column) for column in table.columns]
+        if any(filled(column).any() for column in columns[width:]):
+            return None
+        if self.layout.has_header and self.layout.names[0].encode() in block:
+            return None  # The header may come again, as in files joined end to end.
+        used = filled(columns[0])
+        for column in columns[1:width]:
+            if used.all():
+                break
+            used |= filled(column)
+        return [keep(column, used) for column in columns[:width]]
+
+    def _rows(self, first: int, block: bytes) -> Iterator[Record]:
+        names, width = self.layout.names, len(self.layout.names)
+        for line, cells in records(self.name, block.decode(), self.delimiter, first):
+            if _is_remark(cells, self.layout.stored_width) or (self.layout.has_header and cells[:width] == names):
+                continue
+            if len(cells) < width or (len(cells) > width and used_width(cells) > width):
+                cure = "quote a cell that holds the delimiter" if len(cells) > width else "complete or remove the row"
+                raise InputError(
+                    f"{self.name}, line {line}: {quoted(self.delimiter.join(cells), 60)} has {len(cells):,} "
+                    f"{'cell' if len(cells) == 1 else 'cells'} where the table has {width:,}; {cure}"
+                )
+            yield line, cells
+
+
+def _line_by_line(first: int) -> Any:
+    return lambda row: f"line {first + row}"
+
+
+def _single_spaced(block: bytes) -> bytes:
+    block = block.replace(b"\t", b" ")
+    while b"  " in block:
+        block = block.replace(b"  ", b" ")
+    return block.replace(b" \n", b"\n").replace(b"\n ", b"\n").removeprefix(b" ")

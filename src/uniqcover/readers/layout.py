@@ -1,0 +1,56 @@
+"""The shape of a table, decided from its first rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from uniqcover.errors import InputError, notice, quoted
+from uniqcover.readers import limits
+from uniqcover.readers.header import Record, header_evidence, table_start, used_width
+from uniqcover.readers.options import Options
+from uniqcover.readers.table import name_key
+
+
+@dataclass
+class Layout:
+    """Column names, and the line of the first data row if there is one. `stored_width` counts empty last columns."""
+
+    names: list[str]
+    has_header: bool
+    first_line: int | None
+    stored_width: int
+    remarks: list[str]
+
+
+def find_layout(name: str, top: Sequence[Record], options: Options, assume_header: bool) -> Layout:
+    """Skip a title and take the header. ``assume_header`` settles a first row that could be names or data."""
+    start = table_start(top, options.named_columns)
+    remarks = [f"title above line {top[start][0]} skipped"] if start else []
+    rows = [cells for _, cells in top[start:]]
+    if not rows:
+        return Layout([], False, None, 0, remarks)
+    if len(rows[0]) > limits.MOST_COLUMNS:
+        raise InputError(f"{name}, line {top[start][0]}: more than the limit of {limits.MOST_COLUMNS:,} columns")
+    has_header = _has_header(f"{name}, line {top[start][0]}", rows, options, assume_header)
+    first, data = rows[0], top[start + has_header :]
+    if has_header and len(rows) > 2 and all(used_width(row) == len(first) + 1 for row in rows[1:]):
+        if len({row[0] for row in rows[1:]}) == len(rows) - 1 and all(first):
+            first = ["", *first]  # R writes no name over its row names.
+    width = min(len(first), max(map(used_width, rows)))
+    names = first[:width] if has_header else [str(place + 1) for place in range(width)]
+    stored_width = max(width, len(data[0][1])) if data else width
+    return Layout(names, has_header, data[0][0] if data else None, stored_width, remarks)
+
+
+def _has_header(where: str, rows: list[list[str]], options: Options, assume_header: bool) -> bool:
+    if options.header is not None:
+        return options.header
+    named = {name_key(name) for name in options.named_columns if not name.isdigit()}
+    if named & set(map(name_key, rows[0])):
+        return True
+    evidence = header_evidence(rows)
+    if evidence not in (0, 1) or not assume_header:
+        return evidence > 1
+    if not named:
+        shown = quoted(", ".join(rows[0][:5]))
+        notice(f"{where}: {shown} was taken as the header; if it is data, give --no-header")
+    return True

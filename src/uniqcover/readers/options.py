@@ -1,0 +1,51 @@
+"""What the user says about how to read a file."""
+
+from dataclasses import dataclass
+
+from uniqcover.errors import InputError, quoted
+
+FORMATS = ("lines", "baskets", "pairs", "matrix", "gmt", "edges", "json", "jsonl", "mtx", "npz", "scp", "rail", "gset")
+
+_DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
+_DECIMAL_NAMES = {"point": ".", "comma": ","}
+
+
+@dataclass
+class Options:
+    """The keyword arguments of `read`, checked. None always means "find out from the file"."""
+
+    format: str | None = None
+    set_column: str | None = None
+    element_column: str | None = None
+    transpose: bool = False
+    encoding: str | None = None
+    sheet: str | None = None
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    weight_column: str | None = None
+    cost_column: str | None = None
+    file_costs: bool = False
+
+    def __post_init__(self) -> None:
+        for field in ("format", "set_column", "element_column", "sheet", "weight_column", "cost_column"):
+            if getattr(self, field) is not None:
+                setattr(self, field, str(getattr(self, field)))
+        if self.format is not None:
+            self.format = None if self.format.lower() == "auto" else self.format.lower()
+        if self.format not in (None, *FORMATS):
+            raise InputError(f"there is no format {quoted(self.format)}; choose from {', '.join(FORMATS)}")
+        if self.delimiter is not None:
+            mark = self.delimiter = _DELIMITER_NAMES.get(self.delimiter.lower(), self.delimiter)
+            if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n\0':
+                raise InputError(f"--delimiter is {quoted(mark)}; give one punctuation mark, or tab or space")
+        if self.decimal is not None:
+            self.decimal = _DECIMAL_NAMES.get(self.decimal.lower(), self.decimal)
+            if self.decimal not in (".", ","):
+                raise InputError(f"--decimal is {quoted(self.decimal)}; give point or comma")
+
+    @property
+    def named_columns(self) -> list[str]:
+        """Every column that the user named."""
+        names = (self.set_column, self.element_column, self.weight_column, self.cost_column)
+        return [name for name in names if name is not None]

@@ -1,0 +1,238 @@
+"""One input as bytes or as text: a path, a URL or standard input, compressed or not, read once from start to end."""
+
+import io
+import os
+import re
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from typing import Any, Self
+
+from uniqcover.errors import InputError, quoted
+from uniqcover.readers import limits
+from uniqcover.readers.decoding import Transcoder, count_lines, guess_encoding, marked_encoding, unix_lines
+
+HEAD_SIZE = 2**18
+CHUNK_SIZE = 2**22
+
+_COMPRESSIONS = {
+    "gzip": rb"\x1f\x8b",
+    "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
+    "bz2": rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)",
+    "xz": rb"\xfd7zXZ\0",
+}
+_PACKED_SUFFIX = re.compile(r"\.(gz|gzip|bgz|zst|zstd|bz2|xz|zip)$")
+_HASH_ID = re.compile(r"^(?![ \t]*#(?:[\s#]|$)).*?\S[ \t,;]+#\w", re.MULTILINE)
+
+
+class Source:
+    """An open input. Look at `head` or `sample` freely, then consume it once with one of the reading methods.
+
+    Attributes:
+        name: What messages call it.
+        suffix: The lower-case ending of its name without that of a compression, such as ".csv".
+        size: Stored bytes, where known. `position` counts toward it.
+        compression: "gzip", "zstd", "bz2", "xz", or None.
+        head: The first bytes after decompression; `complete` says whether they are all.
+        start: The length of the byte-order mark, if there is one.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], *, encoding: str | None = None, whole: bool = False) -> None:
+        """``whole`` says that the caller will keep everything, which turns on the limit on decompressed size."""
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"expected a path, a URL or '-', not {quoted(path)}")
+        self.path = os.fsdecode(path)
+        self.name = "standard input" if self.path == "-" else self.path
+        plain_name = self.path.partition("?")[0] if "://" in self.path else self.path
+        self.suffix = os.path.splitext(_PACKED_SUFFIX.sub("", plain_name.lower()))[1]
+        self.size: int | None = None
+        self._whole = whole
+        self._stack = ExitStack()
+        try:
+            with self._reading():
+                self._file = self._open()
+                self._stored = _Rejoined(self._file.read(16), self._file)
+                self.compression = next(
+                    (name for name, magic in _COMPRESSIONS.items() if re.match(magic, self._stored.first)), None
+                )
+                self._stream = self._stack.enter_context(_decompressed(self._stored, self.compression))
+                self.head: bytes = self._stream.read(HEAD_SIZE)
+            self.complete = len(self.head) < HEAD_SIZE
+            settled, self.start = marked_encoding(self.head, encoding)
+        except BaseException:
+            self.close()
+            raise
+        self._transcoder = Transcoder(self.name, settled)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the file. Standard input stays open."""
+        self._stack.close()
+
+    @property
+    def position(self) -> int:
+        """Stored bytes consumed so far."""
+        return self._stored.position
+
+    @property
+    def encoding(self) -> str:
+        """The encoding as far as is known. ASCII counts as UTF-8 until a later byte shows otherwise."""
+        return self._transcoder.encoding or self._head_encoding
+
+    @property
+    def container(self) -> str | None:
+        """What a binary file is: "parquet", "npz", "workbook" or "zip". None for text."""
+        if self.head.startswith(b"PAR1") and (self.suffix == ".parquet" or b"\0" in self.head):
+            return "parquet"
+        if self.head.startswith(b"PK\x03\x04"):
+            if re.match(rb"(?s).{30}\w+\.npy", self.head):
+                return "npz"
+            parts = rb"\[Content_Types\]\.xml|xl/work|_rels/\.rels|opendocument\.spreadsheet"
+            return "workbook" if re.search(parts, self.head) or self.suffix in (".xlsx", ".ods") else "zip"
+        return "workbook" if self.head.startswith(b"\xd0\xcf\x11\xe0") else None
+
+    @property
+    def splittable(self) -> bool:
+        """Whether byte ranges of the stored file, from `start` on, are UTF-8 lines that end in LF or CRLF."""
+        plain = self.size is not None and not self.compression and not self.container and self.encoding == "utf-8"
+        return plain and not re.search(rb"\r[^\n]", self.head)
+
+    @cached_property
+    def sample(self) -> str:
+        """The head as text with line feeds, without its unfinished last line unless that is the only one."""
+        text = unix_lines(self.head[self.start :].decode(self.encoding, "replace").encode(errors="replace")).decode()
+        text = text.replace("\ufeff", "")
+        return text if self.complete else text[: text.rfind("\n") + 1] or text
+
+    @cached_property
+    def hash_ids(self) -> bool:
+        """Whether ids such as ``#tag`` occur inside lines. Then only ``#``, ``# `` and ``##`` begin a comment."""
+        return "#" in self.sample and any(_HASH_ID.match(line[:1000]) for line in self.sample.split("\n"))
+
+    @property
+    def remarks(self) -> list[str]:
+        """The compression and encoding, where they are worth a mention."""
+        unusual = not self.container and self.encoding != "utf-8"
+        return [remark for remark in (self.compression, unusual and self.encoding) if remark]
+
+    def chunks(self, size: int = CHUNK_SIZE) -> Iterator[bytes]:
+        """The decompressed bytes, from the first."""
+        chunk, total = self.head, 0
+        while chunk:
+            total += len(chunk)
+            if self._whole and self.compression:
+                limits.check_unpacked(self.name, total)
+            yield chunk
+            with self._reading():
+                chunk = self._stream.read(size)
+
+    def text_chunks(self, size: int = CHUNK_SIZE) -> Iterator[bytes]:
+        """The text as valid UTF-8 with line feeds and no byte-order mark, in chunks that may end inside a line."""
+        if self.container:
+            kind = {"zip": "a zip archive; unpack it first", "workbook": "a workbook"}.get(self.container)
+            raise InputError(f"{self.name} is not text but {kind or f'a {self.container} file'}")
+        chunks = (chunk if index else chunk[self.start :] for index, chunk in enumerate(self.chunks(size)))
+        return self._transcoder.convert(chunks)
+
+    def blocks(self, size: int = CHUNK_SIZE) -> Iterator[tuple[int, bytes]]:
+        """As `text_chunks`, but whole lines that each end in a line feed, with the number of the first."""
+        line, length = 1, 0
+        held: list[bytes | memoryview] = []
+        for chunk in self.text_chunks(size):
+            cut = chunk.rfind(b"\n") + 1
+            limits.check_line(self.name, line, length + (chunk.find(b"\n") if cut else len(chunk)))
+            if cut:
+                block = b"".join([*held, memoryview(chunk)[:cut]])
+                yield line, block
+                line, held, length = line + count_lines(block), [], 0
+            held.append(chunk[cut:])
+            length += len(chunk) - cut
+        if last := b"".join(held).rstrip(b"\x1a"):  # DOS programs end a file with Ctrl-Z.
+            yield line, last + b"\n"
+
+    def seekable(self) -> Any:
+        """The decompressed bytes as a file that can seek. A pipe or a compressed file is first copied to disk."""
+        if self.size is not None and not self.compression:
+            self._file.seek(0)
+            return self._file
+        import tempfile
+
+        with self._reading():
+            copy = self._stack.enter_context(tempfile.SpooledTemporaryFile(2**24))  # noqa: SIM115
+            copy.writelines(self.chunks())
+        copy.seek(0)
+        return copy
+
+    @cached_property
+    def _head_encoding(self) -> str:
+        return "utf-8" if self.head.isascii() else guess_encoding(self.head, self.complete)
+
+    def _open(self) -> Any:
+        if self.path == "-":
+            if sys.stdin is None:
+                raise InputError("cannot read standard input: it is closed")
+            return sys.stdin.buffer if hasattr(sys.stdin, "buffer") else io.BytesIO(sys.stdin.read().encode())
+        if "://" in self.path:
+            import fsspec
+
+            system, inner = fsspec.core.url_to_fs(self.path)
+            file = self._stack.enter_context(system.open(inner, "rb"))
+            self.size = getattr(file, "size", None)
+            return file
+        path = self.path if os.path.exists(self.path) else os.path.expanduser(self.path)
+        file = self._stack.enter_context(open(path, "rb"))  # noqa: SIM115
+        status = os.fstat(file.fileno())
+        self.size = status.st_size if stat.S_ISREG(status.st_mode) else None
+        return file
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, MemoryError):
+            raise
+        except FileNotFoundError:
+            raise InputError(f"cannot read {self.name}: there is no such file") from None
+        except IsADirectoryError:
+            raise InputError(f"cannot read {self.name}: it is a folder; name a file in it") from None
+        except Exception as error:  # Each decompressor and each remote file system has errors of its own.
+            cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+            if getattr(self, "compression", None):
+                cause = f"its {self.compression} data is damaged or cut short ({cause})"
+            raise InputError(f"cannot read {self.name}: {cause}") from error
+
+
+class _Rejoined(io.BufferedIOBase):
+    """A file whose first bytes, already read, are put back."""
+
+    def __init__(self, first: bytes, file: Any) -> None:
+        self.first, self._file, self.position = first, file, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def read(self, size: int | None = -1) -> bytes:
+        everything = size is None or size < 0
+        data = self.first[self.position :][: None if everything else size]
+        data += self._file.read() if size is None or everything else self._file.read(size - len(data))
+        self.position += len(data)
+        return data
+
+
+def _decompressed(file: Any, compression: str | None) -> Any:
+    if compression == "zstd":
+        import pyarrow as pa
+
+        return pa.CompressedInputStream(pa.PythonFile(file, mode="r"), "zstd")
+    if compression is None:
+        return file
+    import importlib
+
+    return importlib.import_module("lzma" if compression == "xz" else compression).open(file, "rb")

@@ -1,0 +1,34 @@
+"""The way in to tables of every kind: CSV and its relatives, workbooks and Parquet."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+
+from uniqcover.errors import InputError
+from uniqcover.readers.delimited import delimited_batches, joined
+from uniqcover.readers.options import Options
+from uniqcover.readers.source import CHUNK_SIZE, Source
+from uniqcover.readers.table import Table
+
+
+def read_table(path: str | os.PathLike[str], options: Options | None = None) -> Table:
+    """A whole table that has a header, unless ``options`` says that it has none."""
+    options = options or Options()
+    with Source(path, encoding=options.encoding, whole=True) as source:
+        table = load_table(source, replace(options, header=options.header is not False))
+        table.remarks += source.remarks
+        return table
+
+
+def load_table(source: Source, options: Options, *, assume_header: bool = True) -> Table:
+    """The whole table in an open source. Whether it has a header is found out unless ``options`` says."""
+    return joined(list(table_batches(source, options, assume_header=assume_header)))
+
+
+def table_batches(
+    source: Source, options: Options, *, assume_header: bool = True, size: int = CHUNK_SIZE
+) -> Iterator[Table]:
+    """The table in parts of about ``size`` bytes, at least one. A workbook comes in one part."""
+    if options.sheet is not None and source.container != "workbook":
+        raise InputError(f"{source.name} is not a workbook, so it has no sheets; leave out --sheet")
+    return delimited_batches(source, options, assume_header, size)
