@@ -46,8 +46,9 @@ class SolveOptions:
     exclude: Exclude = None
     method: Annotated[str, typer.Option("--method", metavar="NAME", help=f"One of {', '.join(METHODS)}.")] = "auto"
     epsilon: Annotated[
-        float, typer.Option("--epsilon", metavar="E", help="The error that a method with a guarantee may make.")
-    ] = 0.1
+        float | None,
+        typer.Option("--epsilon", metavar="E", help="The error allowed. Default: 0.1 for top-sets, else the paper's."),
+    ] = None
     time_limit: TimeLimit = None
     gap: Gap = None
     seed: Seed = 0
@@ -59,7 +60,8 @@ class SolveOptions:
             raise InputError(f"there is no method {quoted(self.method)}; choose from {', '.join(METHODS)}")
         if self.k is not None:
             whole_number(self.k, "k")
-        checked_epsilon(self.epsilon)
+        if self.epsilon is not None:
+            checked_epsilon(self.epsilon)
         Settings.checked(time_limit=self.time_limit, gap=self.gap, seed=self.seed, threads=self.threads)
 
     def keywords(self, instance: Instance) -> dict[str, Any]:
@@ -69,7 +71,8 @@ class SolveOptions:
         check_ids(instance, exclude, "--exclude")
         if instance.costs is not None and self.budget is None:
             notice("the costs limit nothing without --budget")
-        return vars(self) | {"include": include, "exclude": exclude}
+        given = {name: value for name, value in vars(self).items() if name != "epsilon" or value is not None}
+        return given | {"include": include, "exclude": exclude}
 
     def solve(self, instance: Instance) -> Result:
         """Solve, with a live line on a terminal."""
