@@ -7,6 +7,8 @@ Longs = NDArray[np.int64]
 """Row offsets, positions and scaled weights."""
 Ints = NDArray[np.int32]
 """The members of a sparse row, and cover counts."""
+Indexes = NDArray[np.uint32]
+"""Members as kernels see them: unsigned, which spares each look-up the test for a negative index."""
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 

@@ -25,6 +25,11 @@ def inline(function: _F) -> _F:
     return _compile(function, forceinline=True)
 
 
+def lean(function: _F) -> _F:
+    """A kernel that allocates nothing. Without reference counts, passing tuples of arrays between kernels is free."""
+    return _compile(function, _nrt=False)
+
+
 def _compile(function: _F, **options: bool) -> _F:
     jit = functools.partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     try:

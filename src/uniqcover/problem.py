@@ -42,7 +42,9 @@ class Problem:
         for position in np.intersect1d(included, excluded)[:1]:
             raise InputError(f"set {quoted(instance.set_ids[position])} is both included and excluded")
         if k is not None and len(included) > k:
-            raise InputError(f"k is {k}, too few for {counted(len(included), 'included set')}; raise k or include fewer")
+            raise InputError(
+                f"k is {k}, too few for {counted(len(included), 'included set')}; raise k or include fewer"
+            )
         costs, spare = np.zeros(instance.n_sets, np.int64), 0
         if budget is not None and budget != math.inf:
             costs, limit = scale_costs(instance._set_costs(), amount(budget, "the budget"))

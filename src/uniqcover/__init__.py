@@ -1,0 +1,26 @@
+"""Max Unique Coverage: choose at most k sets so that the most elements are covered exactly once.
+
+The names in ``__all__`` are the public interface. Submodules without an ``__all__`` of their own are private.
+"""
+
+from uniqcover.errors import InputError, InputWarning
+from uniqcover.evaluation import Evaluation, SetShare, evaluate
+from uniqcover.instance import Instance
+from uniqcover.readers import read
+from uniqcover.result import Progress, Result
+from uniqcover.solve import solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Evaluation",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Progress",
+    "Result",
+    "SetShare",
+    "evaluate",
+    "read",
+    "solve",
+]

@@ -1,0 +1,1 @@
+"""Finding good choices: the incremental state, and the heuristics that move it."""
