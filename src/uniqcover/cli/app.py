@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from uniqcover import __version__
-from uniqcover.cli import evaluate, info, solve
+from uniqcover.cli import evaluate, generate, info, solve
 from uniqcover.cli.groups import expanded
 from uniqcover.cli.terminal import say
 
@@ -41,3 +41,4 @@ def _register(command: Callable[..., None]) -> None:
 _register(solve.solve)
 _register(evaluate.evaluate)
 _register(info.info)
+app.add_typer(generate.commands, name="generate")

@@ -1,0 +1,123 @@
+"""``uniqcover generate``."""
+
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any, BinaryIO
+
+import numpy as np
+import typer
+
+from uniqcover.cli.solving import Seed
+from uniqcover.cli.terminal import CLOSED_PIPE, remark, status_line
+from uniqcover.errors import InputError, quoted
+from uniqcover.files import atomic_write
+
+commands = typer.Typer(no_args_is_help=True, help="Write a seeded test instance, one set a line.")
+
+SetCount = Annotated[int, typer.Option("-m", metavar="M", help="The number of sets.")]
+Output = Annotated[
+    str, typer.Option("--output", "-o", metavar="FILE", help="Where to write; .gz, .bz2 and .xz are compressed.")
+]
+
+
+class Answer(StrEnum):
+    YES = "yes"
+    NO = "no"
+
+
+class Tokens(StrEnum):
+    INTEGER = "integer"
+    TEXT = "text"
+
+
+@commands.command()
+def hard(
+    k: Annotated[int, typer.Option("-k", metavar="K", help="The number of players, and the limit to solve with.")],
+    m: SetCount,
+    a: Annotated[
+        float | None, typer.Option("--a", metavar="A", help="Scales the universe. Default: k ln m + ln 20k.")
+    ] = None,
+    answer: Annotated[Answer, typer.Option(help="Whether k sets that fit together are planted.")] = Answer.YES,
+    seed: Seed = 0,
+    output: Output = "-",
+) -> None:
+    """The instances of the streaming lower bound."""
+    from uniqcover.generators.hard import HardInstance
+    from uniqcover.generators.lines import as_lines
+
+    instance = HardInstance(k, m, a=a, yes=answer is Answer.YES, seed=seed)
+    _write((as_lines(np.array([0, len(members)]), members) for members in instance), output)
+    remark(f"{m:,} sets of {instance.set_size:,} elements each, from a universe of {instance.n_elements:,}.")
+    if instance.yes:
+        lines = " ".join(str(position + 1) for position in instance.planted)
+        remark(f"The planted sets, on lines {lines}, cover {instance.planted_value:,} exactly once.")
+
+
+@commands.command()
+def random(
+    m: SetCount,
+    n: Annotated[int, typer.Option("-n", metavar="N", help="The size of the universe.")],
+    size: Annotated[
+        str, typer.Option("--size", metavar="D|LOW-HIGH", help="Each set's size, or a range to draw it from.")
+    ] = "1-20",
+    max_frequency: Annotated[
+        int | None, typer.Option("--max-frequency", metavar="R", help="The most sets that may hold one element.")
+    ] = None,
+    tokens: Annotated[Tokens, typer.Option(help="Write elements as numbers or as words.")] = Tokens.INTEGER,
+    seed: Seed = 0,
+    output: Output = "-",
+) -> None:
+    """Random sets of controlled size and frequency."""
+    from uniqcover.generators.lines import as_lines
+    from uniqcover.generators.uniform import RandomInstance
+
+    ends = re.fullmatch(r"([0-9]{1,30})(?:-([0-9]{1,30}))?", size)
+    if ends is None:
+        raise InputError(f"--size is a number such as 10 or a range such as 5-50, not {quoted(size)}")
+    sizes = int(ends[1]), int(ends[2] or ends[1])
+    instance = RandomInstance(m, n, sizes=sizes, max_frequency=max_frequency, seed=seed)
+    _write((as_lines(*batch, words=tokens is Tokens.TEXT) for batch in instance.batches()), output)
+
+
+def _write(pieces: Iterable[bytes], path: str) -> None:
+    if path == "-":
+        try:
+            sys.stdout.buffer.writelines(pieces)
+            sys.stdout.buffer.flush()
+        except BrokenPipeError:
+            sys.exit(CLOSED_PIPE)
+        return
+    with _opened(path) as file, status_line(f"Writing {path}") as show:
+        written = 0
+        for piece in pieces:
+            written += file.write(piece)
+            show(f"Writing {path}: {written / 1e6:,.0f} MB")
+
+
+@contextmanager
+def _opened(path: str) -> Iterator[Any]:
+    suffix = Path(path).suffix.lower()
+    if suffix in (".zst", ".zip"):
+        raise InputError(f"cannot write {suffix}; use .gz, .bz2 or .xz, or pipe the output through a compressor")
+    with atomic_write(path) as file, _compressor(file, suffix) as stream:
+        yield stream
+
+
+def _compressor(file: BinaryIO, suffix: str) -> Any:
+    if suffix == ".gz":
+        import gzip
+
+        return gzip.GzipFile("", "wb", 1, file, mtime=0)  # No name or time, so that a seed fixes the bytes.
+    if suffix == ".bz2":
+        import bz2
+
+        return bz2.BZ2File(file, "wb")
+    if suffix == ".xz":
+        import lzma
+
+        return lzma.LZMAFile(file, "wb", preset=1)
+    return nullcontext(file)
