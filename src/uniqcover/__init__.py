@@ -3,6 +3,7 @@
 The names in ``__all__`` are the public interface. Submodules without an ``__all__`` of their own are private.
 """
 
+from uniqcover import approx
 from uniqcover.errors import InputError, InputWarning
 from uniqcover.evaluation import Evaluation, SetShare, evaluate
 from uniqcover.instance import Instance
@@ -20,6 +21,7 @@ __all__ = [
     "Progress",
     "Result",
     "SetShare",
+    "approx",
     "evaluate",
     "read",
     "solve",

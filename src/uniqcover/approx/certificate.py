@@ -1,0 +1,87 @@
+"""A bound for the whole input from a kernel of its largest sets, which needs nothing about the frequency.
+
+A choice with j discarded sets is worth at most the kernel's best with k - j sets, plus the j largest discarded sizes.
+The most of that over j is the optimum of one instance: the kernel, with k disjoint stand-ins of those sizes.
+"""
+
+import copy
+import itertools
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from uniqcover.amounts import total
+from uniqcover.approx.collection import Collection
+from uniqcover.arrays import Longs, row_positions
+from uniqcover.instance import Instance
+from uniqcover.labels import Labels
+from uniqcover.problem import Problem
+
+Amount = int | float
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """The largest sets of an instance, and what is remembered of the others. Size means total weight."""
+
+    instance: Instance
+    k: int
+    sets: Longs
+    """The positions of the kept sets, in rising order."""
+    largest: list[Amount]
+    """The k largest sizes kept."""
+    discarded: list[Amount]
+    """The k largest sizes discarded, leaving out zeros."""
+
+    @classmethod
+    def of(cls, instance: Instance, candidates: Longs, collection: Collection, k: int, size: int) -> Self:
+        """Keep ``size`` of the sets at the positions ``candidates``, which ``collection`` holds."""
+        sizes, size = collection.sizes(), min(size, len(candidates))
+        order = np.argsort(-sizes, kind="stable")
+        kept, next_up = order[:size], order[size : size + k]
+        if not (next_up := next_up[sizes[next_up] > 0]).size:
+            return cls(instance, k, np.sort(candidates[kept]), [], [])
+        largest, discarded = _sizes(instance, candidates[kept[:k]]), _sizes(instance, candidates[next_up])
+        return cls(instance, k, np.sort(candidates[kept]), largest, discarded)
+
+    def rough_bound(self, kernel_bound: Amount) -> Amount:
+        """The certificate with no more solving: k - j kept sets are worth at most their sizes, or ``kernel_bound``."""
+        kept = [0, *itertools.accumulate(self.largest)]
+        mixed = [
+            _rounded_up(min(kernel_bound, kept[min(self.k - j, len(self.largest))]) + discarded)
+            for j, discarded in enumerate(itertools.accumulate(self.discarded), 1)
+        ]
+        return max([kernel_bound, *mixed])
+
+    def alone(self) -> Problem:
+        """The problem of choosing among the kept sets. A set's id is its position in the instance."""
+        numbered, kept = copy.copy(self.instance), np.zeros(self.instance.n_sets, np.bool_)
+        numbered._set_ids, kept[self.sets] = Labels(range(len(kept))), True
+        return replace(Problem.checked(numbered, self.k), free=kept)
+
+    def with_stand_ins(self) -> Problem:
+        """The problem whose optimum is the certificate. The kept sets come first, in order."""
+        instance, count = self.instance, len(self.discarded)
+        offsets, entries = row_positions(instance._offsets, self.sets)
+        extended = Instance._from_rows(
+            np.concatenate([offsets, offsets[-1] + np.arange(1, count + 1)]),
+            np.concatenate([instance._members[entries], instance.n_elements + np.arange(count)]),
+            range(len(self.sets) + count),
+            range(instance.n_elements + count),
+        )
+        sizes = [size if float(size) == size else math.nextafter(size, math.inf) for size in self.discarded]
+        extended._weights = np.concatenate([instance._element_weights(), np.array(sizes, np.float64)])
+        return Problem.checked(extended, self.k)
+
+
+def _sizes(instance: Instance, sets: Longs) -> list[Amount]:
+    weights, offsets = instance._element_weights(), instance._offsets
+    rows = (weights[instance._members[offsets[s] : offsets[s + 1]]] for s in sets)
+    return sorted((total(row, instance._whole) for row in rows), reverse=True)
+
+
+def _rounded_up(amount: Amount) -> Amount:
+    """Whole numbers are exact. Others get far more than the error of their sum, and far less than the tolerance."""
+    return amount if isinstance(amount, int) else amount * (1 + 1e-11)

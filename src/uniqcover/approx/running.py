@@ -1,0 +1,49 @@
+"""From a problem to a collection, and from an algorithm's choice to a `Result`."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+from uniqcover import engine
+from uniqcover.approx import max_coverage
+from uniqcover.approx.collection import Choice, Collection
+from uniqcover.instance import as_instance
+from uniqcover.problem import Problem, checked_epsilon
+from uniqcover.result import Result
+
+
+def problem_of(data: Any, k: int | None, weights: Any, exclude: Any) -> Problem:
+    """The published algorithms know no budget and no included sets."""
+    return Problem.checked(as_instance(data, weights=weights), k, exclude=exclude)
+
+
+def optional_epsilon(epsilon: float | None, name: str = "epsilon") -> float | None:
+    """None stands for the paper's choice."""
+    return None if epsilon is None else checked_epsilon(epsilon, name)
+
+
+def run(problem: Problem, algorithm: Callable[[Collection], Choice], method: str) -> Result:
+    """Apply ``algorithm`` to all the sets or, under a limit k, to those that greedy maximum coverage picks."""
+    with stopwatch() as elapsed:
+        sets, share = np.flatnonzero(problem.free), 1.0
+        collection = Collection.of(problem.instance, sets)
+        if problem.k is not None:
+            picked = max_coverage.max_coverage(collection, problem.k)
+            sets, collection, share = sets[picked], collection.take(picked), max_coverage.RATIO
+        choice = algorithm(collection)
+        bound = engine.quick_bound(problem)
+        seconds = elapsed()
+    guarantee = share * choice.ratio or None
+    return problem.result(sets[choice.sets], bound, method=method, seconds=seconds, guarantee=guarantee)
+
+
+@contextmanager
+def stopwatch() -> Iterator[Callable[[], float]]:
+    """The seconds since the block began, less those that Numba spent compiling kernels or loading them."""
+    started = time.perf_counter()
+    with event.install_listener("numba:compiler_lock", event.TimingListener()) as compiling:
+        yield lambda: max(0.0, time.perf_counter() - started - (compiling.duration if compiling.done else 0))
