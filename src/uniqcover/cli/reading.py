@@ -1,37 +1,69 @@
 """The options that say how to read the input, the same for every command."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from uniqcover import readers
 from uniqcover.cli.terminal import status_line
+from uniqcover.errors import InputError
 from uniqcover.instance import Instance
+from uniqcover.readers.options import FORMATS
 
 InputFile = Annotated[
     str, typer.Argument(metavar="FILE", show_default=False, help="The sets to choose from; - is standard input.")
 ]
 
 
+def _option(flag: str, metavar: str | None, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, show_default=False)
+
+
+_Sheet = Annotated[str | None, _option("--sheet", "NAME", "The workbook's sheet, by name or number.")]
+_Header = Annotated[
+    bool | None, _option("--header/--no-header", None, "Whether the first row holds column names. Default: detect.")
+]
+_Delimiter = Annotated[
+    str | None, _option("--delimiter", "MARK", "The mark between cells, or tab or space. Default: detect.")
+]
+_Decimal = Annotated[str | None, _option("--decimal", "MARK", "The decimal mark: point or comma. Default: detect.")]
+_Encoding = Annotated[str | None, _option("--encoding", "NAME", "The text encoding, such as cp1252. Default: detect.")]
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """How a file becomes a table, for a command that reads tables and not sets."""
+
+    sheet: _Sheet = None
+    header: _Header = None
+    delimiter: _Delimiter = None
+    decimal: _Decimal = None
+    encoding: _Encoding = None
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """How a file becomes sets. The fields are the keywords of `uniqcover.read`."""
 
-    format: Annotated[
-        str | None,
-        typer.Option("--format", metavar="NAME", help="lines, pairs, gmt, edges, scp, rail or gset. Default: detect."),
-    ] = None
+    format: Annotated[str | None, _option("--format", "NAME", f"One of {', '.join(FORMATS)}. Default: detect.")] = None
     set_column: Annotated[
-        str | None, typer.Option("--set-column", metavar="NAME", help="The table's column of set ids.")
+        str | None, _option("--set-column", "NAME", "The table's column of set ids, by name or number.")
     ] = None
     element_column: Annotated[
-        str | None, typer.Option("--element-column", metavar="NAME", help="The table's column of elements.")
+        str | None, _option("--element-column", "NAME", "The table's column of elements, by name or number.")
     ] = None
-    transpose: Annotated[bool, typer.Option("--transpose", help="Swap sets and elements.")] = False
-    encoding: Annotated[
-        str | None, typer.Option("--encoding", metavar="NAME", help="The text encoding. Default: detect.")
+    weight_column: Annotated[
+        str | None, _option("--weight-column", "NAME", "The table's column of element weights.")
     ] = None
+    cost_column: Annotated[str | None, _option("--cost-column", "NAME", "The table's column of set costs.")] = None
+    file_costs: Annotated[bool, _option("--file-costs", None, "Use the costs inside an scp or rail file.")] = False
+    transpose: Annotated[bool, _option("--transpose", None, "Swap sets and elements.")] = False
+    sheet: _Sheet = None
+    header: _Header = None
+    delimiter: _Delimiter = None
+    decimal: _Decimal = None
+    encoding: _Encoding = None
 
     def read(self, file: str) -> Instance:
         """The sets in ``file``."""
@@ -57,16 +89,24 @@ class AmountOptions:
         """The tables that were named."""
         return [file for file in (self.weights, self.costs) if file is not None]
 
-    def apply(self, instance: Instance, encoding: str | None = None) -> Instance:
+    def apply(self, instance: Instance, encoding: str | None = None, decimal: str | None = None) -> Instance:
         """``instance`` with these weights and costs in place of any that it has."""
         weights = costs = None
         if self.weights is not None:
-            weights = readers.read_amounts(self.weights, instance._element_ids, "weight", encoding=encoding)
+            weights = readers.read_amounts(
+                self.weights, instance._element_ids, "weight", encoding=encoding, decimal=decimal
+            )
         if self.costs is not None:
-            costs = readers.read_amounts(self.costs, instance._set_ids, "cost", encoding=encoding)
+            costs = readers.read_amounts(self.costs, instance._set_ids, "cost", encoding=encoding, decimal=decimal)
         return Instance(instance, weights=weights, costs=costs)
 
 
 def load(file: str, reading: ReadOptions, amounts: AmountOptions) -> Instance:
     """The sets in ``file`` with their weights and costs."""
-    return amounts.apply(reading.read(file), reading.encoding)
+    if [file, *amounts.files].count("-") > 1:
+        raise InputError("standard input can be read only once; name a file for the weights or costs")
+    if amounts.weights is not None and reading.weight_column is not None:
+        raise InputError("--weights and --weight-column both give the weights; leave out one")
+    if (amounts.costs is not None) + (reading.cost_column is not None) + reading.file_costs > 1:
+        raise InputError("give the costs one way only: --costs, --cost-column or --file-costs")
+    return amounts.apply(reading.read(file), reading.encoding, reading.decimal)

@@ -15,19 +15,22 @@ from uniqcover.readers.options import Options
 from uniqcover.readers.source import Source
 from uniqcover.readers.table import Table
 from uniqcover.readers.tables import load_table
+from uniqcover.readers.workbook import open_sheet
 
 _OWNER = {"weight": "element", "cost": "set"}
 
 
 def amount_table(path: str | os.PathLike[str], kind: str, options: Options) -> tuple[Table, Any, Floats]:
     """A table of ids and numbers, with or without a header: the table, its ids as Arrow text, and its numbers."""
-    with Source(path, encoding=options.encoding, whole=True) as source:
+    with Source(path, encoding=options.encoding, whole=True, beside=True) as source:
+        if source.container == "workbook":
+            open_sheet(source, options, usual=kind)
         table = load_table(source, options, assume_header=False)
     if not len(table):
         raise InputError(f"{table.name} holds no {kind}s; each row needs an id and a number")
     places = list(range(len(table.names)))
     if len(places) == 3:
-        places = [place for place in places if table.names[place] not in ("", "__index_level_0__")]
+        places = [place for place in places if table.names[place] != ""]
     named = table.find(kind, kind + "s")
     if (
         len(places) > 2
@@ -72,8 +75,8 @@ def spread(table: Table, positions: Any, numbers: Floats, labels: Labels, kind: 
     for row in rows[result[positions[rows]] != numbers[rows]][:1]:
         earlier = int(first[positions[row]])
         raise InputError(
-            f"{table.where(row)}: {owner} {quoted(labels[int(positions[row])])} has the {kind} {numbers[row]:.15g} here "
-            f"but {numbers[earlier]:.15g} on {table.locate(earlier)}; give each {owner} one {kind}"
+            f"{table.where(row)}: {owner} {quoted(labels[int(positions[row])])} has the {kind} {numbers[row]:.15g} "
+            f"here but {numbers[earlier]:.15g} on {table.locate(earlier)}; give each {owner} one {kind}"
         )
     missing = np.flatnonzero(first == len(numbers))
     if len(missing):

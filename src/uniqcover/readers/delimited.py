@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -16,7 +16,15 @@ from uniqcover.errors import InputError, quoted
 from uniqcover.readers import limits
 from uniqcover.readers.columns import TEXT, filled, keep, texts
 from uniqcover.readers.decoding import count_lines
-from uniqcover.readers.dialect import DELIMITERS, find_delimiter, is_regular, records, whole_rows
+from uniqcover.readers.dialect import (
+    DELIMITERS,
+    find_delimiter,
+    is_regular,
+    is_remark,
+    records,
+    whole_rows,
+    without_remarks,
+)
 from uniqcover.readers.header import Record, used_width
 from uniqcover.readers.layout import Layout, find_layout
 from uniqcover.readers.options import Options
@@ -47,13 +55,7 @@ def delimited_batches(source: Source, options: Options, assume_header: bool, siz
 
 
 def _top(source: Source, delimiter: str, block: bytes) -> list[Record]:
-    top = list(islice(records(source.name, block.decode(), delimiter), 2000))
-    return [record for record in top if not _is_remark(record[1], len(top[-1][1]))]
-
-
-def _is_remark(cells: list[str], width: int) -> bool:
-    """A row such as ``#note`` is a comment, but ``#tag,7`` in a table of two columns is data."""
-    return cells[0].startswith(("#", "%")) and (len(cells) != width or used_width(cells) == 1 < width)
+    return without_remarks(list(islice(records(source.name, block.decode(), delimiter), 2000)))
 
 
 def joined(batches: list[Table]) -> Table:
@@ -70,7 +72,7 @@ def joined(batches: list[Table]) -> Table:
         pa.chunked_array([chunk for part in parts for chunk in getattr(part, "chunks", [part])], parts[0].type)
         for parts in zip(*(batch.columns for batch in batches), strict=True)
     ]
-    return Table(head.name, head.names, columns, locate, head.has_header, head.remarks, head.delimiter, head.decimal)
+    return replace(head, columns=columns, locate=locate)
 
 
 @dataclass
@@ -105,6 +107,8 @@ class _Parser:
             return None
         if self.delimiter == " " and b'"' not in block:
             block = _single_spaced(block)
+        elif self.delimiter == " " and (b"  " in block or b"\t" in block):
+            return None
         names = [str(place) for place in range(max(width, self.layout.stored_width))]
         try:
             table = csv.read_csv(
@@ -130,7 +134,7 @@ class _Parser:
     def _rows(self, first: int, block: bytes) -> Iterator[Record]:
         names, width = self.layout.names, len(self.layout.names)
         for line, cells in records(self.name, block.decode(), self.delimiter, first):
-            if _is_remark(cells, self.layout.stored_width) or (self.layout.has_header and cells[:width] == names):
+            if is_remark(cells, self.layout.stored_width) or (self.layout.has_header and cells[:width] == names):
                 continue
             if len(cells) < width or (len(cells) > width and used_width(cells) > width):
                 cure = "quote a cell that holds the delimiter" if len(cells) > width else "complete or remove the row"

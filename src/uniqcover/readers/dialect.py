@@ -1,15 +1,14 @@
 """Finding a text file's delimiter, and reading its rows one by one. The careful way: slow, but it knows each line."""
 
-import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from uniqcover.errors import InputError
 from uniqcover.readers import limits
-from uniqcover.readers.header import Record
+from uniqcover.readers.header import Record, used_width
 from uniqcover.readers.source import Source
 
 DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "pipes", " ": "spaces"}
@@ -18,21 +17,33 @@ COMMENT = re.compile(r"[ \t]*(?:#(?:[ #]|\t?$)|%(?:[ %]|$))")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*$', re.IGNORECASE | re.MULTILINE)
 
 
-def records(name: str, text: str, delimiter: str, first: int = 1, *, strict: bool = True) -> Iterator[Record]:
-    """The rows that are neither empty nor comments. Unless ``strict``, a quote left open ends them quietly."""
+class _QuoteError(Exception):
+    pass
+
+
+def records(
+    name: str,
+    text: str,
+    delimiter: str,
+    first: int = 1,
+    *,
+    strict: bool = True,
+    skip: Callable[[int, str], object] = lambda _, line: COMMENT.match(line),
+) -> Iterator[Record]:
+    """The rows that are not empty, nor on lines to ``skip``. Unless ``strict``, bad quotes are plain characters."""
     lines = enumerate(io.StringIO(text, newline="\n"), first)
     for number, line in lines:
-        if COMMENT.match(line) or (number == 1 and _DECLARED.match(line)):
+        if skip(number, line) or (number == 1 and _DECLARED.match(line)):
             continue
         if '"' not in line:
             cells = line.split(None if delimiter == " " else delimiter)
         else:
             try:
                 cells = _quoted_cells(line, lines, delimiter)
-            except csv.Error as error:
-                if not strict:
-                    continue
-                raise InputError(f'{name}, line {number}: {error}; write a quote inside a cell as ""') from None
+            except _QuoteError as error:
+                if strict:
+                    raise InputError(f'{name}, line {number}: {error}; write a quote inside a cell as ""') from None
+                cells = line.split(None if delimiter == " " else delimiter)
         cells = [cell.strip() for cell in cells]
         if any(cells):
             yield number, cells
@@ -52,11 +63,11 @@ def _quoted_cells(line: str, more: Iterator[tuple[int, str]], delimiter: str) ->
                 pieces.append(found[0])
                 line, at = next(more, (0, ""))[1], 0
                 if not line:
-                    raise csv.Error("a quote opens here and never closes")
+                    raise _QuoteError("a quote opens here and never closes")
             assert found is not None
             cells.append("".join([*pieces, found[0]]).replace('""', '"'))
             if not (found := after.match(line, found.end() + 1)):
-                raise csv.Error("a quoted cell has more text after its closing quote")
+                raise _QuoteError("a quoted cell has more text after its closing quote")
         else:
             found = plain.match(line, at)
             assert found is not None
@@ -66,6 +77,25 @@ def _quoted_cells(line: str, more: Iterator[tuple[int, str]], delimiter: str) ->
             return [cell for cell in cells if cell.strip()] if delimiter == " " else cells
 
 
+def is_remark(cells: list[str], width: int) -> bool:
+    """A row such as ``#note`` is a comment, but ``#tag,7`` in a table of two columns is data."""
+    return cells[0].startswith(("#", "%")) and (len(cells) != width or used_width(cells) == 1 < width)
+
+
+def without_remarks(top: list[Record]) -> list[Record]:
+    """The first rows of a table without those that `is_remark` finds."""
+    widths = Counter(len(cells) for _, cells in top if not cells[0].startswith(("#", "%")))
+    widths = widths or Counter(len(cells) for _, cells in top)
+    width = max(widths, key=lambda width: (widths[width], width), default=0)
+    return [record for record in top if not is_remark(record[1], width)]
+
+
+def declared_delimiter(source: Source) -> str | None:
+    """The delimiter in a first line such as ``sep=;``, which Excel understands."""
+    declared = _DECLARED.match(source.sample)
+    return declared[1] if declared and declared[1] in DELIMITERS else None
+
+
 def sample_records(source: Source, delimiter: str, most: int = 2000) -> list[Record]:
     """The first rows of a file."""
     return list(islice(records(source.name, source.sample, delimiter, strict=False), most))
@@ -73,9 +103,8 @@ def sample_records(source: Source, delimiter: str, most: int = 2000) -> list[Rec
 
 def find_delimiter(source: Source) -> str:
     """The mark that cuts the most rows into the same number of cells. A space stands for any run of white space."""
-    if declared := _DECLARED.match(source.sample):
-        if declared[1] in DELIMITERS:
-            return declared[1]
+    if declared := declared_delimiter(source):
+        return declared
     best, best_score = "\t" if source.suffix in (".tsv", ".tab") else ",", (0.0, 0.0)
     for delimiter in DELIMITERS:
         if delimiter not in source.sample or (delimiter == " " and (best_score[0] > 0.5 or source.suffix == ".csv")):

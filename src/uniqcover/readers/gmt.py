@@ -1,11 +1,13 @@
 """Gene Matrix Transposed: a name, a description and the members on each line, separated by tabs."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pyarrow.compute as pc
 
-from uniqcover.errors import InputError, quoted
+from uniqcover.errors import InputError
 from uniqcover.instance import Instance
-from uniqcover.readers.columns import encode, filled, first_repeat, offsets_of
+from uniqcover.readers.columns import encode, filled, offsets_of
 from uniqcover.readers.options import Options
 from uniqcover.readers.reading import Reading
 from uniqcover.readers.rows import Rows, content_lines
@@ -14,22 +16,27 @@ from uniqcover.readers.source import Source
 
 def read(source: Source, options: Options) -> Reading:
     """A set's id is its name."""
-    rows = Rows.join(Rows.split(*block, options.delimiter or "\t") for block in content_lines(source))
+    rows = Rows.join(_rows(source, options.delimiter or "\t"))
+    if options.header:
+        rows = rows.without_first()
     for line in rows.lines[rows.sizes < 2][:1]:
-        raise InputError(f"{source.name}, line {line}: no tab; a gmt line is a name, a description and the members")
-    # A spreadsheet quotes the cells that hold commas.
-    rows.cells = pc.replace_substring_regex(rows.cells, '^"(.*)"$', r"\1")
-    names = rows.column(0)
-    for line in rows.lines[~filled(names)][:1]:
-        raise InputError(f"{source.name}, line {line}: the set has no name; put one before the first tab")
-    codes, set_ids = encode(names)
-    if repeat := first_repeat(codes):
         raise InputError(
-            f"{source.name}, line {rows.lines[repeat[1]]}: the name {quoted(names[repeat[0]].as_py())} is already "
-            f"used on line {rows.lines[repeat[0]]}; rename or remove one of the sets"
+            f"{source.name}, line {line}: no tab; a gmt line is a name, a description and the members, separated by "
+            "tabs. Give --delimiter for another mark, or --header to skip a title"
         )
+    set_ids = rows.distinct_names(source.name, rows.column(0))
     wanted, starts = filled(rows.cells), offsets_of(rows.sizes)[:-1]
     wanted[np.concatenate([starts, starts + 1])] = False
     rows = rows.only(wanted)
     members, element_ids = encode(rows.cells)
     return Reading(Instance._from_rows(offsets_of(rows.sizes), members, set_ids, element_ids), "one named set a line")
+
+
+def _rows(source: Source, delimiter: str) -> Iterator[Rows]:
+    for lines, numbers in content_lines(source):
+        rows = Rows.split(lines, numbers, delimiter)
+        quoted = pc.and_(pc.starts_with(rows.cells, '"'), pc.ends_with(rows.cells, '"'))
+        if quoted.true_count:  # A spreadsheet quotes the cells that hold commas or quotes.
+            inner = pc.replace_substring(pc.utf8_slice_codeunits(rows.cells, 1, -1), '""', '"')
+            rows.cells = pc.if_else(quoted, pc.utf8_trim_whitespace(inner), rows.cells)
+        yield rows

@@ -21,6 +21,24 @@ _USUAL = re.compile(
 )
 
 
+_ID_NAME = re.compile("(set|row|sample|index|identifier|label|name|id)(id|name|no)?")
+_TRUE = ("1", "true", "t", "yes", "y", "x", "\u2713", "\u2714", "wahr", "vrai", "verdadero", "vero", "waar")
+_FALSE = ("", "0", "false", "f", "no", "n", "falsch", "faux", "falso", "onwaar")
+_MARKS = dict.fromkeys(_TRUE, True) | dict.fromkeys(_FALSE, False)
+
+
+def mark_value(cell: str) -> bool | None:
+    """What a cell of a matrix says, or None if it is no such mark."""
+    if len(cell) > 2 and re.fullmatch(r"[01][.,]0+(?:[eE]\+0+)?", cell):
+        return cell[0] == "1"
+    return _MARKS.get(cell.casefold())
+
+
+def is_id_name(name: str) -> bool:
+    """Whether a column name is one that is given to the labels of rows."""
+    return _ID_NAME.fullmatch(name_key(name)) is not None
+
+
 def used_width(cells: Sequence[str]) -> int:
     """The number of cells up to the last that is not empty."""
     return next((place + 1 for place in reversed(range(len(cells))) if cells[place]), 0)
@@ -43,7 +61,7 @@ def table_start(records: Sequence[Record], named: Sequence[str] = ()) -> int:
 
 
 def _is_title(records: Sequence[Record], index: int, width: int) -> bool:
-    (line, cells), (next_line, below) = records[index : index + 2]
+    (line, cells), (next_line, _) = records[index : index + 2]
     if width < 2 or not any(character.isalpha() for cell in cells for character in cell):
         return False
     if used_width(cells) == 1:

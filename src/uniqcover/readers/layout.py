@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.readers import limits
-from uniqcover.readers.header import Record, header_evidence, table_start, used_width
+from uniqcover.readers.header import Record, header_evidence, mark_value, table_start, used_width
 from uniqcover.readers.options import Options
 from uniqcover.readers.table import name_key
 
@@ -21,24 +21,32 @@ class Layout:
     remarks: list[str]
 
 
-def find_layout(name: str, top: Sequence[Record], options: Options, assume_header: bool) -> Layout:
+def find_layout(name: str, top: Sequence[Record], options: Options, assume_header: bool, unit: str = "line") -> Layout:
     """Skip a title and take the header. ``assume_header`` settles a first row that could be names or data."""
     start = table_start(top, options.named_columns)
-    remarks = [f"title above line {top[start][0]} skipped"] if start else []
+    remarks = [f"title above {unit} {top[start][0]} skipped"] if start else []
     rows = [cells for _, cells in top[start:]]
     if not rows:
         return Layout([], False, None, 0, remarks)
     if len(rows[0]) > limits.MOST_COLUMNS:
         raise InputError(f"{name}, line {top[start][0]}: more than the limit of {limits.MOST_COLUMNS:,} columns")
-    has_header = _has_header(f"{name}, line {top[start][0]}", rows, options, assume_header)
+    has_header = _has_header(f"{name}, {unit} {top[start][0]}", rows, options, assume_header)
     first, data = rows[0], top[start + has_header :]
-    if has_header and len(rows) > 2 and all(used_width(row) == len(first) + 1 for row in rows[1:]):
-        if len({row[0] for row in rows[1:]}) == len(rows) - 1 and all(first):
-            first = ["", *first]  # R writes no name over its row names.
+    if has_header and _has_row_names(rows):
+        first = ["", *first]
     width = min(len(first), max(map(used_width, rows)))
     names = first[:width] if has_header else [str(place + 1) for place in range(width)]
     stored_width = max(width, len(data[0][1])) if data else width
     return Layout(names, has_header, data[0][0] if data else None, stored_width, remarks)
+
+
+def _has_row_names(rows: list[list[str]]) -> bool:
+    """R writes no name over its row names, which are its row numbers or the labels of a matrix."""
+    header, *body = rows
+    if not body or any(used_width(row) != len(header) + 1 for row in body):
+        return False
+    counted = all(row[0] == str(number) for number, row in enumerate(body, 1))
+    return len(header) > 1 and (counted or all(mark_value(cell) is not None for row in body[:50] for cell in row[1:]))
 
 
 def _has_header(where: str, rows: list[list[str]], options: Options, assume_header: bool) -> bool:

@@ -50,8 +50,7 @@ def _convention(table: "Table", place: int, cells: Any) -> str:
 
     def about(flags: Any) -> str:
         cell = cells[int(np.argmax(flags))].as_py()
-        row = int(np.argmax(matching(table.text(place), f"^\\Q{cell}\\E$"))) if "\\" not in cell else None
-        row = table.text(place).to_pylist().index(cell) if row is None else row
+        row = pc.index(table.text(place), cells[int(np.argmax(flags))]).as_py()
         return f"{table.where(row)}: {quoted(cell)} in column {table.label(place)}"
 
     if not (point | comma).all():

@@ -7,6 +7,7 @@ from uniqcover.errors import InputError, quoted
 FORMATS = ("lines", "baskets", "pairs", "matrix", "gmt", "edges", "json", "jsonl", "mtx", "npz", "scp", "rail", "gset")
 
 _DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
+_CONTAINERS = {"csv": None, "tsv": "\t", "parquet": None, "xlsx": None}
 _DECIMAL_NAMES = {"point": ".", "comma": ","}
 
 
@@ -28,11 +29,10 @@ class Options:
     file_costs: bool = False
 
     def __post_init__(self) -> None:
-        for field in ("format", "set_column", "element_column", "sheet", "weight_column", "cost_column"):
-            if getattr(self, field) is not None:
-                setattr(self, field, str(getattr(self, field)))
         if self.format is not None:
             self.format = None if self.format.lower() == "auto" else self.format.lower()
+        if self.format in _CONTAINERS:  # These say how a table is stored, not what it means, and show in the bytes.
+            self.delimiter, self.format = self.delimiter or _CONTAINERS[self.format], None
         if self.format not in (None, *FORMATS):
             raise InputError(f"there is no format {quoted(self.format)}; choose from {', '.join(FORMATS)}")
         if self.delimiter is not None:
@@ -47,5 +47,10 @@ class Options:
     @property
     def named_columns(self) -> list[str]:
         """Every column that the user named."""
-        names = (self.set_column, self.element_column, self.weight_column, self.cost_column)
-        return [name for name in names if name is not None]
+        return list(self.column_flags.values())
+
+    @property
+    def column_flags(self) -> dict[str, str]:
+        """The flags that name a column, each with that name."""
+        names = {f"--{role}-column": getattr(self, f"{role}_column") for role in ("set", "element", "weight", "cost")}
+        return {flag: name for flag, name in names.items() if name is not None}

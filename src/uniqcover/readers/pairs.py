@@ -28,10 +28,12 @@ def from_table(table: Table, options: Options) -> Reading:
     if not table.names:
         return Reading(Instance._from_rows([0], [], [], []), "an empty table", table.remarks)
     set_place, element_place = choose_columns(table, options)
+    set_ids: Any
     if set_place is None:
-        row_sets, set_ids = np.arange(len(table), dtype=np.int32), range(1, len(table) + 1)
+        row_sets, set_ids = np.arange(len(table), dtype=np.int32), range(table.first_id, table.first_id + len(table))
     else:
         row_sets, set_ids = encode(table.text(set_place, required=True))
+        set_ids = table.restored(set_place, set_ids)
     rows, cells = _elements(table, element_place)
     present = filled(cells)
     members, element_ids = encode(keep(cells, present))
@@ -40,9 +42,10 @@ def from_table(table: Table, options: Options) -> Reading:
     if not present.all():
         sets, row_elements = sets[present], np.full(len(present), -1, np.int32)
         row_elements[present] = members
+        table.remarks.append(f"{len(present) - len(members):,} of the element cells empty")
     named = "numbered by row" if set_place is None else f"from column {table.label(set_place)}"
     layout = f"sets {named}, elements from column {table.label(element_place)}"
-    instance = Instance._from_pairs(sets, members, set_ids, element_ids)
+    instance = Instance._from_pairs(sets, members, set_ids, table.restored(element_place, element_ids))
     return Reading(instance, layout, table.remarks, table, row_sets, row_elements if rows is None else None)
 
 
@@ -75,7 +78,7 @@ def choose_columns(table: Table, options: Options) -> tuple[int | None, int]:
     taken = {sets, elements, *(table.column(name, option) for name, option in amounts if name is not None)}
     free = [place for place in range(len(table.names)) if place not in taken]
     if len(free) > (sets is None) + (elements is None):  # An unnamed column beyond those needed is an index.
-        free = [place for place in free if table.names[place] not in ("", "__index_level_0__", "Unnamed: 0")]
+        free = [place for place in free if table.names[place] not in ("", "Unnamed: 0")]
     lists = [place for place in free if is_list(table.columns[place])]
     if elements is None:
         elements = lists[0] if len(lists) == 1 else _among(table.find(*ELEMENT_NAMES), free)

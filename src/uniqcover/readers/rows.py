@@ -1,5 +1,6 @@
 """Lines of text cut into any number of cells, a block at a time."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -9,8 +10,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from uniqcover.arrays import Flags, Longs
-from uniqcover.errors import notice
-from uniqcover.readers.columns import TEXT, filled, from_numpy, keep, matching, offsets_of, to_numpy
+from uniqcover.errors import InputError, notice, quoted
+from uniqcover.readers.columns import (
+    TEXT,
+    encode,
+    filled,
+    first_repeat,
+    from_numpy,
+    keep,
+    matching,
+    offsets_of,
+    to_numpy,
+)
 from uniqcover.readers.source import Source
 
 
@@ -47,11 +58,27 @@ class Rows:
         """The cell at one place of every row. All rows must be long enough."""
         return self.cells.take(from_numpy(offsets_of(self.sizes)[:-1] + place))
 
+    def without_first(self) -> "Rows":
+        """All rows but the first."""
+        return Rows(self.cells[int(self.sizes[:1].sum()) :], self.sizes[1:], self.lines[1:])
+
     def only(self, wanted: Flags) -> "Rows":
         """The same rows with only some of their cells."""
         if wanted.all():
             return self
         return Rows(keep(self.cells, wanted), np.diff(offsets_of(wanted)[offsets_of(self.sizes)]), self.lines)
+
+    def distinct_names(self, file: str, names: Any) -> Any:
+        """A name for each row, as set ids."""
+        for line in self.lines[~filled(names)][:1]:
+            raise InputError(f"{file}, line {line}: the set has no name; put one first on the line")
+        codes, ids = encode(names)
+        if repeat := first_repeat(codes):
+            raise InputError(
+                f"{file}, line {self.lines[repeat[1]]}: the name {quoted(names[repeat[0]].as_py())} is already "
+                f"used on line {self.lines[repeat[0]]}; rename or remove one of the sets"
+            )
+        return ids
 
     def line_of(self, cell: int) -> int:
         """The line on which a cell stands."""
@@ -67,21 +94,47 @@ def block_lines(first: int, block: bytes) -> tuple[Any, Longs]:
     return keep(lines, wanted), first + np.flatnonzero(wanted)
 
 
+class Comments:
+    """Finds the comment lines of a source, and remembers those that could have been data."""
+
+    def __init__(self, source: Source) -> None:
+        self._name = source.name
+        self._pattern = r"^\s*#[\s#]" if source.hash_ids else r"^\s*#"
+        self._doubtful: list[int] = []
+
+    def holds(self, number: int, line: str) -> bool:
+        """Whether one line is a comment."""
+        if "#" not in line or not re.match(self._pattern, line):
+            return False
+        if line.lstrip()[1:2].isalnum():
+            self._doubtful.append(number)
+        return True
+
+    def among(self, lines: Any, numbers: Longs) -> Flags:
+        """Which lines are comments."""
+        comments = matching(lines, self._pattern)
+        self._doubtful += numbers[comments & matching(lines, r"^\s*#[\pL\pN]")].tolist()
+        return comments
+
+    def report(self) -> None:
+        """Give notice of the doubtful ones."""
+        if self._doubtful:
+            notice(
+                f"{self._name}: lines that begin with # were skipped as comments, though {len(self._doubtful):,} of "
+                f"them could begin with an id, such as line {self._doubtful[0]}"
+            )
+
+
 def content_lines(source: Source) -> Iterator[tuple[Any, Longs]]:
     """Block by block, the lines that are neither blank nor comments, and their numbers."""
-    doubtful: list[int] = []
+    comments = Comments(source)
     for first, block in source.blocks():
         lines, numbers = block_lines(first, block)
         if b"#" in block:
-            comments = matching(lines, r"^\s*#[\s#]" if source.hash_ids else r"^\s*#")
-            doubtful += numbers[comments & matching(lines, r"^\s*#[\pL\pN]")].tolist()
-            lines, numbers = keep(lines, ~comments), numbers[~comments]
+            wanted = ~comments.among(lines, numbers)
+            lines, numbers = keep(lines, wanted), numbers[wanted]
         yield lines, numbers
-    if doubtful:
-        notice(
-            f"{source.name}: lines that begin with # were skipped as comments, though {len(doubtful):,} of them "
-            f"could begin with an id, such as line {doubtful[0]}"
-        )
+    comments.report()
 
 
 def line_ids(numbers: Longs) -> Any:

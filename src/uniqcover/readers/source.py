@@ -34,13 +34,19 @@ class Source:
         name: What messages call it.
         suffix: The lower-case ending of its name without that of a compression, such as ".csv".
         size: Stored bytes, where known. `position` counts toward it.
-        compression: "gzip", "zstd", "bz2", "xz", or None.
+        compression: "gzip", "zstd", "bz2", "xz", "zip", or None.
         head: The first bytes after decompression; `complete` says whether they are all.
         start: The length of the byte-order mark, if there is one.
+        kept: What detection has already made of a binary file, so that its reader need not start again.
     """
 
-    def __init__(self, path: str | os.PathLike[str], *, encoding: str | None = None, whole: bool = False) -> None:
-        """``whole`` says that the caller will keep everything, which turns on the limit on decompressed size."""
+    def __init__(
+        self, path: str | os.PathLike[str], *, encoding: str | None = None, whole: bool = False, beside: bool = False
+    ) -> None:
+        """``whole`` says that the caller will keep everything, which turns on the limit on decompressed size.
+
+        ``beside`` says that ``encoding`` was given for another file, so that it yields if this one is UTF-8.
+        """
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected a path, a URL or '-', not {quoted(path)}")
         self.path = os.fsdecode(path)
@@ -48,7 +54,8 @@ class Source:
         plain_name = self.path.partition("?")[0] if "://" in self.path else self.path
         self.suffix = os.path.splitext(_PACKED_SUFFIX.sub("", plain_name.lower()))[1]
         self.size: int | None = None
-        self._whole = whole
+        self.whole = whole
+        self.kept: dict[str, Any] = {}
         self._stack = ExitStack()
         try:
             with self._reading():
@@ -59,7 +66,11 @@ class Source:
                 )
                 self._stream = self._stack.enter_context(_decompressed(self._stored, self.compression))
                 self.head: bytes = self._stream.read(HEAD_SIZE)
+                if self.container == "zip":
+                    self._unzip()
             self.complete = len(self.head) < HEAD_SIZE
+            if beside and b"\0" not in self.head and self._head_encoding == "utf-8":
+                encoding = None
             settled, self.start = marked_encoding(self.head, encoding)
         except BaseException:
             self.close()
@@ -79,7 +90,8 @@ class Source:
     @property
     def position(self) -> int:
         """Stored bytes consumed so far."""
-        return self._stored.position
+        direct = self.size is not None and (self.container or self.compression == "zip") and not self._file.closed
+        return self._file.tell() if direct else self._stored.position
 
     @property
     def encoding(self) -> str:
@@ -92,7 +104,7 @@ class Source:
         if self.head.startswith(b"PAR1") and (self.suffix == ".parquet" or b"\0" in self.head):
             return "parquet"
         if self.head.startswith(b"PK\x03\x04"):
-            if re.match(rb"(?s).{30}\w+\.npy", self.head):
+            if re.match(rb"(?s).{30}\w+\.npy", self.head) or self.suffix == ".npz":
                 return "npz"
             parts = rb"\[Content_Types\]\.xml|xl/work|_rels/\.rels|opendocument\.spreadsheet"
             return "workbook" if re.search(parts, self.head) or self.suffix in (".xlsx", ".ods") else "zip"
@@ -127,7 +139,7 @@ class Source:
         chunk, total = self.head, 0
         while chunk:
             total += len(chunk)
-            if self._whole and self.compression:
+            if self.whole and self.compression:
                 limits.check_unpacked(self.name, total)
             yield chunk
             with self._reading():
@@ -136,8 +148,7 @@ class Source:
     def text_chunks(self, size: int = CHUNK_SIZE) -> Iterator[bytes]:
         """The text as valid UTF-8 with line feeds and no byte-order mark, in chunks that may end inside a line."""
         if self.container:
-            kind = {"zip": "a zip archive; unpack it first", "workbook": "a workbook"}.get(self.container)
-            raise InputError(f"{self.name} is not text but {kind or f'a {self.container} file'}")
+            raise InputError(f"{self.name} is a {self.container} file, not text; check --format, or leave it out")
         chunks = (chunk if index else chunk[self.start :] for index, chunk in enumerate(self.chunks(size)))
         return self._transcoder.convert(chunks)
 
@@ -162,13 +173,23 @@ class Source:
         if self.size is not None and not self.compression:
             self._file.seek(0)
             return self._file
-        import tempfile
+        if "copy" not in self.kept:
+            import tempfile
 
-        with self._reading():
-            copy = self._stack.enter_context(tempfile.SpooledTemporaryFile(2**24))  # noqa: SIM115
-            copy.writelines(self.chunks())
-        copy.seek(0)
-        return copy
+            with self._reading():
+                self.kept["copy"] = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+                self.kept["copy"].writelines(self.chunks())
+        self.kept["copy"].seek(0)
+        return self.kept["copy"]
+
+    def _unzip(self) -> None:
+        from uniqcover.readers.archives import only_member
+
+        file = self.seekable()
+        self.kept, self.compression = {}, "zip"
+        self._stream = self._stack.enter_context(only_member(self.name, file))
+        self.suffix = os.path.splitext(self._stream.name.lower())[1]
+        self.head = self._stream.read(HEAD_SIZE)
 
     @cached_property
     def _head_encoding(self) -> str:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,11 @@ import pyarrow.compute as pc
 from uniqcover.amounts import amount
 from uniqcover.arrays import Floats
 from uniqcover.errors import InputError, quoted
-from uniqcover.readers.columns import TEXT, filled, keep, to_numpy
+from uniqcover.readers.columns import TEXT, encode, filled, first_repeat, keep, texts, to_numpy
 from uniqcover.readers.numbers import parse_numbers
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """A column name without case, spaces and punctuation."""
     folded = unicodedata.normalize("NFKC", name).casefold()
@@ -33,6 +35,8 @@ class Table:
         columns: Arrow arrays: trimmed text from CSV and workbooks, any type from Parquet. Prefer `text` and `numbers`.
         locate: Where a row stands in the file, such as "line 7".
         remarks: How the table was read, such as "semicolons".
+        stored_numbers: For a workbook, a column's cells that are numbers and not text, with NaN for the others.
+        native_names: For a table held in Python, its column labels. Its ids keep their type.
     """
 
     name: str
@@ -43,11 +47,18 @@ class Table:
     remarks: list[str] = field(default_factory=list)
     delimiter: str | None = None
     decimal: str | None = None
+    stored_numbers: Callable[[int], Floats] | None = None
+    native_names: list[Any] | None = None
+
+    @property
+    def first_id(self) -> int:
+        """The id of the first row when rows have no labels."""
+        return 1 if self.native_names is None else 0
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
-    def where(self, row: int) -> str:
+    def where(self, row: int | np.integer) -> str:
         """The start of a message about a row, such as "towns.csv, line 7"."""
         return f"{self.name}, {self.locate(int(row))}"
 
@@ -60,7 +71,8 @@ class Table:
         if not self.has_header:
             return f"the table has no header (see --header), so its columns are numbered 1 to {len(self.names)}"
         more = f" and {len(self.names) - 40:,} more" if len(self.names) > 40 else ""
-        return f"the columns are {', '.join(map(self.label, range(min(40, len(self.names)))))}{more}"
+        names = [quoted(name, 40) if name else f"{place} (unnamed)" for place, name in enumerate(self.names[:40], 1)]
+        return f"the columns are {', '.join(names)}{more}"
 
     def find(self, *names: str) -> int | None:
         """The column that has the first of ``names`` to occur, whatever its case, spaces and punctuation."""
@@ -103,6 +115,29 @@ class Table:
             raise InputError(f"{self.name}: column {self.label(place)} holds {cells.type}, not ids or text") from None
         return pc.utf8_trim_whitespace(cells.fill_null("") if cells.null_count else cells)
 
+    def restored(self, place: int, ids: Any) -> Any:
+        """Ids read as text from a column of a Python table, in the type that they had. A file's ids stay text."""
+        if self.native_names is None:
+            return ids
+        cells = self.columns[place]
+        cells = pc.list_flatten(cells) if hasattr(cells.type, "value_field") else cells
+        kind = _without_fraction(cells).type
+        kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+        if not (pa.types.is_primitive(kind) and not pa.types.is_time(kind) and not pa.types.is_duration(kind)):
+            return ids
+        return (texts(ids) if isinstance(ids, list) else ids).cast(kind).to_pylist()
+
+    def distinct_ids(self, place: int) -> Any:
+        """A column that gives each row an id of its own."""
+        cells = self.text(place, required=True)
+        codes, ids = encode(cells)
+        if repeat := first_repeat(codes):
+            raise InputError(
+                f"{self.where(repeat[1])}: the id {quoted(cells[repeat[0]].as_py())} in column {self.label(place)} is "
+                f"already used on {self.locate(repeat[0])}; rename or remove one of the rows"
+            )
+        return self.restored(place, ids)
+
     def numbers(self, place: int, *, required: bool = True) -> Floats:
         """A column as finite numbers. A missing cell is an error, or NaN if not ``required``."""
         cells = self.columns[place]
@@ -111,7 +146,8 @@ class Table:
         else:
             cells = self.text(place)
             present = filled(cells)
-            values = np.full(len(cells), np.nan)
+            values = np.full(len(cells), np.nan) if self.stored_numbers is None else self.stored_numbers(place)
+            present &= np.isnan(values)
             values[present] = parse_numbers(self, place, keep(cells, present))
         if required:
             self._require(place, ~np.isnan(values))

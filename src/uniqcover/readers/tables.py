@@ -6,9 +6,12 @@ from dataclasses import replace
 
 from uniqcover.errors import InputError
 from uniqcover.readers.delimited import delimited_batches, joined
+from uniqcover.readers.dialect import find_delimiter, sample_records, without_remarks
+from uniqcover.readers.header import Record
 from uniqcover.readers.options import Options
 from uniqcover.readers.source import CHUNK_SIZE, Source
 from uniqcover.readers.table import Table
+from uniqcover.readers.workbook import open_sheet, sheet_table
 
 
 def read_table(path: str | os.PathLike[str], options: Options | None = None) -> Table:
@@ -31,4 +34,19 @@ def table_batches(
     """The table in parts of about ``size`` bytes, at least one. A workbook comes in one part."""
     if options.sheet is not None and source.container != "workbook":
         raise InputError(f"{source.name} is not a workbook, so it has no sheets; leave out --sheet")
+    if source.container == "parquet":
+        from uniqcover.readers.parquet import parquet_batches
+
+        return parquet_batches(source, options, size)
+    if source.container == "workbook":
+        return iter([sheet_table(source, options, assume_header)])
     return delimited_batches(source, options, assume_header, size)
+
+
+def first_records(source: Source, options: Options) -> list[Record]:
+    """The first rows of a text file or a sheet, without comments. The source can still be read afterwards."""
+    if source.container == "workbook":
+        top = open_sheet(source, options).records[:2000]
+    else:
+        top = sample_records(source, options.delimiter or find_delimiter(source))
+    return top if source.hash_ids else without_remarks(top)

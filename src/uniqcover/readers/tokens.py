@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from uniqcover.arrays import Floats, Longs
 from uniqcover.errors import InputError, quoted
-from uniqcover.readers.columns import matching, to_numpy
+from uniqcover.readers.columns import keep, matching, to_numpy
 from uniqcover.readers.rows import Rows, content_lines
 from uniqcover.readers.source import Source
 
@@ -16,9 +16,9 @@ from uniqcover.readers.source import Source
 class Tokens:
     """Every number in a file of the format ``form``."""
 
-    def __init__(self, source: Source, form: str) -> None:
+    def __init__(self, source: Source, form: str, comment: str = "#") -> None:
         self.name, self.form = source.name, form
-        self.rows = Rows.join(Rows.split(*block) for block in content_lines(source))
+        self.rows = Rows.join(_split(*block, comment) for block in content_lines(source))
         cells = self.rows.cells
         if not to_numpy(pc.ascii_is_decimal(cells)).all():
             numeric = matching(cells, r"^[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?$")
@@ -52,7 +52,7 @@ class Tokens:
 
         Returns where the entries of each list start, and how many they are.
         """
-        values, at, starts = memoryview(self.values), start + lead, []
+        values, at, starts = self.values.data, start + lead, []
         for index in range(count):
             size = values[at] if at < len(values) else -1.0
             if not (size >= 0 and size % 1 == 0):
@@ -62,7 +62,7 @@ class Tokens:
             if at - lead > len(values):
                 raise self.fault(len(self), f"the file ends inside {owner} {index + 1:,} of {count:,}")
         if at - lead < len(values):
-            raise self.fault(at - lead, f"more numbers follow the last of the {count:,} {owner}s that line 1 declares")
+            raise self.fault(at - lead, f"more numbers follow the last of the {count:,} {owner}s that it declares")
         places = np.array(starts, np.int64)
         return places, self.values[places - 1].astype(np.int64)
 
@@ -82,6 +82,11 @@ class Tokens:
                 "it must be finite and not negative"
             )
         return values
+
+
+def _split(lines: Any, numbers: Longs, comment: str) -> Rows:
+    wanted = ~to_numpy(pc.starts_with(pc.ascii_ltrim_whitespace(lines), comment))
+    return Rows.split(keep(lines, wanted), numbers[wanted])
 
 
 def spans(starts: Longs, sizes: Longs) -> Longs:
