@@ -3,7 +3,7 @@
 import json
 import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
@@ -37,14 +37,22 @@ def say(*lines: str) -> None:
         sys.exit(CLOSED_PIPE)
 
 
-def say_json(value: Any) -> None:
+def say_json(fields: Mapping[str, Any]) -> None:
     """Print one JSON object on standard output."""
-    say(*as_json(value).split("\n"))
+    say(*as_json(fields).split("\n"))
 
 
-def as_json(value: Any) -> str:
-    """JSON in plain ASCII, which reads back the same under any encoding."""
-    return json.dumps(value, indent=2, default=str, allow_nan=False).replace("\x7f", "\\u007f")
+def as_json(fields: Mapping[str, Any]) -> str:
+    """An object in plain ASCII, which reads back the same under any encoding. Each key and each record has a line."""
+    encode = json.JSONEncoder(default=str, allow_nan=False).encode
+
+    def laid_out(value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]"
+        return encode(value)
+
+    entries = ",\n".join(f"  {encode(key)}: {laid_out(value)}" for key, value in fields.items())
+    return f"{{\n{entries}\n}}".replace("\x7f", "\\u007f")
 
 
 def remark(message: str) -> None:
