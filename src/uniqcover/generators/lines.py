@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uniqcover.arrays import Longs
-from uniqcover.jit import inline, kernel
+from uniqcover.jit import inline, lean
 
 _SPACE, _NEWLINE, _ZERO, _LETTER_A = b" \n0a"
 
@@ -26,13 +26,13 @@ def as_lines(offsets: Longs, members: Longs, *, words: bool = False) -> bytes:
 def _digits(number: np.uint64, base: np.uint64, zero: int, text: NDArray[np.uint8], at: int) -> int:
     while True:
         at -= 1
-        text[at] = np.uint64(zero) + number % base
+        text[np.uint64(at)] = np.uint64(zero) + number % base
         number //= base
         if number == 0:
             return at
 
 
-@kernel
+@lean
 def _spell(offsets: Longs, members: Longs, words: bool, text: NDArray[np.uint8]) -> int:
     """Fill ``text`` from its end, the way that digits come, and return where it starts."""
     at = len(text)

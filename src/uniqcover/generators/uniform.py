@@ -88,31 +88,37 @@ def _deal(sizes: Longs, decks: Longs, starts: Longs, dealt: Longs, n: int) -> bo
 
 
 @inline
-def _mix(x: np.uint64) -> np.uint64:
+def _mix(state: int) -> int:
     """One step of SplitMix64."""
-    x += np.uint64(0x9E3779B97F4A7C15)
+    x = np.uint64(state) + np.uint64(0x9E3779B97F4A7C15)
     x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return x ^ (x >> np.uint64(31))
+    return int(np.int64(x ^ (x >> np.uint64(31))))
+
+
+@inline
+def _shuffled(card: int, keys: tuple[int, int, int, int], bits: int) -> int:
+    """Each of the four rounds permutes the numbers of ``bits`` bits."""
+    for key in keys:
+        card = (card * (key | 1) + (key >> 32)) & ((1 << bits) - 1)
+        card ^= card >> (bits // 2)
+    return card
 
 
 @kernel
 def _draw(offsets: Longs, decks: Longs, starts: Longs, n: int, bits: int) -> Longs:
-    """Each round permutes the numbers of ``bits`` bits. Repeating until the card is below n permutes those below n."""
+    """Shuffling a card again until it is below n permutes the numbers below n."""
     members = np.empty(offsets[-1], np.int64)
-    mask, half = np.uint64((1 << bits) - 1), np.uint64(bits // 2)
     for s in range(len(decks)):
-        first = _mix(np.uint64(decks[s]))
+        first = _mix(decks[s])
         second = _mix(first)
         third = _mix(second)
         keys = (first, second, third, _mix(third))
-        for entry in range(offsets[s], offsets[s + 1]):
-            card = np.uint64(starts[s] + entry - offsets[s])
-            while True:
-                for key in keys:
-                    card = (card * (key | np.uint64(1)) + (key >> np.uint64(32))) & mask
-                    card ^= card >> half
-                if card < np.uint64(n):
-                    break
-            members[entry] = np.int64(card) + 1
+        hand, start = members[offsets[s] : offsets[s + 1]], starts[s]
+        for place in range(len(hand)):  # Free of branches, so that it runs on several cards at once.
+            hand[place] = _shuffled(start + place, keys, bits)
+        for place in range(len(hand)):
+            while hand[place] >= n:
+                hand[place] = _shuffled(hand[place], keys, bits)
+            hand[place] += 1
     return members
