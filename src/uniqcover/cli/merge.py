@@ -1,0 +1,43 @@
+"""``uniqcover merge``."""
+
+from typing import Annotated
+
+import typer
+
+from uniqcover.cli.output import OutputOptions
+from uniqcover.cli.paths import check_output
+from uniqcover.cli.solving import progress_line
+from uniqcover.cli.streaming import PoolOptions, expanded, held_line
+from uniqcover.errors import InputError
+from uniqcover.stream.sketch import Sketch
+
+Sketches = Annotated[
+    list[str], typer.Argument(metavar="SKETCH...", show_default=False, help="Files made by `uniqcover sketch`.")
+]
+Save = Annotated[str | None, typer.Option("--save", metavar="FILE", help="Save the merged sketch too.")]
+
+
+def merge(sketches: Sketches, solving: PoolOptions, out: OutputOptions, save: Save = None) -> None:
+    """Combine sketches, and solve them as one stream.
+
+    A single sketch is solved as it is.
+    """
+    solving.settings()
+    paths = expanded(sketches)
+    out.check([*paths, *filter(None, [save])])
+    if save is not None:
+        check_output(save, paths)
+    whole = Sketch.load(paths[0])
+    for path in paths[1:]:
+        other = Sketch.load(path)
+        try:
+            whole.merge(other)
+        except InputError as error:
+            raise InputError(
+                f"cannot merge {path} with {paths[0]}{' and the rest' * (len(paths) > 2)}: {error}"
+            ) from None
+    if save is not None:
+        whole.save(save)
+    with progress_line() as progress:
+        result = whole.solve(progress=progress, **vars(solving))
+    out.present(result, held_line(whole._finished()))

@@ -1,0 +1,33 @@
+"""``uniqcover sketch``."""
+
+from typing import Annotated
+
+import typer
+
+from uniqcover.cli.output import Json
+from uniqcover.cli.paths import check_output
+from uniqcover.cli.reading import ReadOptions
+from uniqcover.cli.streaming import InputFiles, SketchOptions, held_line, watched
+from uniqcover.cli.terminal import say, say_json
+
+Target = Annotated[
+    str, typer.Option("--output", "-o", metavar="FILE", show_default=False, help="Where to save the sketch.")
+]
+
+
+def sketch(files: InputFiles, output: Target, options: SketchOptions, reading: ReadOptions, json: Json = False) -> None:
+    """Summarise input now, to merge and solve it later.
+
+    Give every shard the same options, and name the files of different shards differently.
+    """
+    run = options.run(files, reading)
+    check_output(output, options.inputs(files))
+    with watched(run, "no sketch was saved"):
+        summary = run.summarise()
+        from uniqcover.stream import storage
+
+        storage.save(summary, output)
+    if json:
+        say_json({"output": output, "n_sets": summary.n_sets, "n_held": len(summary.pool.held)})
+    else:
+        say(run.description, held_line(summary), f"Saved {output}; solve it with `uniqcover merge`.")

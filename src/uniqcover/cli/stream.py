@@ -1,0 +1,35 @@
+"""``uniqcover stream``."""
+
+from typing import Annotated
+
+import typer
+
+from uniqcover.cli.output import OutputOptions
+from uniqcover.cli.reading import ReadOptions
+from uniqcover.cli.streaming import InputFiles, PoolOptions, SketchOptions, chance_line, held_line, watched
+
+Passes = Annotated[
+    int, typer.Option("--passes", metavar="N", help="Read up to N times, for a better answer and a tighter bound.")
+]
+
+
+def stream(
+    files: InputFiles,
+    options: SketchOptions,
+    solving: PoolOptions,
+    reading: ReadOptions,
+    out: OutputOptions,
+    passes: Passes = 1,
+) -> None:
+    """Choose sets from input of any size, in fixed memory.
+
+    The upper bound holds for the whole stream, also for the sets that were not held.
+    """
+    run = options.run(files, reading)
+    out.check(options.inputs(files))
+    with watched(run, "there is no answer") as progress:
+        result = run.solve(
+            passes, solving.settings(options.seed, None if options.scheduler else options.workers, progress)
+        )
+    assert run.summary is not None
+    out.present(result, "\n".join([run.description, held_line(run.summary, run.passes), *chance_line(result)]))

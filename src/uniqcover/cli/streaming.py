@@ -1,0 +1,155 @@
+"""The options and the progress bar that `stream`, `sketch` and `merge` share."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from uniqcover.cli.reading import ReadOptions
+from uniqcover.cli.solving import Exclude, Gap, Include, Seed, Threads
+from uniqcover.cli.terminal import on_terminal, remark, status_line
+from uniqcover.errors import InputError
+from uniqcover.result import Progress, Result, counted, figure
+from uniqcover.settings import Settings
+from uniqcover.stream.plan import METHODS, Plan
+from uniqcover.stream.run import Run, reading_options
+
+if TYPE_CHECKING:
+    from uniqcover.stream.summary import Summary
+
+InputFiles = Annotated[
+    list[str],
+    typer.Argument(metavar="FILE...", show_default=False, help="Files, globs or URLs; - is standard input."),
+]
+
+
+def _option(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, show_default=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SketchOptions:
+    """What to hold of the stream, and who reads it."""
+
+    k: Annotated[int, _option("-k", "K", "The most sets to choose.")]
+    method: Annotated[str, _option("--method", "NAME", f"One of {', '.join(METHODS)}. Default: auto.")] = "auto"
+    epsilon: Annotated[float, _option("--epsilon", "E", "The error that a guarantee may make. Default: 0.1.")] = 0.1
+    max_frequency: Annotated[
+        int | None,
+        _option("--max-frequency", "R", "The most sets that hold one element; earns top-sets its guarantee."),
+    ] = None
+    memory: Annotated[str | None, _option("--memory", "SIZE", "The limit on each worker's sketch. Default: 256MB.")] = (
+        None
+    )
+    keep: Annotated[int | None, _option("--keep", "N", "Hold at most N sets, in place of a limit on memory.")] = None
+    weights: Annotated[
+        str | None, _option("--weights", "FILE", "A table of element and weight. What is left out weighs 1.")
+    ] = None
+    include: Include = None
+    exclude: Exclude = None
+    seed: Seed = 0
+    workers: Annotated[int | None, _option("--workers", "N", "Cores that read. Default: all, up to 8.")] = None
+    scheduler: Annotated[str | None, _option("--scheduler", "ADDRESS", "Read on this Dask cluster.")] = None
+
+    def run(self, files: list[str], reading: ReadOptions) -> Run:
+        """The checked run, with nothing read yet."""
+        if self.weights == "-" and "-" in files:
+            raise InputError("standard input can be read only once; name a file for the weights")
+        others = ("weights", "workers", "scheduler")
+        plan = Plan.checked(**{name: value for name, value in vars(self).items() if name not in others})
+        return Run(files, plan, self.weights, reading_options(vars(reading)), self.workers, self.scheduler)
+
+    def inputs(self, files: list[str]) -> list[str]:
+        """Every file that is read, so that no output replaces one."""
+        return [*expanded(files), *filter(None, [self.weights])]
+
+
+@dataclass(frozen=True)
+class PoolOptions:
+    """When to stop solving the sets held."""
+
+    time_limit: Annotated[
+        float | None, _option("--time-limit", "SECONDS", "Stop each solve of the sets held after this long.")
+    ] = None
+    gap: Gap = None
+    threads: Threads = None
+
+    def settings(self, seed: int = 0, workers: int | None = None, progress: Any = None) -> Settings:
+        threads = workers if self.threads is None and workers is not None and workers > 0 else self.threads
+        return Settings.checked(time_limit=self.time_limit, gap=self.gap, seed=seed, threads=threads, progress=progress)
+
+
+def expanded(patterns: list[str]) -> list[str]:
+    """Local globs as the files that they match. Anything else stays as it is."""
+    import glob
+    import os
+
+    def matches(pattern: str) -> list[str]:
+        return [] if os.path.exists(pattern) else sorted(glob.glob(os.path.expanduser(pattern), recursive=True))
+
+    return [name for pattern in patterns for name in matches(pattern) or [pattern]]
+
+
+@contextmanager
+def watched(run: Run, lost: str) -> Iterator[Callable[[Progress], None] | None]:
+    """Show a run's progress on a terminal, and yield the solver's ``progress``. After Ctrl-C, say what is ``lost``."""
+    try:
+        with status_line("Reading") as show:
+            if on_terminal():
+                run.reading = _Bar(show)
+            yield (lambda now: show(_solving(now))) if on_terminal() else None
+    except KeyboardInterrupt:
+        cause = "before the end of the stream, and nothing bounds the sets not read" if run.summary is None else "early"
+        remark(f"Stopped by Ctrl-C {cause}: {lost}.")
+        raise
+
+
+class _Bar:
+    def __init__(self, show: Callable[[str], None]) -> None:
+        self._show, self._number, self._began, self._shown = show, 0, 0.0, 0.0
+
+    def __call__(self, number: int, done: int, total: int | None) -> None:
+        now = time.perf_counter()
+        if number != self._number:
+            self._number, self._began = number, now
+        if now - self._shown >= 0.1:
+            self._shown = now
+            self._show(bar_line(number, done, total, now - self._began))
+
+
+def bar_line(number: int, done: int, total: int | None, seconds: float) -> str:
+    """The state of a pass.
+
+    >>> bar_line(2, 250_000_000, 1_000_000_000, 0.5)
+    'Pass 2  [#####...............] 25%  250.0 of 1,000.0 MB  500.0 MB/s'
+    """
+    parts, amount = ["Reading" if number == 1 else f"Pass {number}"], f"{done / 1e6:,.1f}"
+    if total:
+        share = min(1.0, done / total)
+        parts.append(f"[{'#' * int(20 * share):.<20}] {share:.0%}")
+        amount += f" of {total / 1e6:,.1f}"
+    return "  ".join([*parts, f"{amount} MB", *([f"{done / 1e6 / seconds:,.1f} MB/s"] if seconds > 0 else [])])
+
+
+def _solving(now: Progress) -> str:
+    return f"{now.seconds:.1f} s  value {figure(now.value)}  bound {figure(now.upper_bound)}  (Ctrl-C stops here)"
+
+
+def held_line(summary: "Summary", passes: int = 1) -> str:
+    """What was read and what was held, for a heading."""
+    files = f" from {len(summary.shards):,} inputs" if len(summary.shards) > 1 else ""
+    times = f" in {passes} passes" if passes > 1 else ""
+    sample = f", with 1 element in {2**summary.pool.level:,}" if summary.pool.level else ""
+    return f"{counted(summary.n_sets, 'set')} read{files}{times}; {len(summary.pool.held):,} held{sample}"
+
+
+def chance_line(result: Result) -> list[str]:
+    """The summary speaks of sampling only where the value is an estimate."""
+    if result.estimated or result.confidence == 1:
+        return []
+    return [
+        f"The value is exact. The bound and any guarantee rest on a sample, with probability {result.confidence:g}."
+    ]

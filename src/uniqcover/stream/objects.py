@@ -1,0 +1,76 @@
+"""Batches from sets held in Python."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from uniqcover.errors import InputError, quoted
+from uniqcover.instance import Instance
+from uniqcover.labels import Labels
+from uniqcover.stream.scanner import ended_keys
+from uniqcover.stream.sets import Batch
+from uniqcover.stream.spelling import spelled, spelled_set
+
+
+class Tray:
+    """Gathers sets one by one until they are worth a batch."""
+
+    def __init__(self, seed: int, start: int = 0) -> None:
+        """``start`` is the place before the first set's."""
+        self._seed, self._place = seed, start
+        self._ids: dict[bytes, Any] = {}
+        self._texts: list[bytes] = []
+        self._bytes = 0
+
+    def __len__(self) -> int:
+        return len(self._ids)
+
+    @property
+    def full(self) -> bool:
+        return self._bytes > 2**19 or len(self) >= 4096
+
+    def add(self, label: Any, elements: Any) -> None:
+        """Add a set, or refuse it and change nothing."""
+        name = spelled(label)
+        if name in self._ids:
+            raise InputError(f"the id {quoted(label)} has come before; give each set once, with all of its elements")
+        self._texts.append(spelled_set(label, elements))
+        self._ids[name] = label.item() if isinstance(label, np.number | np.str_ | np.bool_) else label
+        self._bytes += len(self._texts[-1])
+
+    def emptied(self) -> Batch:
+        offsets = np.cumsum([0, *(text.count(0) for text in self._texts)])
+        keys, name_keys = ended_keys(b"".join(self._texts), self._seed), b"\0".join(self._ids) + b"\0"
+        places = self._place + 1 + np.arange(len(self))
+        batch = Batch(offsets, keys, places, Labels(list(self._ids.values())), ended_keys(name_keys, self._seed))
+        self._place, self._ids, self._texts, self._bytes = int(places[-1]), {}, [], 0
+        return batch
+
+
+def pairs_of(source: Any) -> Iterable[Any]:
+    """The (id, elements) pairs of a mapping or an instance. Anything else that is iterable must hold them itself."""
+    if isinstance(source, Instance):
+        elements, offsets = source._element_ids, source._offsets.tolist()
+        rows = (source._members[start:stop] for start, stop in zip(offsets, offsets[1:], strict=False))
+        return zip(source.set_ids, map(elements.take, rows), strict=True)
+    if isinstance(source, Mapping):
+        return source.items()
+    if not isinstance(source, Iterable) or isinstance(source, bytes) or hasattr(source, "columns"):
+        raise InputError(f"a stream is paths or an iterable of (id, elements), not a {type(source).__name__}")
+    return source
+
+
+def object_batches(source: Any, seed: int, start: int) -> Iterator[Batch]:
+    tray = Tray(seed, start)
+    for pair in pairs_of(source):
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise InputError(
+                f"the stream holds {quoted(pair)}, which is not a pair (id, elements); for sets without ids, pass "
+                "enumerate(sets)"
+            )
+        tray.add(*pair)
+        if tray.full:
+            yield tray.emptied()
+    if len(tray):
+        yield tray.emptied()

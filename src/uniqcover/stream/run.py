@@ -1,0 +1,170 @@
+"""`solve_stream`: where a source, a plan and the passes are put together."""
+
+import time
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any
+
+from uniqcover.errors import InputError, notice
+from uniqcover.instance import Instance
+from uniqcover.problem import whole_number
+from uniqcover.readers.options import Options
+from uniqcover.result import Progress, Result
+from uniqcover.settings import Settings
+from uniqcover.stream.plan import Plan
+
+if TYPE_CHECKING:
+    from uniqcover.stream.feed import Reading
+    from uniqcover.stream.summary import Summary
+    from uniqcover.stream.weights import Weights
+
+
+def solve_stream(
+    source: Any,
+    k: int,
+    *,
+    method: str = "auto",
+    epsilon: float = 0.1,
+    max_frequency: int | None = None,
+    memory: int | str | None = None,
+    keep: int | None = None,
+    weights: Any = None,
+    include: Iterable[Hashable] = (),
+    exclude: Iterable[Hashable] = (),
+    seed: int = 0,
+    passes: int = 1,
+    workers: int | None = None,
+    scheduler: Any = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    **reading: Any,
+) -> Result:
+    """Choose at most ``k`` sets of a stream in fixed memory. The bound holds for all sets, held or not.
+
+    Ctrl-C during the first pass raises `KeyboardInterrupt`, because nothing bounds the sets not yet read. Later it
+    returns the best answer so far.
+
+    Args:
+        source: A path, URL or glob, "-" for standard input, or a list of those; or a mapping, an `Instance`, or any
+            iterable of ``(id, elements)``.
+        k: The most sets to choose, included ones among them.
+        method: "auto" holds a mixed pool of sets; "top-sets" and "sieve" are the published algorithms.
+        epsilon: The error that a guarantee may make.
+        max_frequency: The most sets that hold one element. With it, "top-sets" guarantees ``1 - epsilon``.
+        memory: The limit on each worker's sketch, in bytes or as text such as "1GB". By default 256MB.
+        keep: A limit on the number of sets held, in place of ``memory``. Elements are then never sampled.
+        weights: A mapping of element to non-negative number, or the path of a table. What is left out weighs 1.
+        include: Ids of sets that must be chosen.
+        exclude: Ids of sets that must not be chosen.
+        seed: Seeds the hash and every random choice.
+        passes: Read up to this often, to improve the answer, tighten the bound and make a sampled value exact.
+        workers: How many cores read files. By default up to 8, where the files are large enough.
+        scheduler: A Dask client or the address of a scheduler, whose workers then read the files.
+        time_limit: Seconds for solving the pool after each pass.
+        gap: Stop solving the pool within this share of its own bound, and make no further pass within it.
+        threads: How many cores solve the pool. By default as many as ``workers``, or else all, up to 8.
+        progress: Called with a `Progress` several times a second while the pool is solved.
+        reading: Keywords of `read`, such as ``format``, ``set_column`` and ``encoding``.
+
+    Raises:
+        InputError: The input or an option cannot be used, or the method needs more than the limit allows.
+
+    >>> multiples = ((step, range(step, 100, step)) for step in range(2, 50))
+    >>> result = solve_stream(multiples, k=2, keep=10)
+    >>> result.value, result.upper_bound
+    (55, 58)
+    """
+    limits: dict[str, Any] = {"max_frequency": max_frequency, "memory": memory, "keep": keep}
+    plan = Plan.checked(k, method=method, epsilon=epsilon, seed=seed, include=include, exclude=exclude, **limits)
+    threads = workers if threads is None and scheduler is None and isinstance(workers, int) and workers > 0 else threads
+    settings = Settings.checked(time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress)
+    return Run(source, plan, weights, reading_options(reading), workers, scheduler).solve(passes, settings)
+
+
+@dataclass
+class Run:
+    """One reading of a source. Afterwards it can say what was read."""
+
+    source: Any
+    plan: Plan
+    weights: Any
+    options: Options
+    workers: int | None = None
+    scheduler: Any = None
+    reading: "Reading | None" = None
+    description: str = ""
+    passes: int = 0
+    summary: "Summary | None" = None
+
+    def summarise(self) -> "Summary":
+        """Make one pass and solve nothing."""
+        with self._opened(1, lambda: None) as feed:
+            return self._first_pass(feed)[1]
+
+    def solve(self, passes: int, settings: Settings) -> Result:
+        from uniqcover import engine
+        from uniqcover.stream.conclusion import conclude
+        from uniqcover.stream.passes import refined
+
+        began = time.perf_counter()
+        with self._opened(whole_number(passes, "passes", 1), engine.compile_kernels) as feed:
+            job, summary = self._first_pass(feed)
+            best = refined(conclude(summary, settings, began), summary, feed, job, passes, settings, began)
+            self.passes = feed.passes
+        return best.result(self.plan.method, began)
+
+    def _opened(self, passes: int, meanwhile: Callable[[], None]) -> Any:
+        from uniqcover.stream.feed import open_feed
+
+        crew: dict[str, Any] = {"workers": self.workers, "scheduler": self.scheduler, "meanwhile": meanwhile}
+        return open_feed(self.source, method=self.plan.method, passes=passes, reading=self.reading, **crew)
+
+    def _first_pass(self, feed: Any) -> tuple[Any, "Summary"]:
+        from uniqcover.stream.jobs import Job
+
+        weights = self.weights
+        if weights is None and isinstance(self.source, Instance) and self.source.weights is not None:
+            weights = dict(zip(self.source.element_ids, self.source.weights.tolist(), strict=True))
+        job = Job(*planned(self.plan, weights, self.options), self.options)
+        summary = self.summary = feed.first(job).summary.finished()
+        self.description, self.passes = feed.description, 1
+        warn_of_unchecked_ids(summary)
+        held = summary.pool.held
+        if job.weights and len(held) and (job.weights.index.find(held.keys) < 0).all():
+            notice("no element of the sets held has a weight; spell the ids of the weights as the input does")
+        return job, summary
+
+
+def planned(plan: Plan, weights: Any, options: Options | None = None) -> tuple[Plan, "Weights"]:
+    """The weights as a table, and the plan with their digest."""
+    from uniqcover.stream.weights import Weights
+
+    options = options or Options()
+    table = Weights.given(weights, plan.seed, options.encoding, options.decimal)
+    return replace(plan, weights=table.digest), table
+
+
+def reading_options(given: dict[str, Any]) -> Options:
+    """The keywords of `read`, without those that a stream cannot honour."""
+    for name in sorted(given.keys() - {field.name for field in fields(Options)})[:1]:
+        if name in ("costs", "budget"):
+            raise InputError(f"a stream takes no {name}; its only limit is k")
+        raise TypeError(f"solve_stream() got an unexpected keyword argument {name!r}")
+    named = ("set_column", "element_column", "sheet")
+    options = Options(**given | {name: str(given[name]) for name in named if given.get(name) is not None})
+    if options.weight_column is not None:
+        raise InputError("a stream cannot take --weight-column; give the weights in a table of their own, --weights")
+    if options.cost_column is not None or options.file_costs:
+        flag = "--file-costs" if options.file_costs else "--cost-column"
+        raise InputError(f"a stream takes no costs, so leave out {flag}; its only limit is k")
+    return options
+
+
+def warn_of_unchecked_ids(summary: "Summary") -> None:
+    if summary.ids.level:
+        notice(
+            f"with more than {summary.ids.most:,} named sets, only 1 id in {2**summary.ids.level:,} and the ids of the "
+            "sets held were checked for coming twice; any other that did counts as two sets. Raise --memory to check all"
+        )

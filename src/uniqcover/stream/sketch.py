@@ -1,0 +1,159 @@
+"""`Sketch`: a summary of a stream that grows set by set, merges with others, and is saved and solved at any time."""
+
+import os
+import time
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Self
+
+from uniqcover.errors import InputError, quoted
+from uniqcover.result import Progress, Result, counted
+from uniqcover.settings import Settings
+from uniqcover.stream.plan import PLACE_BITS, Plan
+from uniqcover.stream.run import planned, warn_of_unchecked_ids
+
+if TYPE_CHECKING:
+    from uniqcover.stream.objects import Tray
+    from uniqcover.stream.summary import Summary
+
+
+class Sketch:
+    """Summarises any number of sets in fixed memory, so that up to ``k`` of them can be chosen later.
+
+    The arguments are those of `solve_stream`. Sketches merge when all of them are equal. One sketch must not be used
+    by two threads at once.
+
+    >>> east, west = Sketch(2), Sketch(2)
+    >>> east.update("a", {1, 2})
+    >>> east.update("b", {1, 2, 3})
+    >>> west.update("c", {3, 4, 5})
+    >>> result = east.merge(west).solve()
+    >>> result.selected, result.value, result.upper_bound
+    (['a', 'c'], 5, 5)
+    """
+
+    def __init__(
+        self,
+        k: int,
+        *,
+        method: str = "auto",
+        epsilon: float = 0.1,
+        max_frequency: int | None = None,
+        memory: int | str | None = None,
+        keep: int | None = None,
+        weights: Any = None,
+        include: Iterable[Hashable] = (),
+        exclude: Iterable[Hashable] = (),
+        seed: int = 0,
+    ) -> None:
+        from uniqcover.stream.summary import Summary
+
+        limits: dict[str, Any] = {"max_frequency": max_frequency, "memory": memory, "keep": keep}
+        plan = Plan.checked(k, method=method, epsilon=epsilon, seed=seed, include=include, exclude=exclude, **limits)
+        self._begin(Summary(*planned(plan, weights)))
+
+    def _begin(self, summary: "Summary") -> None:
+        self._summary, self._sound = summary, True
+        self._tray: Tray | None = None
+
+    @classmethod
+    def _of(cls, summary: "Summary") -> Self:
+        sketch = cls.__new__(cls)
+        sketch._begin(summary)
+        return sketch
+
+    @property
+    def n_sets(self) -> int:
+        """How many sets the sketch has seen."""
+        return self._summary.n_sets + len(self._tray or ())
+
+    @property
+    def n_held(self) -> int:
+        """How many of them it holds."""
+        return len(self._finished().pool.held)
+
+    def update(self, id: Hashable, elements: Iterable[Hashable]) -> None:
+        """Add one whole set. A set that is refused for its id or its elements leaves the sketch as it was."""
+        self._check_sound()
+        summary = self._summary
+        if self._tray is None:
+            self._tray = self._new_tray()
+        if len(summary.ids.index) and summary.ids.has(id, summary.plan.seed):
+            raise InputError(f"the id {quoted(id)} has come before; give each set once, with all of its elements")
+        self._tray.add(id, elements)
+        if self._tray.full:
+            self._flush()
+
+    def merge(self, other: "Sketch") -> Self:
+        """Add the sets that ``other`` has seen, and return this sketch. After a refusal both are as they were."""
+        if not isinstance(other, Sketch):
+            raise InputError(f"a sketch merges with a Sketch, not with {quoted(other)}; open a file with Sketch.load")
+        self._begin(self._finished().merged(other._finished()))
+        return self
+
+    def solve(
+        self,
+        *,
+        time_limit: float | None = None,
+        gap: float | None = None,
+        threads: int | None = None,
+        progress: Callable[[Progress], object] | None = None,
+    ) -> Result:
+        """Choose among the sets held, with a bound for all sets seen. The sketch can go on afterwards."""
+        from uniqcover.stream.conclusion import conclude
+
+        plan, began = self._summary.plan, time.perf_counter()
+        settings = Settings.checked(time_limit=time_limit, gap=gap, seed=plan.seed, threads=threads, progress=progress)
+        summary = self._finished()
+        warn_of_unchecked_ids(summary)
+        return conclude(summary, settings, began).result(plan.method, began)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the sketch, atomically, in a format that later versions read on any machine."""
+        from uniqcover.stream import storage
+
+        storage.save(self._finished(), path)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], *, weights: Any = None) -> Self:
+        """Read a saved sketch. It merges and solves as it is, but to `update` a weighted one give its weights again."""
+        from uniqcover.stream import storage
+
+        summary = storage.load(path)
+        if weights is not None:
+            plan, table = planned(replace(summary.plan, weights=None), weights)
+            if plan != summary.plan:
+                raise InputError(f"these are not the weights with which {os.fsdecode(path)} was made")
+            summary.pool.weights = table
+        return cls._of(summary)
+
+    def __repr__(self) -> str:
+        plan = self._summary.plan
+        return f"<Sketch: k={plan.k}, {plan.method}, {counted(self.n_sets, 'set')} seen>"
+
+    def _new_tray(self) -> "Tray":
+        from uniqcover.stream.objects import Tray
+
+        summary = self._summary
+        if summary.pool.weights.digest != summary.plan.weights:
+            raise InputError("a file holds only the weights of its own elements; use Sketch.load(path, weights=...)")
+        return Tray(summary.plan.seed, len(summary.shards) << PLACE_BITS)
+
+    def _flush(self) -> None:
+        from uniqcover.stream.summary import Shard
+
+        self._check_sound()
+        if self._tray:
+            self._sound = False
+            batch = self._tray.emptied()
+            self._summary.shards.setdefault(int(batch.places[0]) >> PLACE_BITS, Shard(""))
+            self._summary.absorb(batch)
+            self._sound = True
+
+    def _finished(self) -> "Summary":
+        self._flush()
+        return self._summary.finished()
+
+    def _check_sound(self) -> None:
+        if not self._sound:
+            raise InputError("an error or Ctrl-C made this sketch lose sets, so no bound would hold; start a new one")
