@@ -10,6 +10,8 @@ from uniqcover.instance import Instance
 from uniqcover.readers import read
 from uniqcover.result import Progress, Result
 from uniqcover.solve import solve
+from uniqcover.stream.run import solve_stream
+from uniqcover.stream.sketch import Sketch
 
 __version__ = "0.1.0"
 
@@ -21,8 +23,10 @@ __all__ = [
     "Progress",
     "Result",
     "SetShare",
+    "Sketch",
     "approx",
     "evaluate",
     "read",
     "solve",
+    "solve_stream",
 ]
