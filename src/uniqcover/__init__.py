@@ -8,10 +8,12 @@ from uniqcover.errors import InputError, InputWarning
 from uniqcover.evaluation import Evaluation, SetShare, evaluate
 from uniqcover.instance import Instance
 from uniqcover.readers import read
-from uniqcover.result import Progress, Result
+from uniqcover.result import Progress, Result, SweepPoint
+from uniqcover.sites.siting import Siting
 from uniqcover.solve import solve
 from uniqcover.stream.run import solve_stream
 from uniqcover.stream.sketch import Sketch
+from uniqcover.sweep import sweep
 
 __version__ = "0.1.0"
 
@@ -23,10 +25,13 @@ __all__ = [
     "Progress",
     "Result",
     "SetShare",
+    "Siting",
     "Sketch",
+    "SweepPoint",
     "approx",
     "evaluate",
     "read",
     "solve",
     "solve_stream",
+    "sweep",
 ]

@@ -1,5 +1,6 @@
 """The answer."""
 
+import math
 from dataclasses import dataclass, field
 from html import escape
 from typing import Any, Literal
@@ -22,6 +23,22 @@ class Progress:
     seconds: float
     value: int | float
     upper_bound: int | float
+
+    @property
+    def gap(self) -> float:
+        """``(upper_bound - value) / upper_bound``, or 0 when both are 0."""
+        return relative_gap(self.value, self.upper_bound)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepPoint:
+    """The answer for one limit of a sweep. The fields mean what those of `Result` do."""
+
+    k: int
+    value: int | float
+    upper_bound: int | float
+    status: Literal["optimal", "feasible"]
+    selected: list[Any] = field(repr=False)
 
     @property
     def gap(self) -> float:
@@ -54,6 +71,8 @@ class Result:
     """The totals, and each chosen set's share."""
     history: tuple[Progress, ...] = field(default=(), repr=False, compare=False)
     """The value and the bound each time that either improved."""
+    sweep: tuple[SweepPoint, ...] = field(default=(), repr=False)
+    """The answer for each limit up to k. Only `uniqcover.sweep` fills it."""
 
     @property
     def gap(self) -> float:
@@ -63,7 +82,10 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
         head = {key: getattr(self, key) for key in _KEYS}
-        return head | {key: entry for key, entry in self.evaluation.to_dict().items() if key not in head}
+        head |= {key: entry for key, entry in self.evaluation.to_dict().items() if key not in head}
+        if self.sweep:
+            head["sweep"] = [{key: getattr(point, key) for key in _SWEEP_KEYS} for point in self.sweep]
+        return head
 
     def to_table(self) -> Any:
         """A PyArrow table with a row for each chosen set: ``id``, ``alone``, ``overlap`` and any ``cost``."""
@@ -78,7 +100,7 @@ class Result:
         )
         if len(shares) > 10:
             rows += f'<tr><td colspan="3">and {len(shares) - 10:,} more</td></tr>'
-        verdict = "optimal" if self.status == "optimal" else f"bound {figure(self.upper_bound)}, gap {self.gap:.2%}"
+        verdict = "optimal" if self.status == "optimal" else f"bound {figure(self.upper_bound)}, gap {shown_gap(self)}"
         return (
             f"<div><p><b>{'About ' if self.estimated else ''}{figure(self.value)}</b> covered exactly once by "
             f"{counted(len(shares), 'set')} ({verdict}; {escape(self.method)}, {self.seconds:.2f} s)</p>"
@@ -90,11 +112,19 @@ _KEYS = (
     *("selected", "value", "upper_bound", "gap", "status", "guarantee"),
     *("estimated", "confidence", "method", "seconds", "interrupted"),
 )
+_SWEEP_KEYS = ("k", "value", "upper_bound", "gap", "status", "selected")
 
 
 def figure(number: int | float) -> str:
     """A weight or cost for people to read."""
     return f"{number:,}" if isinstance(number, int) else f"{number:,.10g}"
+
+
+def shown_gap(answer: Result | SweepPoint) -> str:
+    """The gap for people to read. It is rounded up, so that an open gap never shows as 0."""
+    if answer.status == "optimal":
+        return "0%"
+    return f"{max(math.ceil(round(answer.gap * 10_000, 6)), 1) / 10_000:.2%}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from uniqcover import __version__
-from uniqcover.cli import evaluate, generate, info, merge, sketch, solve, stream
+from uniqcover.cli import evaluate, generate, info, merge, sites, sketch, solve, stream
 from uniqcover.cli.groups import expanded
 from uniqcover.cli.terminal import say
 
@@ -39,6 +39,7 @@ def _register(command: Callable[..., None]) -> None:
 
 
 _register(solve.solve)
+_register(sites.sites)
 _register(stream.stream)
 _register(sketch.sketch)
 _register(merge.merge)

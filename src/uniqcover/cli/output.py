@@ -1,22 +1,37 @@
-"""Presenting an answer: the summary or JSON on standard output, and the file that was asked for."""
+"""Presenting an answer: the summary or JSON on standard output, and the files that were asked for."""
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from uniqcover.cli.paths import check_output
 from uniqcover.cli.spreadsheet import csv_bytes
 from uniqcover.cli.summary import summary
-from uniqcover.cli.terminal import as_json, say, say_json
+from uniqcover.cli.terminal import as_json, remark, say, say_json, status_line
 from uniqcover.errors import InputError
 from uniqcover.evaluation import Evaluation
 from uniqcover.files import atomic_write
+from uniqcover.instance import Instance
 from uniqcover.result import Result
+from uniqcover.sites.geojson import write_geojson
+from uniqcover.sites.siting import Siting
+from uniqcover.wording import words_for
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")]
+
+
+@dataclass(frozen=True)
+class About:
+    """What a report says of the run besides its answer."""
+
+    title: str | None = None
+    limits: str | None = None
+    included: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -25,34 +40,94 @@ class OutputOptions:
 
     json: Json = False
     output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="FILE", help="Save the chosen sets as .csv or .json.")
+        str | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Save the chosen sets as .csv or .json, or sites as .geojson."
+        ),
+    ] = None
+    report: Annotated[
+        str | None, typer.Option("--report", metavar="FILE", help="Draw the answer on one self-contained .html page.")
     ] = None
 
-    def check(self, inputs: Iterable[str]) -> None:
+    @property
+    def geojson(self) -> bool:
+        """Whether the output is to be GeoJSON."""
+        return _suffix(self.output) == ".geojson"
+
+    def check(self, inputs: Iterable[str], *, geographic: bool = False) -> None:
         """Refuse a path that would lose the answer or an input. Call this before the work."""
+        inputs = list(inputs)
         if self.output is not None:
             check_output(self.output, inputs)
-            if Path(self.output).suffix.lower() not in (".csv", ".json"):
-                raise InputError(f"cannot tell what to write to {self.output}; end the name in .csv or .json")
+            if _suffix(self.output) not in (".csv", ".json") and not (self.geojson and geographic):
+                endings = ".csv, .json or .geojson" if geographic else ".csv or .json"
+                raise InputError(f"cannot tell what to write to {self.output}; end the name in {endings}")
+        if self.report is not None:
+            check_output(self.report, inputs)
+            if _suffix(self.report) not in (".html", ".htm"):
+                raise InputError(f"the report {self.report} is a web page; end the name in .html")
+            if missing := [name for name in ("jinja2", "matplotlib") if find_spec(name) is None]:
+                raise InputError(f"--report needs uniqcover's extra 'report'; run pip install {' '.join(missing)}")
 
-    def present(self, answer: Result | Evaluation, heading: str) -> None:
-        """Save and print ``answer``. ``heading`` says how the input was read."""
+    def present(
+        self, answer: Result | Evaluation, heading: str, instance: Instance | None = None, about: About | None = None
+    ) -> None:
+        """Save and print ``answer``. ``heading`` says how the input was read.
+
+        ``instance`` holds at least the chosen sets. A report needs it to tell which of them collide.
+        """
+        record = _record(answer, instance)
         try:
             if self.output is not None:
-                _save(answer, self.output)
+                self._save(self.output, record, instance)
         finally:  # A full disk must not cost the user the answer.
             if self.json:
-                say_json(answer.to_dict())
+                say_json(record)
             else:
-                say(*summary(answer, heading))
+                names = {entry["id"]: entry["name"] for entry in record["sets"] if "name" in entry}
+                say(*summary(answer, heading, words_for(instance), names))
+        if self.report is not None:
+            _draw(self.report, answer, heading, instance, about or About())
+
+    def _save(self, path: str, record: dict[str, Any], instance: Instance | None) -> None:
+        with atomic_write(path) as file:
+            if self.geojson:
+                assert isinstance(instance, Siting)
+                write_geojson(file, instance, instance._ground, instance._find(record["selected"], "selected"))
+            elif _suffix(path) == ".json":
+                file.write(f"{as_json(record)}\n".encode())
+            else:
+                details = instance._ground.detail_names if isinstance(instance, Siting) else []
+                names = ["id", *details, "alone", "overlap"] + ["cost"] * (record["cost"] is not None)
+                file.write(csv_bytes([names, *([entry[name] for name in names] for entry in record["sets"])]))
 
 
-def _save(answer: Result | Evaluation, path: str) -> None:
-    if Path(path).suffix.lower() == ".json":
-        content = f"{as_json(answer.to_dict())}\n".encode()
-    else:
-        evaluation = answer.evaluation if isinstance(answer, Result) else answer
-        names = ["id", "alone", "overlap"] + ["cost"] * (evaluation.cost is not None)
-        content = csv_bytes([names, *([getattr(share, name) for name in names] for share in evaluation.sets)])
-    with atomic_write(path) as file:
-        file.write(content)
+def _suffix(path: str | None) -> str:
+    return Path(path or "").suffix.lower()
+
+
+def _record(answer: Result | Evaluation, instance: Instance | None) -> dict[str, Any]:
+    """The answer as JSON has it. A site also has its name, position and radius."""
+    record = answer.to_dict()
+    if isinstance(instance, Siting):
+        details = instance._ground.details(instance._find(answer.selected, "selected"))
+        record["sets"] = [
+            {"id": entry["id"]} | more | entry for entry, more in zip(record["sets"], details, strict=True)
+        ]
+    return record
+
+
+def _draw(path: str, answer: Result | Evaluation, heading: str, instance: Instance | None, about: About) -> None:
+    with status_line(f"Drawing {path}"):
+        from uniqcover.report import write_report
+
+        notes = {"Limits": about.limits, "Input": heading}
+        write_report(
+            path,
+            answer,
+            instance,
+            title=None if about.title in (None, "-") else os.path.basename(about.title or ""),
+            included=about.included,
+            notes={name: note for name, note in notes.items() if note},
+        )
+    remark(f"Wrote {path}")

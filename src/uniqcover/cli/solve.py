@@ -1,12 +1,12 @@
 """``uniqcover solve``."""
 
-from uniqcover.cli.output import OutputOptions
+from uniqcover.cli.output import About, OutputOptions
 from uniqcover.cli.reading import AmountOptions, InputFile, ReadOptions, load
-from uniqcover.cli.solving import SolveOptions
+from uniqcover.cli.solving import SweepOptions
 
 
 def solve(
-    file: InputFile, options: SolveOptions, amounts: AmountOptions, reading: ReadOptions, out: OutputOptions
+    file: InputFile, options: SweepOptions, amounts: AmountOptions, reading: ReadOptions, out: OutputOptions
 ) -> None:
     """Choose the sets that cover the most exactly once.
 
@@ -16,4 +16,5 @@ def solve(
     options.check()
     out.check([file, *amounts.files])
     instance = load(file, reading, amounts)
-    out.present(options.solve(instance), instance.description)
+    about = About(title=file, limits=options.in_words(), included=options.include or ())
+    out.present(options.solve(instance), instance.description, instance, about)

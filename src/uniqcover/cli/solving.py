@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Annotated, Any
 
 import typer
@@ -11,8 +11,8 @@ from uniqcover.cli.ids import check_ids
 from uniqcover.cli.terminal import on_terminal, status_line
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.instance import Instance
-from uniqcover.problem import checked_epsilon, whole_number
-from uniqcover.result import Progress, Result, figure
+from uniqcover.problem import Problem, checked_epsilon, whole_number
+from uniqcover.result import Progress, Result, counted, figure
 from uniqcover.settings import Settings
 from uniqcover.solve import METHODS, solve
 
@@ -71,7 +71,9 @@ class SolveOptions:
         check_ids(instance, exclude, "--exclude")
         if instance.costs is not None and self.budget is None:
             notice("the costs limit nothing without --budget")
-        given = {name: value for name, value in vars(self).items() if name != "epsilon" or value is not None}
+        given = {field.name: getattr(self, field.name) for field in fields(SolveOptions)}
+        if self.epsilon is None:
+            del given["epsilon"]
         return given | {"include": include, "exclude": exclude}
 
     def solve(self, instance: Instance) -> Result:
@@ -80,14 +82,54 @@ class SolveOptions:
         with progress_line() as progress:
             return solve(instance, progress=progress, **keywords)
 
+    def in_words(self, noun: str = "set") -> str:
+        """The limits that the answer and its bound hold under."""
+        limits = [f"at most {counted(self.k, noun)}" if self.k is not None else f"any number of {noun}s"]
+        if self.budget is not None:
+            limits.append(f"a budget of {figure(self.budget)}")
+        for ids, fate in ((self.include, "included"), (self.exclude, "excluded")):
+            if ids:
+                limits.append(f"{counted(len(set(ids)), noun)} {fate}")
+        return ", ".join(limits)
+
+
+@dataclass(frozen=True)
+class SweepOptions(SolveOptions):
+    """The same, with the choice of solving for every limit."""
+
+    sweep: Annotated[
+        bool, typer.Option("--sweep", help="Give value and bound for every limit from 1 to k, within --time-limit.")
+    ] = False
+
+    def check(self) -> None:
+        super().check()
+        if self.sweep:
+            from uniqcover.sweeping.schedule import check_limit
+
+            check_limit(self.k)
+            if self.method != "auto" or self.epsilon is not None:
+                raise InputError("--sweep always uses the method auto; leave out --method and --epsilon")
+
+    def solve(self, instance: Instance) -> Result:
+        if not self.sweep:
+            return super().solve(instance)
+        from uniqcover.sweeping.schedule import run_sweep
+
+        limits: list[int] = []
+        given = self.keywords(instance)
+        problem = Problem.checked(instance, self.k, self.budget, given["include"], given["exclude"])
+        with progress_line(lambda: f"k = {limits[-1]}  ") as progress:
+            stops = {name: given[name] for name in ("time_limit", "gap", "seed", "threads")}
+            return run_sweep(problem, Settings.checked(progress=progress, **stops), limits.append)
+
 
 @contextmanager
-def progress_line() -> Iterator[Callable[[Progress], None] | None]:
+def progress_line(stage: Callable[[], str] = str) -> Iterator[Callable[[Progress], None] | None]:
     """A ``progress`` function that keeps one line up to date, or None when there is no terminal to show it."""
     with status_line("Solving") as show:
 
         def progress(now: Progress) -> None:
             figures = f"value {figure(now.value)}  bound {figure(now.upper_bound)}  gap {now.gap:.2%}"
-            show(f"{now.seconds:.1f} s  {figures}  (Ctrl-C stops here)")
+            show(f"{now.seconds:.1f} s  {stage()}{figures}  (Ctrl-C stops here)")
 
         yield progress if on_terminal() else None

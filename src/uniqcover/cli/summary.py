@@ -1,47 +1,62 @@
 """An answer in words. The verdict comes last, so that it stays on the screen after a long list."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from uniqcover.cli.terminal import columns, shown_id
 from uniqcover.evaluation import Evaluation
-from uniqcover.result import Result, figure
+from uniqcover.result import Result, figure, shown_gap
+from uniqcover.wording import SETS, Words
 
 MOST_ROWS = 100
 
 
-def summary(answer: Result | Evaluation, heading: str) -> list[str]:
-    """The lines of the summary."""
+def summary(
+    answer: Result | Evaluation, heading: str, words: Words = SETS, names: Mapping[Any, str] | None = None
+) -> list[str]:
+    """The lines of the summary. ``names`` are shown beside the ids."""
     evaluation = answer.evaluation if isinstance(answer, Result) else answer
-    parts = [heading.splitlines(), _shares(evaluation), _totals(evaluation)]
+    parts = [heading.splitlines(), _shares(evaluation, words, names), _totals(evaluation, words)]
     if isinstance(answer, Result):
+        parts.insert(1, _sweep(answer))
         parts.append(_verdict(answer))
     return [line for part in parts if part for line in ("", *part)][1:]
 
 
-def _shares(evaluation: Evaluation) -> list[str]:
+def _sweep(result: Result) -> list[str]:
+    if not result.sweep:
+        return []
+    rows, before = [["k", "Value", "Gain", "Upper bound", "Gap"]], None
+    for point in result.sweep:
+        gain = "" if before is None else f"+{figure(point.value - before)}"
+        rows.append([str(point.k), figure(point.value), gain, figure(point.upper_bound), shown_gap(point)])
+        before = point.value
+    return columns(rows, ">>>>>")
+
+
+def _shares(evaluation: Evaluation, words: Words, names: Mapping[Any, str] | None) -> list[str]:
     if not evaluation.sets:
         return []
     priced = evaluation.cost is not None
-    rows = [["Covers alone", "Lost to overlap", *["Cost"] * priced, "Set"]]
+    rows = [[words.alone, "Lost to overlap", *["Cost"] * priced, words.noun.title(), *["Name"] * bool(names)]]
     for share in sorted(evaluation.sets, key=lambda share: -share.alone)[:MOST_ROWS]:
         numbers = (share.alone, share.overlap, share.cost)
         rows.append([*(figure(number) for number in numbers if number is not None), shown_id(share.id)])
-    lines = columns(rows, ">" * (2 + priced) + "<")
+        rows[-1] += [names[share.id]] if names else []
+    lines = columns(rows, ">" * (2 + priced) + "<" * (1 + bool(names)))
     if len(evaluation.sets) > MOST_ROWS:
         lines.append(f"... and {len(evaluation.sets) - MOST_ROWS:,} more, which --output and --json list")
     return lines
 
 
-def _totals(evaluation: Evaluation) -> list[str]:
-    parts = {
-        "Covered exactly once": evaluation.covered_once,
-        "Covered more than once": evaluation.covered_more_than_once,
-    }
+def _totals(evaluation: Evaluation, words: Words) -> list[str]:
+    parts = {words.once: evaluation.covered_once, words.more: evaluation.covered_more_than_once}
     whole = 0.0
     if evaluation.uncovered is not None:
-        parts["Not covered"] = evaluation.uncovered
+        parts[words.never] = evaluation.uncovered
         whole = sum(parts.values())
-    rows = [("Sets chosen", figure(len(evaluation.sets)), "")]
+    rows = [(f"{words.noun.title()}s chosen", figure(len(evaluation.sets)), "")]
     if evaluation.cost is not None:
         rows.append(("Cost", figure(evaluation.cost), ""))
     rows += [(name, figure(part), f"{part / whole:.1%}" if whole else "") for name, part in parts.items()]
@@ -55,8 +70,7 @@ def _verdict(result: Result) -> list[str]:
     if result.status == "optimal":
         lines.append(f"Optimal: {figures} {run}.")
     else:
-        gap = max(math.ceil(round(result.gap * 10_000, 6)), 1) / 10_000  # Rounded up: an open gap never shows as 0.
-        lines.append(f"Feasible: {figures}, gap {gap:.2%} {run}.")
+        lines.append(f"Feasible: {figures}, gap {shown_gap(result)} {run}.")
     if result.guarantee is not None:
         lines.append(f"Guarantee: at least {math.floor(round(result.guarantee * 1000, 6)) / 1000:.1%} of the optimum.")
     if result.estimated:

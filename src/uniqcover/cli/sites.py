@@ -1,0 +1,108 @@
+"""``uniqcover sites``."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+import typer
+
+from uniqcover.cli.output import About, OutputOptions
+from uniqcover.cli.reading import AmountOptions, TableOptions
+from uniqcover.cli.solving import SweepOptions
+from uniqcover.cli.terminal import status_line
+from uniqcover.errors import InputError, quoted
+from uniqcover.sites.geojson import check_geographic
+from uniqcover.sites.siting import Siting
+
+
+def _option(flag: str, text: str, metavar: str = "NAME") -> Any:
+    return typer.Option(flag, metavar=metavar, help=text)
+
+
+@dataclass(frozen=True)
+class SiteOptions:
+    """How tables become sets. The fields are keywords of `uniqcover.Siting`."""
+
+    sites: Annotated[str | None, _option("--sites", "The candidate sites. Default: every client.", "FILE")] = None
+    radius: Annotated[str | None, _option("--radius", "How far a site reaches: 500m, 2km, 1.5mi.", "LENGTH")] = None
+    radius_column: Annotated[
+        str | None, _option("--radius-column", "Each site's own radius, in metres unless it says km or mi.")
+    ] = None
+    weight_column: Annotated[str | None, _option("--weight-column", "The clients' weights, such as people.")] = None
+    cost_column: Annotated[str | None, _option("--cost-column", "The sites' costs, for --budget.")] = None
+    id_column: Annotated[str | None, _option("--id-column", "The sites' ids. Default: data-row numbers from 1.")] = None
+    client_id_column: Annotated[str | None, _option("--client-id-column", "The clients' ids.")] = None
+    name_column: Annotated[str | None, _option("--name-column", "The sites' names. Default: detect.")] = None
+    lat_column: Annotated[
+        list[str] | None, _option("--lat-column", "Latitude. Default: detect. Repeat if the two tables differ.")
+    ] = None
+    lon_column: Annotated[list[str] | None, _option("--lon-column", "Longitude, likewise.")] = None
+    x_column: Annotated[list[str] | None, _option("--x-column", "Planar x, likewise.")] = None
+    y_column: Annotated[list[str] | None, _option("--y-column", "Planar y, likewise.")] = None
+    distances: Annotated[
+        str | None, _option("--distances", "A row for each site and client, to use in place of coordinates.", "FILE")
+    ] = None
+    site_column: Annotated[str | None, _option("--site-column", "The distance table's sites.")] = None
+    client_column: Annotated[str | None, _option("--client-column", "The distance table's clients.")] = None
+    distance_column: Annotated[str | None, _option("--distance-column", "The distance table's distances.")] = None
+    site_sheet: Annotated[str | None, _option("--site-sheet", "The sheet of --sites, as --sheet is the clients'.")] = (
+        None
+    )
+
+
+def sites(
+    clients: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="CLIENTS", show_default=False, help="A table of the places to serve; - is standard input."
+        ),
+    ] = None,
+    *,
+    places: SiteOptions,
+    options: SweepOptions,
+    amounts: AmountOptions,
+    tables: TableOptions,
+    out: OutputOptions,
+) -> None:
+    """Choose sites so that the most clients are in reach of exactly one.
+
+    Each site is the set of the clients within its radius. Name existing sites with --include, by id or by name.
+    For example: uniqcover sites towns.csv --radius 40km -k 20 --weight-column population --report plan.html
+    """
+    options.check()
+    files = [file for file in (clients, places.sites, places.distances, *amounts.files) if file is not None]
+    out.check(files, geographic=True)
+    if files.count("-") > 1:
+        raise InputError("standard input can be read only once; name a file for the other tables")
+    for kind, file, column in (
+        ("weight", amounts.weights, places.weight_column),
+        ("cost", amounts.costs, places.cost_column),
+    ):
+        if file is not None and column is not None:
+            raise InputError(f"--{kind}s and --{kind}-column both give the {kind}s; leave out one")
+    with status_line("Finding the clients in reach of each site"):
+        siting = Siting(clients, **vars(places), **vars(tables))
+    if out.geojson:
+        check_geographic(siting._ground)
+    priced = amounts.apply(siting, tables.encoding, tables.decimal)
+    siting = siting._with(weights=priced.weights, costs=priced.costs)
+    options = replace(
+        options, include=_ids(siting, options.include, "--include"), exclude=_ids(siting, options.exclude, "--exclude")
+    )
+    about = About(title=files[0], limits=options.in_words("site"), included=options.include or ())
+    out.present(options.solve(siting), siting.description, siting, about)
+
+
+def _ids(siting: Siting, given: list[str] | None, flag: str) -> list[str]:
+    """What is not an id may be the name of one site."""
+    ids, names = list(given or ()), siting._ground.sites.names
+    for index, position in enumerate(siting._set_ids.positions(ids)):
+        if position < 0 and names is not None:
+            wanted = ids[index].strip().casefold()
+            found = siting._set_ids.take([at for at, name in enumerate(names) if name and name.casefold() == wanted])
+            if len(found) > 1:
+                raise InputError(
+                    f"{flag}: {len(found):,} sites are called {quoted(ids[index])}; "
+                    f"give the id of the one you mean: {', '.join(map(str, found[:10]))}"
+                )
+            ids[index] = str(found[0]) if found else ids[index]
+    return ids

@@ -1,0 +1,59 @@
+"""Bar charts of an answer."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from uniqcover.instance import as_instance
+from uniqcover.report.facts import Answer, checked_choice, collisions, names_of, ranked, totals
+from uniqcover.report.style import INK, MORE, ONCE, axes_or_new, plain, tidy
+from uniqcover.result import Result, figure
+from uniqcover.wording import words_for
+
+
+def plot_coverage(answer: Answer, data: Any = None, *, ax: Axes | None = None) -> Axes:
+    """What is covered once, more than once and not at all, with the upper bound on the first.
+
+    ``answer`` is a `Result` or an `Evaluation`. Give a `Siting` as ``data`` for the words of siting.
+    """
+    ax = axes_or_new(ax, (6.4, 2.4))
+    labels, amounts, colours = zip(*totals(answer, words_for(data)), strict=True)
+    ax.barh(range(len(labels)), list(map(float, amounts)), color=colours)
+    _label_rows(ax, [f"{label}\n{figure(amount)}" for label, amount in zip(labels, amounts, strict=True)])
+    if isinstance(answer, Result):
+        bound = answer.upper_bound
+        ax.plot([float(bound)] * 2, [-0.48, 0.48], "--", color=INK, label=f"Upper bound {figure(bound)}")
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False)
+    return ax
+
+
+def plot_sets(answer: Answer, data: Any = None, *, ax: Axes | None = None, most: int = 20) -> Axes:
+    """What each of the ``most`` best chosen sets covers alone and loses to overlap. A `Siting` gives the names."""
+    shares, names = ranked(answer)[:most], names_of(answer, data)
+    ax = axes_or_new(ax, (6.4, 1.2 + 0.24 * len(shares)))
+    rows, alone = range(len(shares)), [float(share.alone) for share in shares]
+    ax.barh(rows, alone, color=ONCE, label=words_for(data).alone)
+    ax.barh(rows, [float(share.overlap) for share in shares], left=alone, color=MORE, label="Lost to overlap")
+    _label_rows(ax, [plain(names.get(share.id, share.id), 40) for share in shares])
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)
+    return ax
+
+
+def plot_collisions(answer: Answer, data: Any, *, ax: Axes | None = None, most: int = 10) -> Axes:
+    """The ``most`` pairs of chosen sets that share the most weight. ``data`` is what was solved, with its weights."""
+    instance = as_instance(data)
+    pairs, names = collisions(instance, checked_choice(answer, instance), most), names_of(answer, instance)
+    ax = axes_or_new(ax, (6.4, 1.2 + 0.3 * len(pairs)))
+    ax.barh(range(len(pairs)), [float(pair.shared) for pair in pairs], color=MORE)
+    both = ([plain(names.get(label, label), 24) for label in (pair.first, pair.second)] for pair in pairs)
+    _label_rows(ax, [" and ".join(labels) for labels in both])
+    ax.set_xlabel("Shared by both" if pairs else "Nothing is shared")
+    return ax
+
+
+def _label_rows(ax: Axes, labels: Sequence[str]) -> None:
+    ax.set_yticks(range(len(labels)), labels, parse_math=False)
+    ax.set_ylim(max(1, len(labels)) - 0.4, -0.6)
+    ax.tick_params(axis="y", length=0)
+    tidy(ax, "x")

@@ -1,0 +1,50 @@
+"""The value and the bound, over time and over the limit."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from uniqcover.errors import InputError
+from uniqcover.report.style import INK, ONCE, axes_or_new, tidy
+from uniqcover.result import Progress, Result
+
+
+def plot_history(result: Result, *, ax: Axes | None = None) -> Axes:
+    """The best value and the upper bound over the run's time. The optimum lies in the band between them."""
+    ax = axes_or_new(ax)
+    history = [*result.history, Progress(result.seconds, result.value, result.upper_bound)]
+    seconds, values, bounds = np.array([(now.seconds, now.value, now.upper_bound) for now in history], float).T
+    _band(ax, np.maximum.accumulate(seconds), values, bounds, "post", markevery=[-1])
+    # The run begins with nothing chosen and a crude bound, which would flatten all that follows.
+    low, high = min(values[values >= values[-1] / 2][0], 0.98 * values[-1]), bounds[-1]
+    high = min(bounds[0], high + max(high - low, 0.02 * high))
+    if margin := 0.12 * (high - low):
+        ax.set_ylim(max(0, low - margin), high + margin)
+    ax.set_xlim(left=0)
+    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    ax.set_xlabel("Seconds")
+    return ax
+
+
+def plot_sweep(result: Result, *, ax: Axes | None = None) -> Axes:
+    """The value and the upper bound for each limit k, from a result of `uniqcover.sweep`."""
+    if not result.sweep:
+        raise InputError("this result has no sweep; get it from uniqcover.sweep in place of uniqcover.solve")
+    ax = axes_or_new(ax)
+    limits, values, bounds = np.array([(point.k, point.value, point.upper_bound) for point in result.sweep], float).T
+    _band(ax, limits, values, bounds, None, markevery=None if len(limits) <= 40 else [-1])
+    ax.set_ylim(bottom=0)
+    ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    ax.set_xlabel("Limit k")
+    return ax
+
+
+def _band(ax: Axes, along: Any, values: Any, bounds: Any, step: Any, markevery: list[int] | None) -> None:
+    style = "steps-post" if step else "default"
+    ax.fill_between(along, values, bounds, step=step, color=ONCE, alpha=0.12, linewidth=0)
+    ax.plot(along, bounds, "--", drawstyle=style, color=INK, linewidth=1.3, label="Upper bound", zorder=3)
+    ax.plot(along, values, "o-", drawstyle=style, color=ONCE, markersize=4, markevery=markevery, label="Best found")
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, borderaxespad=0.2)
+    tidy(ax, "y")

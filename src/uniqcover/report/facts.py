@@ -1,0 +1,88 @@
+"""The numbers and names that both the page and the figures show."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from uniqcover.arrays import Longs, row_positions
+from uniqcover.evaluation import Evaluation, SetShare, cover_counts, recount
+from uniqcover.errors import InputError
+from uniqcover.instance import Instance
+from uniqcover.report.style import MORE, NEVER, ONCE
+from uniqcover.result import Result, figure
+from uniqcover.sites.siting import Siting
+from uniqcover.wording import Words
+
+Answer = Result | Evaluation
+_BATCH = 5_000_000
+"""Pairs of sets held at one time."""
+
+
+@dataclass(frozen=True)
+class Collision:
+    """Two chosen sets, and the weight that both cover."""
+
+    first: Any
+    second: Any
+    shared: int | float
+
+
+def evaluation_of(answer: Answer) -> Evaluation:
+    return answer.evaluation if isinstance(answer, Result) else answer
+
+
+def totals(answer: Answer, words: Words) -> list[tuple[str, int | float, str]]:
+    """The label, weight and colour of what is covered once, more than once and, if that is known, not at all."""
+    score = evaluation_of(answer)
+    parts = [(words.once, score.covered_once, ONCE), (words.more, score.covered_more_than_once, MORE)]
+    return parts if score.uncovered is None else [*parts, (words.never, score.uncovered, NEVER)]
+
+
+def ranked(answer: Answer) -> list[SetShare]:
+    """The chosen sets, from the one that covers most alone."""
+    return sorted(evaluation_of(answer).sets, key=lambda share: -share.alone)
+
+
+def names_of(answer: Answer, instance: Instance | None) -> dict[Any, str]:
+    """The chosen sites' names, for those that have one."""
+    if not isinstance(instance, Siting):
+        return {}
+    names = instance._ground.sites.names_at(instance._find(answer.selected, "selected"))
+    return {label: name for label, name in zip(answer.selected, names, strict=True) if name}
+
+
+def checked_choice(answer: Answer, instance: Instance) -> Longs:
+    """The positions of the chosen sets. Data without the weights that were solved with would give wrong figures."""
+    chosen = instance._find(answer.selected, "selected")
+    sampled = isinstance(answer, Result) and answer.estimated
+    if not sampled and not math.isclose(value := recount(instance, chosen).value, answer.value, rel_tol=1e-6):
+        raise InputError(
+            f"the chosen sets are worth {figure(value)} in this data but {figure(answer.value)} in the answer; "
+            "give the data that was solved, with any weights as Instance(data, weights=...)"
+        )
+    return chosen
+
+
+def collisions(instance: Instance, chosen: Longs, most: int) -> list[Collision]:
+    """The pairs of chosen sets that share the most weight."""
+    from scipy.sparse import csr_array
+
+    counts = cover_counts(instance, chosen)
+    offsets, entries = row_positions(instance._offsets, chosen)
+    members = instance._members[entries]
+    weights = instance._element_weights()[members] * (counts[members] > 1)
+    weighted = csr_array((weights, members, offsets), shape=(len(chosen), instance.n_elements))
+    weighted.eliminate_zeros()
+    holders, found = weighted.sign().T.tocsr(), []
+    step = max(1, _BATCH // max(1, min(len(chosen), int((holders.T @ counts).max(initial=0)))))
+    for start in range(0, len(chosen), step):
+        pairs = (weighted[start : start + step] @ holders).tocoo()
+        later = np.flatnonzero(pairs.row + start < pairs.col)
+        best = later[np.argsort(-pairs.data[later], kind="stable")[:most]]
+        found += zip(
+            (-pairs.data[best]).tolist(), (pairs.row[best] + start).tolist(), pairs.col[best].tolist(), strict=True
+        )
+    ids, number = instance._set_ids.take(chosen), int if instance._whole else float
+    return [Collision(ids[first], ids[second], number(-shared)) for shared, first, second in sorted(found)[:most]]

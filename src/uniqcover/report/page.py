@@ -1,0 +1,125 @@
+"""The report: one page that holds its own styles and pictures, and has no scripts."""
+
+import os
+from collections.abc import Hashable, Iterable, Mapping
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+from matplotlib import style
+
+from uniqcover import __version__
+from uniqcover.files import atomic_write
+from uniqcover.instance import Instance, as_instance
+from uniqcover.report import sentences
+from uniqcover.report.curves import plot_history, plot_sweep
+from uniqcover.report.facts import Answer, checked_choice, collisions, evaluation_of, names_of, ranked, totals
+from uniqcover.report.map import MOST_DOTS
+from uniqcover.report.pictures import Picture, chart, map_picture
+from uniqcover.report.scene import Scene
+from uniqcover.report.style import MORE, NEVER, ONCE, plain
+from uniqcover.result import Result, counted, figure, shown_gap
+from uniqcover.sites.siting import Siting
+from uniqcover.wording import words_for
+
+MOST_ROWS = 1000
+MOST_PAIRS = 10
+
+
+def write_report(
+    path: str | os.PathLike[str],
+    answer: Answer,
+    data: Any = None,
+    *,
+    title: str | None = None,
+    included: Iterable[Hashable] = (),
+    notes: Mapping[str, str] | None = None,
+) -> None:
+    """Write an answer as one HTML page that needs no network.
+
+    Args:
+        path: Where the page goes. It replaces a file there only once it is complete.
+        answer: A `Result` or an `Evaluation`.
+        data: What was solved, with its weights: an `Instance` if there are any. It adds the pairs that collide most,
+            and a `Siting` adds names and the map.
+        title: Shown above the answer.
+        included: The ids to mark as included, or as existing sites.
+        notes: Lines for the foot of the page, by their headings.
+
+    Raises:
+        InputError: The file cannot be written, or ``data`` is not what was solved.
+    """
+    instance = None if data is None else as_instance(data)
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters.update(
+        figure=figure, plain=plain, percent=sentences.percent, gap=shown_gap, counted=counted, width=_width
+    )
+    template = environment.from_string(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
+    with style.context("default"):  # The user's own style, perhaps a dark one, is for their figures.
+        content = _content(answer, instance, included)
+    page = template.render(content, title=title, notes=notes or {}, version=__version__)
+    with atomic_write(path) as file:
+        file.write(page.encode("utf-8", "backslashreplace"))
+
+
+def _content(answer: Answer, instance: Instance | None, included: Any) -> dict[str, Any]:
+    words, shares, parts = words_for(instance), ranked(answer), totals(answer, words_for(instance))
+    included = [included] if isinstance(included, str) else list(included)
+    pairs = None
+    if instance is not None:
+        included = instance._set_ids.take(instance._find(included, "included"))
+        pairs = collisions(instance, checked_choice(answer, instance), MOST_PAIRS)
+    content = {
+        "colours": {"once": ONCE, "more": MORE, "never": NEVER},
+        "words": words,
+        "headline": sentences.headline(answer, instance),
+        "measure": sentences.measure(instance),
+        "score": evaluation_of(answer),
+        "parts": parts,
+        "whole": sum(amount for _, amount, _ in parts),
+        "shares": shares[:MOST_ROWS],
+        "largest": max((share.alone + share.overlap for share in shares), default=0),
+        "names": names_of(answer, instance),
+        "included": set(included),
+        "pairs": pairs,
+        "maps": _maps(answer, instance, included) if isinstance(instance, Siting) and instance._ground.located else [],
+        "result": None,
+    }
+    if isinstance(answer, Result):
+        content |= {
+            "result": answer,
+            "verdict": sentences.verdict(answer, instance),
+            "history": chart(lambda ax: plot_history(answer, ax=ax)),
+        }
+        if answer.sweep:
+            content["enough"] = sentences.enough(answer, words.noun)
+            content["curve"] = chart(lambda ax: plot_sweep(answer, ax=ax).set_xlabel(f"Most {words.noun}s allowed"))
+    return content
+
+
+def _maps(answer: Answer, siting: Siting, included: list[Any]) -> list[tuple[Picture, str]]:
+    """Each map with its caption."""
+    scene = Scene(answer, siting, included)
+    close_up, ground = scene.close_up(), scene.ground
+    caption = [
+        "Each circle is a site's reach." if ground.discs else "Reach follows the distance table, so it has no circle."
+    ]
+    if len(scene.clients) > MOST_DOTS:
+        caption.append("Clients are pooled in small cells, each coloured by the state that weighs most in it.")
+    elif scene.weights is not None:
+        caption.append(f"Larger dots have more {sentences.measure(siting)}.")
+    if scene.vast:
+        caption.append(f"Distances are true from the centre, {scene.centre}; shapes stretch toward the edge.")
+    elif not ground.planar:
+        caption.append(f"To scale, centred on {scene.centre}.")
+    maps = [(map_picture(scene, scene.whole, close_up), " ".join(caption))]
+    if close_up is not None:
+        inside = f"{int(close_up.holds(scene.sites).sum()):,} of the {counted(len(scene.sites), 'site')}"
+        maps.append((map_picture(scene, close_up), f"Close-up of the dashed rectangle, which holds {inside}."))
+    return maps
+
+
+def _width(part: int | float, whole: int | float) -> str:
+    return f"{100 * part / whole if whole else 0:.2f}%"

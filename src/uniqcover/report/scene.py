@@ -1,0 +1,119 @@
+"""A plan laid flat: where the clients, the chosen sites and their discs fall on a map."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from uniqcover.arrays import Flags, Floats, Longs
+from uniqcover.errors import InputError
+from uniqcover.evaluation import cover_counts
+from uniqcover.report.facts import Answer, ranked
+from uniqcover.report.style import drawable, plain
+from uniqcover.sites.geometry import EARTH_RADIUS, compass, unit_vectors
+from uniqcover.sites.siting import Siting
+
+
+@dataclass(frozen=True)
+class Window:
+    """A rectangle of the map."""
+
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def around(cls, points: Floats) -> "Window":
+        """With a margin, and neither much taller than wide nor very flat."""
+        low, high = points.min(axis=0), points.max(axis=0)
+        size = 1.1 * (high - low) if (high > low).any() else np.full(2, max(1.0, 1e-9 * np.abs(high).max()))
+        size = np.maximum(size, size[::-1] * (1.0, 0.45))
+        return cls((low + high - size) / 2, (low + high + size) / 2)
+
+    @property
+    def size(self) -> Floats:
+        return self.high - self.low
+
+    def holds(self, points: Floats) -> Flags:
+        return ((self.low <= points) & (points <= self.high)).all(axis=1)
+
+
+class Scene:
+    """The sites stand in order of what they serve. The sphere gets an azimuthal equidistant projection, in metres."""
+
+    def __init__(self, answer: Answer, siting: Siting, included: Iterable[Any] = ()) -> None:
+        if not isinstance(siting, Siting) or not siting._ground.located:
+            raise InputError("a map needs a Siting whose clients and sites have coordinates")
+        self.ground = ground = siting._ground
+        assert ground.clients.points is not None and ground.sites.points is not None
+        chosen = siting._find([share.id for share in ranked(answer)], "selected")
+        self.states: Longs = np.minimum(cover_counts(siting, chosen), 2)
+        """For each client, 0 if unreached, 1 if served and 2 if interfered."""
+        self.weights, self.radii = siting.weights, ground.radii[chosen]
+        self.existing = np.isin(chosen, siting._find(included, "included"))
+        self.labels = list(map(_label, siting._set_ids.take(chosen[:200]), ground.sites.names_at(chosen[:200])))
+        self.clients, self.sites = ground.clients.points, ground.sites.points[chosen]
+        turn = np.linspace(0, 2 * np.pi, 97 if len(chosen) < 2000 else 17)
+        circle = np.column_stack([np.cos(turn), np.sin(turn)])
+        self.filled = np.ones(len(chosen), np.bool_)
+        """The discs whose inside is also the inside of their outline on the map."""
+        if ground.planar:
+            self.outlines = self.sites[:, None] + self.radii[:, None, None] * circle
+        else:
+            self._flatten(circle)
+        self.whole = self._window_of_all()
+
+    def _flatten(self, circle: Floats) -> None:
+        clients, sites = unit_vectors(self.clients), unit_vectors(self.sites)
+        middle = clients.mean(axis=0)
+        self._middle = middle / length if (length := np.linalg.norm(middle)) > 1e-6 else clients[0]
+        angles = np.minimum(self.radii / EARTH_RADIUS, np.pi)
+        outward = circle @ np.stack(compass(sites), axis=1)
+        rims = sites[:, None] * np.cos(angles)[:, None, None] + outward * np.sin(angles)[:, None, None]
+        self.filled = -sites @ self._middle < np.cos(angles)
+        self.clients, self.sites, self.outlines = map(self._project, (clients, sites, rims))
+
+    def _project(self, vectors: Floats) -> Floats:
+        east, north = (vectors @ direction for direction in compass(self._middle))
+        away = EARTH_RADIUS * np.arctan2(np.hypot(east, north), vectors @ self._middle)
+        bearing = np.arctan2(east, north)
+        return np.stack([away * np.sin(bearing), away * np.cos(bearing)], axis=-1)
+
+    def _window_of_all(self) -> Window:
+        places = np.concatenate([self.clients, self.sites])
+        if not self.ground.discs:
+            return Window.around(places)
+        low, high = places.min(axis=0), places.max(axis=0)
+        spare = (high - low).max() / 3 or np.inf  # A huge disc must not shrink everything else to a dot.
+        return Window.around(
+            np.concatenate([[low, high], np.clip(self.outlines.reshape(-1, 2), low - spare, high + spare)])
+        )
+
+    @property
+    def centre(self) -> str:
+        """The point where the projection is true, in words."""
+        x, y, z = self._middle
+        lat, lon = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+        return f"{abs(lat):.2f}° {'N' if lat >= 0 else 'S'}, {abs(lon):.2f}° {'E' if lon >= 0 else 'W'}"
+
+    @property
+    def vast(self) -> bool:
+        """Whether the map is so wide that its scale is off by more than 1% at the edge."""
+        return not self.ground.planar and bool(np.hypot(*self.clients.T).max() > 0.24 * EARTH_RADIUS)
+
+    def close_up(self) -> Window | None:
+        """Where the chosen sites are densest, if they are too small to make out on the whole map."""
+        from scipy.spatial import KDTree
+
+        if not len(self.sites) or not 0 < 50 * (radius := float(np.median(self.radii))) < self.whole.size.max():
+            return None
+        tree = KDTree(self.sites)
+        middle = self.sites[tree.query_ball_point(self.sites, 16 * radius, p=np.inf, return_length=True).argmax()]
+        near = self.sites[tree.query_ball_point(middle, 16 * radius, p=np.inf)]
+        window = Window.around(np.concatenate([near - 1.5 * radius, near + 1.5 * radius]))
+        return window if window.size.max() < 0.6 * self.whole.size.max() else None
+
+
+def _label(site_id: Any, name: str) -> str:
+    choices = (plain(text, 24) for text in (name, site_id))
+    return next((text for text in choices if text and drawable(text)), "")

@@ -1,0 +1,58 @@
+"""The look that the figures share."""
+
+import re
+from functools import cache
+from typing import Any
+
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+# Blue and orange from Okabe and Ito's palette, which stay apart under every common colour blindness and in grey.
+ONCE, MORE, NEVER = "#0072b2", "#e69f00", "#b4b4b4"
+INK, FAINT = "#1c2127", "#e3e6ea"
+
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def axes_or_new(ax: Axes | None, size: tuple[float, float] = (6.4, 4.0)) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def tidy(ax: Axes, amounts: str) -> None:
+    """Light grid lines and short numbers along the axis of amounts, "x" or "y"."""
+    axis = ax.xaxis if amounts == "x" else ax.yaxis
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda number, _: brief(number)))
+    ax.grid(axis=amounts, color=FAINT)  # type: ignore[arg-type]
+    ax.set_axisbelow(True)
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def brief(number: float) -> str:
+    """A number for an axis.
+
+    >>> brief(2_500_000), brief(12_000), brief(0.1 + 0.2)
+    ('2.5M', '12,000', '0.3')
+    """
+    return f"{number / 1e6:,.8g}M" if 1e6 <= abs(number) < 1e12 else f"{number:,.8g}"
+
+
+def plain(text: Any, most: int = 300) -> str:
+    """A user's text on one line, with whatever would not show spelled out."""
+    shown = _UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
+    return shown if len(shown) <= most else shown[: most - 1] + "…"
+
+
+def drawable(text: str) -> bool:
+    """Whether the figures' font has every letter of ``text``."""
+    return set(map(ord, text)) <= _letters(font_manager.findfont(font_manager.FontProperties()))
+
+
+@cache
+def _letters(font: str) -> frozenset[int]:
+    return frozenset(font_manager.get_font(font).get_charmap())

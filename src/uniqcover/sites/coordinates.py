@@ -1,0 +1,147 @@
+"""Finding the coordinates in a table, and noticing when they cannot be what was meant."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from uniqcover.arrays import Floats
+from uniqcover.errors import InputError, notice
+from uniqcover.readers.table import Table
+
+_USUAL = {
+    "lat": (
+        *("latitude", "lat", "lat deg", "latitude deg", "lat dd", "decimal latitude", "intptlat", "stop lat"),
+        *("site lat", "site latitude", "gps lat", "gps latitude", "latitud", "breitengrad", "breite"),
+    ),
+    "lon": (
+        *("longitude", "lon", "long", "lng", "lon deg", "longitude deg", "lon dd", "long dd", "decimal longitude"),
+        *("intptlon", "intptlong", "stop lon", "site lon", "site longitude", "gps lon", "gps longitude", "longitud"),
+        *("längengrad", "länge"),
+    ),
+    "x": ("x", "easting", "x coord", "x coordinate", "point x", "x m"),
+    "y": ("y", "northing", "y coord", "y coordinate", "point y", "y m"),
+}
+SPHERE, PLANE = ("lat", "lon"), ("x", "y")
+
+
+@dataclass(frozen=True)
+class Axes:
+    """Where a table has its two coordinates."""
+
+    table: Table
+    places: tuple[int, int]
+    named: bool
+    """Whether the user named both."""
+
+    def __str__(self) -> str:
+        return " and ".join(map(self.table.label, self.places))
+
+
+def find_axes(tables: Sequence[Table], named: dict[str, list[str]], planar: bool | None) -> tuple[list[Axes], bool]:
+    """The coordinates of each table, and whether they are planar. The list is empty if the first table has none."""
+    on_sphere, on_plane = (any(named[axis] for axis in axes) for axes in (SPHERE, PLANE))
+    if on_sphere and (on_plane or planar):
+        raise InputError("give latitude and longitude (--lat-column, --lon-column) or x and y, not both")
+    for axis, names in named.items():
+        for name in names:
+            if all(_named_place(table, name) is None for table in tables):
+                tables[0].column(name, f"--{axis}-column")
+    kinds = [PLANE] if on_plane or planar else [SPHERE] if on_sphere or planar is False else [SPHERE, PLANE]
+    found = {kind: [_axes(table, kind, named, first=table is tables[0]) for table in tables] for kind in kinds}
+    for kind, all_axes in found.items():
+        if all(all_axes):
+            return [axes for axes in all_axes if axes], kind == PLANE
+    for kind, all_axes in found.items():
+        if all_axes[0]:
+            what, flags = ("x and y", PLANE) if kind == PLANE else ("latitude and longitude", SPHERE)
+            raise InputError(
+                f"{tables[0].name} has {what}, but none were found in {tables[1].name}; name them with "
+                f"--{flags[0]}-column and --{flags[1]}-column; {tables[1].listing()}"
+            )
+    return [], False
+
+
+def _axes(table: Table, kind: tuple[str, str], named: dict[str, list[str]], first: bool) -> Axes | None:
+    places, by_user = [], True
+    for axis in kind:
+        own = [_named_place(table, name) for name in named[axis][:: 1 if first else -1]]
+        place = next((place for place in own if place is not None), None)
+        by_user &= place is not None
+        if (place := table.find(*_USUAL[axis]) if place is None else place) is None:
+            return None
+        places.append(place)
+    if places[0] == places[1]:
+        raise InputError(f"{table.name}: column {table.label(places[0])} cannot be both {kind[0]} and {kind[1]}")
+    return Axes(table, (places[0], places[1]), by_user)
+
+
+def _named_place(table: Table, name: str) -> int | None:
+    if table.find(name) is None and not (name.isdecimal() and 1 <= int(name) <= len(table.names)):
+        return None
+    return table.column(name, "")
+
+
+def read_points(axes: Axes, planar: bool) -> Floats:
+    """The coordinates of each row, checked."""
+    table = axes.table
+    points = np.column_stack([table.numbers(place) for place in axes.places])
+    for row in np.flatnonzero(np.abs(points).max(axis=1) > 1e100)[:1]:
+        raise InputError(f"{table.where(row)}: the coordinates are too large")
+    if not planar:
+        _check_range(axes, points)
+        _check_strays(axes, points)
+    return points
+
+
+def _check_range(axes: Axes, points: Floats) -> None:
+    bad = np.flatnonzero((np.abs(points) > (90, 180)).any(axis=1))
+    if not len(bad):
+        return
+    lat, lon = points[bad[0]]
+    name, number, place, most = ("latitude", lat, 0, 90) if abs(lat) > 90 else ("longitude", lon, 1, 180)
+    if abs(lat) <= 180 and abs(lon) <= 90:
+        cure = "latitude and longitude look swapped; exchange them, or name them with --lat-column and --lon-column"
+    elif abs(lat) <= 90 and 180 < lon <= 360:
+        cure = "if longitudes run from 0 to 360, subtract 360 from those above 180"
+    else:
+        cure = "give decimal degrees, or name planar coordinates with --x-column and --y-column"
+    raise InputError(
+        f"{axes.table.where(bad[0])}: the {name} {number:.15g} in column {axes.table.label(axes.places[place])} "
+        f"is not between -{most} and {most}{_others(len(bad))}; {cure}"
+    )
+
+
+def _check_strays(axes: Axes, points: Floats) -> None:
+    """Swapped or zeroed coordinates are often in range, but far from all the others."""
+    where = axes.table.where
+    if (points[:, 0] < -60).all() and (np.abs(points[:, 1]) < 72).all() and not axes.named:
+        notice(f"{where(0)}: this and every other row lie in Antarctica; latitude and longitude may be swapped")
+    middle = np.median(points, axis=0)
+    away = np.abs(points - middle).max(axis=1)
+    far = away > max(1.0, 8 * np.median(away))
+    zero = far & (points == 0).all(axis=1)
+    if zero.any():
+        rows = np.flatnonzero(zero)
+        notice(f"{where(rows[0])}: the position 0, 0 is far from the rest and may mean missing{_others(len(rows))}")
+    rows = np.flatnonzero(far & ~zero)
+    if not len(rows):
+        return
+    low, high = points[~far].min(axis=0), points[~far].max(axis=0)
+    margin, turned = max(0.1, (high - low).max() / 2), points[rows, ::-1]
+    swapped = ((low - margin <= turned) & (turned <= high + margin)).all(axis=1)
+    swapped &= np.abs(turned - middle).max(axis=1) < away[rows] / 3
+    if swapped.any():
+        row = rows[swapped][0]
+        message = (
+            f"{where(row)}: latitude {points[row, 0]:.15g} and longitude {points[row, 1]:.15g} look swapped"
+            f"{_others(int(swapped.sum()))}: the place is far from the rest, and would be among them the other way round"
+        )
+        # Where other rows are far away too, this one may well be right.
+        if swapped.all() and not axes.named:
+            raise InputError(f"{message}; exchange them, or confirm them with --lat-column and --lon-column")
+        notice(message)
+
+
+def _others(count: int) -> str:
+    return f", as in {count - 1:,} more of the rows" if count > 1 else ""

@@ -1,0 +1,56 @@
+"""The clients, or the candidate sites."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from uniqcover.arrays import Floats
+from uniqcover.labels import Labels
+
+
+@dataclass(frozen=True)
+class Places:
+    """An id for each place, and its name and position where the input has them."""
+
+    ids: Labels
+    names: Labels | None = None
+    """Text that may repeat or be empty."""
+    points: Floats | None = None
+    """A row for each place: latitude and longitude, or x and y."""
+
+    def names_at(self, positions: Any) -> list[str]:
+        """Some places' names, with "" for none."""
+        return [""] * len(positions) if self.names is None else self.names.take(positions)
+
+
+@dataclass(frozen=True)
+class Ground:
+    """What the sets and elements of a siting problem stand for."""
+
+    clients: Places
+    sites: Places
+    radii: Floats
+    planar: bool
+    metric: bool
+    """Whether lengths are in metres, and not in some unit of the user's."""
+    discs: bool
+    """Whether a site reaches all within a circle, and not what a distance table says."""
+    weighed_by: str | None
+    """The name of the column of weights."""
+
+    @property
+    def located(self) -> bool:
+        """Whether there are coordinates."""
+        return self.clients.points is not None and self.sites.points is not None
+
+    @property
+    def detail_names(self) -> list[str]:
+        """The keys of `details`."""
+        axes = [] if self.sites.points is None else ["x", "y"] if self.planar else ["latitude", "longitude"]
+        return [*["name"] * (self.sites.names is not None), *axes, "radius_m" if self.metric else "radius"]
+
+    def details(self, sites: Any) -> list[dict[str, Any]]:
+        """What there is to say about some sites besides their ids."""
+        columns = [] if self.sites.names is None else [self.sites.names_at(sites)]
+        columns += [] if self.sites.points is None else self.sites.points[sites].T.tolist()
+        names, rows = self.detail_names, zip(*columns, self.radii[sites].tolist(), strict=True)
+        return [dict(zip(names, row, strict=True)) for row in rows]

@@ -1,0 +1,77 @@
+"""Which clients each site reaches, found with a k-d tree."""
+
+import os
+from contextlib import suppress
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from uniqcover.arrays import Floats, Ints, Longs
+from uniqcover.errors import InputError
+from uniqcover.settings import cores
+from uniqcover.sites.geometry import chords, unit_vectors
+
+BYTES_PER_MEMBERSHIP = 48
+"""What a solve needs at its peak."""
+_MOST_MEMBERSHIPS = 2**31 - 16
+_BATCH = 1_000_000
+"""Memberships held as Python objects at one time."""
+_ROUNDING = 8 * np.finfo(np.float64).eps
+"""Keeps a client that stands exactly on the limit. On the sphere it is 11 nanometres."""
+
+
+def reach(clients: Floats, sites: Floats, radii: Floats, planar: bool) -> tuple[Longs, Ints]:
+    """The clients within each site's radius, the limit included, as compressed rows."""
+    from scipy.spatial import KDTree
+
+    if planar:
+        radii = radii + _ROUNDING * (radii + np.abs(sites).max(axis=1))
+    else:
+        clients, sites, radii = unit_vectors(clients), unit_vectors(sites), chords(radii) + _ROUNDING
+    tree = KDTree(clients, balanced_tree=False)
+    offsets = np.concatenate([[0], np.cumsum(_sizes(tree, sites, radii))])
+    members, first = np.empty(offsets[-1], np.int32), 0
+    while first < len(sites):
+        last = max(first + 1, int(np.searchsorted(offsets, offsets[first] + _BATCH, "right")) - 1)
+        rows = tree.query_ball_point(sites[first:last], radii[first:last], return_sorted=True, workers=cores())
+        members[offsets[first] : offsets[last]] = np.fromiter(chain.from_iterable(rows), np.int32)
+        first = last
+    return offsets, members
+
+
+def _sizes(tree: Any, sites: Floats, radii: Floats) -> Longs:
+    """Count in random order, so that a radius that is far too large is refused after a small sample."""
+    memory = usable_memory()
+    room = min(memory // BYTES_PER_MEMBERSHIP, _MOST_MEMBERSHIPS)
+    order, sizes = np.random.default_rng(0).permutation(len(sites)), np.zeros(len(sites), np.int64)
+    done = found = 0
+    while done < len(sites):
+        part = order[done : done + max(200, done // 2)]
+        sizes[part] = tree.query_ball_point(sites[part], radii[part], return_length=True, workers=cores())
+        done, found = done + len(part), found + int(sizes[part].sum())
+        # Leaving out the largest keeps a few giants in the sample from standing for all.
+        surely = int(np.sort(sizes[order[:done]])[:-20].sum()) * len(sites) // done // 2
+        if max(found, surely) > room:
+            raise InputError(
+                f"the radius is too large for memory: a site reaches about {found // done:,} clients, which makes "
+                f"about {found * len(sites) // done:,} memberships, and {memory / 1e9:.3g} GB holds {room:,}; "
+                "use a smaller radius, fewer candidates (--sites), or merge nearby clients and add up their weights"
+            )
+    return sizes
+
+
+def usable_memory() -> int:
+    """Bytes that this process may use: the machine's, or less in a container or under ``ulimit -v``."""
+    limits = []
+    with suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with suppress(ValueError, OSError):
+            limits.append(int(Path(path).read_text()))
+    with suppress(ImportError):
+        import resource
+
+        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    return min((limit for limit in limits if limit > 0), default=16 * 2**30)

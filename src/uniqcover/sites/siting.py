@@ -1,0 +1,110 @@
+"""The instance that remembers its geography."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from uniqcover.errors import InputError
+from uniqcover.instance import Instance
+from uniqcover.sites.geojson import check_geographic, features
+from uniqcover.sites.places import Ground
+from uniqcover.sites.request import Request
+
+_Column = str | int | None
+
+
+class Siting(Instance):
+    """An instance whose sets are candidate sites, each holding the clients within its radius. Pass it to `solve`.
+
+    Distance is great-circle on a sphere of radius 6371.0088 km, or straight for planar coordinates, and the limit is
+    included. Columns are given by name or by number from 1. Each keyword that names a column is also a flag of
+    ``uniqcover sites``, which is how messages name it.
+
+    Args:
+        clients: A path, a data frame, a mapping of columns, or an array with a row of latitude and longitude for
+            each client.
+        sites: The candidates, in any of the same forms. By default every client is one.
+        radius: A length such as "2km", "500m" or "1.5mi"; or a number, or one for each site, in metres or in the
+            unit of planar coordinates.
+        radius_column: The sites' own radii, in metres unless the cells or the column's name say km or mi.
+            ``radius`` fills the empty cells.
+        weights: As for `Instance`; so is ``costs``.
+        weight_column: The clients' weights.
+        cost_column: The sites' costs.
+        id_column: The sites' ids. By default the rows are numbered: a file's from 1, an array's or a frame's from 0.
+        client_id_column: The clients' ids. By default the column that ``id_column`` names, or the row numbers.
+        name_column: The sites' names, which are shown beside the ids. By default a column called name.
+        lat_column: Needed only when the name is not a usual one. Give a pair if the clients and the sites differ.
+            So are ``lon_column``, ``x_column`` and ``y_column``.
+        planar: Use x and y, which is then what the rows of an array hold. By default they are used when a table has
+            no latitude and longitude.
+        distances: A table with a row for each site and client, to use in place of the coordinates. Its columns are
+            ``site_column``, ``client_column`` and ``distance_column``.
+        sheet: The workbook's sheet of clients; ``site_sheet`` is that of the sites.
+        header: As for `read`; so are ``delimiter``, ``decimal`` and ``encoding``.
+
+    Raises:
+        InputError: A table or an option cannot be used, or the sets would not fit in memory.
+
+    >>> from uniqcover import solve
+    >>> siting = Siting([(0, 0), (2, 0), (4, 0), (9, 0)], radius=2, planar=True)
+    >>> solve(siting, k=2).selected
+    [1, 3]
+    """
+
+    _ground: Ground
+
+    def __init__(
+        self,
+        clients: Any = None,
+        sites: Any = None,
+        *,
+        radius: Any = None,
+        radius_column: _Column = None,
+        weights: Any = None,
+        costs: Any = None,
+        weight_column: _Column = None,
+        cost_column: _Column = None,
+        id_column: _Column = None,
+        client_id_column: _Column = None,
+        name_column: _Column = None,
+        lat_column: _Column | Sequence[_Column] = None,
+        lon_column: _Column | Sequence[_Column] = None,
+        x_column: _Column | Sequence[_Column] = None,
+        y_column: _Column | Sequence[_Column] = None,
+        planar: bool | None = None,
+        distances: Any = None,
+        site_column: _Column = None,
+        client_column: _Column = None,
+        distance_column: _Column = None,
+        sheet: str | int | None = None,
+        site_sheet: str | int | None = None,
+        header: bool | None = None,
+        delimiter: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+    ) -> None:
+        given = locals()
+        request = Request(**{name: given[name] for name in Request.__dataclass_fields__})
+        for kind, numbers, column in (("weight", weights, weight_column), ("cost", costs, cost_column)):
+            if numbers is not None and column is not None:
+                raise InputError(f"{kind}s and {kind}_column both give the {kind}s; leave out one")
+        from uniqcover.sites.build import build
+
+        instance, self._ground = build(request)
+        super().__init__(instance, weights=weights, costs=costs)
+
+    def site(self, site_id: Any) -> dict[str, Any]:
+        """What is known of one site: any ``name``, its coordinates, and ``radius_m`` (``radius`` without a unit)."""
+        return self._ground.details(self._find([site_id], "site"))[0]
+
+    def to_geojson(self, answer: Any) -> dict[str, Any]:
+        """A GeoJSON feature collection of the chosen sites, and of each client with its state and serving site.
+
+        ``answer`` is a `Result`, an `Evaluation` or the ids of some sites.
+        """
+        check_geographic(self._ground)
+        chosen = self._find(getattr(answer, "selected", answer), "selected")
+        return {"type": "FeatureCollection", "features": list(features(self, self._ground, chosen))}
+
+    def __repr__(self) -> str:
+        return f"<Siting: {self.n_sets:,} sites, {self.n_elements:,} clients, {self.n_memberships:,} memberships>"

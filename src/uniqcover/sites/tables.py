@@ -1,0 +1,67 @@
+"""Files, data frames and coordinate arrays as tables, and the ids and names in them."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from uniqcover.arrays import Floats
+from uniqcover.errors import InputError, quoted
+from uniqcover.labels import Labels
+from uniqcover.readers.columns import from_numpy
+from uniqcover.readers.frames import frame_table
+from uniqcover.readers.objects import is_frame
+from uniqcover.readers.options import Options
+from uniqcover.readers.table import Table
+from uniqcover.readers.tables import read_table
+from uniqcover.sites.places import Places
+from uniqcover.sites.request import Request
+
+_NAMES = ("name", "site name", "place name", "station name", "stop name", "label", "title", "town", "place")
+
+
+def open_table(data: Any, role: str, request: Request, sheet: Any = None) -> Table:
+    """The table of ``role``: "clients", "sites" or "distances"."""
+    if isinstance(data, str | os.PathLike):
+        written = {name: getattr(request, name) for name in ("header", "delimiter", "decimal", "encoding")}
+        table = read_table(data, Options(sheet=sheet, **written))
+    else:
+        table = _from_python(data, role, bool(request.planar))
+        table.name = f"the {role}"
+    if not len(table):
+        raise InputError(f"{table.name}: there are no rows, so there are no {role}")
+    return table
+
+
+def _from_python(data: Any, role: str, planar: bool) -> Table:
+    if is_frame(data):
+        if type(data).__name__ == "GeoDataFrame":  # Arrow cannot hold its shapes.
+            data = data.drop(columns=data.geometry.name)
+        return frame_table(data)
+    with suppress(TypeError, ValueError, pa.ArrowException):
+        if isinstance(data, Mapping):
+            return frame_table(pa.table(dict(data)))
+        points = np.ma.filled(np.ma.asarray(data, np.float64), np.nan)
+        if role != "distances" and (not points.size or (points.ndim == 2 and points.shape[1] == 2)):
+            names = ["x", "y"] if planar else ["latitude", "longitude"]
+            columns = [from_numpy(column) for column in points.reshape(-1, 2).T]
+            return Table("", names, columns, lambda row: f"row {row}", native_names=list(names))
+    rows = "" if role == "distances" else ", or a row of two coordinates for each place"
+    raise InputError(f"the {role} are {quoted(data)}; give a path, a data frame or a mapping of columns{rows}")
+
+
+def read_places(table: Table, id_place: int | None, name_place: int | None, points: Floats | None) -> Places:
+    """Without a column of ids, the rows are numbered."""
+    ids = range(table.first_id, table.first_id + len(table)) if id_place is None else table.distinct_ids(id_place)
+    name_place = _usual_name(table) if name_place is None else name_place
+    names = None if name_place in (None, id_place) else Labels(table.text(name_place))  # type: ignore[arg-type]
+    return Places(Labels(ids), names, points)
+
+
+def _usual_name(table: Table) -> int | None:
+    with suppress(InputError):  # Two columns of one name: the names are not worth a refusal.
+        return table.find(*_NAMES)
+    return None
