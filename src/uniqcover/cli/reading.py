@@ -53,6 +53,9 @@ class ReadOptions:
     element_column: Annotated[
         str | None, _option("--element-column", "NAME", "The table's column of elements, by name or number.")
     ] = None
+    element_separator: Annotated[
+        str | None, _option("--element-separator", "MARK", "The mark between elements listed in one cell.")
+    ] = None
     weight_column: Annotated[
         str | None, _option("--weight-column", "NAME", "The table's column of element weights.")
     ] = None

@@ -15,6 +15,7 @@ def read(
     format: str | None = None,
     set_column: str | int | None = None,
     element_column: str | int | None = None,
+    element_separator: str | None = None,
     weight_column: str | int | None = None,
     cost_column: str | int | None = None,
     file_costs: bool = False,
@@ -36,6 +37,7 @@ def read(
             or "gset". Parquet files and workbooks hold tables, so theirs is "pairs", "matrix" or "edges".
         set_column: The column of set ids, by name or by number from 1.
         element_column: The column of elements, or of lists of elements.
+        element_separator: The mark between the elements in one cell, or "space", "newline" or "none".
         weight_column: The column that holds each element's weight.
         cost_column: The column that holds each set's cost.
         file_costs: Use the costs inside an scp or rail file.
@@ -56,6 +58,7 @@ def read(
         format=format,
         set_column=_name(set_column),
         element_column=_name(element_column),
+        element_separator=element_separator,
         weight_column=_name(weight_column),
         cost_column=_name(cost_column),
         file_costs=file_costs,

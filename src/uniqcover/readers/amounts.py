@@ -1,6 +1,8 @@
 """Weights and costs from tables."""
 
 import os
+import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,21 +12,28 @@ import pyarrow.compute as pc
 from uniqcover.arrays import Floats, Longs
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.labels import Labels
-from uniqcover.readers.columns import TEXT, from_numpy, to_numpy
+from uniqcover.readers.columns import TEXT, comparable, from_numpy, texts, to_numpy
+from uniqcover.readers.header import Record, is_usual_name, table_start
+from uniqcover.readers.numbers import is_number
 from uniqcover.readers.options import Options
 from uniqcover.readers.source import Source
 from uniqcover.readers.table import Table
-from uniqcover.readers.tables import load_table
+from uniqcover.readers.tables import first_records, load_table
 from uniqcover.readers.workbook import open_sheet
 
+_NO_NUMBER = re.compile(r"nan|-?inf(inity)?|n/?a|null|none|#.*|-", re.IGNORECASE)
 _OWNER = {"weight": "element", "cost": "set"}
 
 
-def amount_table(path: str | os.PathLike[str], kind: str, options: Options) -> tuple[Table, Any, Floats]:
+def amount_table(
+    path: str | os.PathLike[str], kind: str, options: Options, labels: Labels | None = None
+) -> tuple[Table, Any, Floats]:
     """A table of ids and numbers, with or without a header: the table, its ids as Arrow text, and its numbers."""
     with Source(path, encoding=options.encoding, whole=True, beside=True) as source:
         if source.container == "workbook":
             open_sheet(source, options, usual=kind)
+        if source.container != "parquet" and options.header is None:
+            options = replace(options, header=_header(first_records(source, options), labels))
         table = load_table(source, options, assume_header=False)
     if not len(table):
         raise InputError(f"{table.name} holds no {kind}s; each row needs an id and a number")
@@ -47,9 +56,21 @@ def amount_table(path: str | os.PathLike[str], kind: str, options: Options) -> t
     return table, table.text(ids, required=True), table.amounts(numbers, kind)
 
 
+def _header(top: list[Record], labels: Labels | None) -> bool | None:
+    """False if the first row is data even though its number may be spoilt, so that it is not lost as a header."""
+    top = top[table_start(top) :]
+    if not top or len(top[0][1]) != 2 or not top[0][1][0] or is_usual_name(top[0][1][1]):
+        return None
+    label, number = top[0][1]
+    if is_usual_name(label) and is_number(number) and (labels is None or _positions(texts([label]), labels)[0] < 0):
+        return True  # A header such as "id,2020".
+    known = labels is not None and _positions(texts([label]), labels)[0] >= 0
+    return False if known or _NO_NUMBER.fullmatch(number) else None
+
+
 def read_amounts(path: str | os.PathLike[str], labels: Labels, kind: str, options: Options) -> Floats:
     """One weight or cost for each label."""
-    table, ids, numbers = amount_table(path, kind, options)
+    table, ids, numbers = amount_table(path, kind, options, labels)
     owner, positions = _OWNER[kind], _positions(ids, labels)
     unmatched = np.flatnonzero(positions < 0)
     if len(unmatched):
@@ -93,7 +114,9 @@ def _positions(ids: Any, labels: Labels) -> Longs:
         known = np.arange(known.start, known.stop, known.step)
     if isinstance(known, np.ndarray) and known.dtype.kind in "iu":
         known = from_numpy(known).cast(TEXT)
+    if isinstance(known, list) and all(isinstance(label, str) for label in known):
+        known = texts(known)
     if not (isinstance(known, pa.Array) and known.type == TEXT):
         return labels.positions(ids.to_pylist())
-    found = pc.index_in(ids, value_set=known)
+    found = pc.index_in(comparable(ids), value_set=comparable(known))
     return np.where(to_numpy(found.is_null()), -1, to_numpy(found)).astype(np.int64)

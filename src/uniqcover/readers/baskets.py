@@ -27,13 +27,13 @@ def read(source: Source, options: Options) -> Reading:
 
 
 def delimiter_of(source: Source, options: Options) -> str:
-    """The mark that cuts the most lines, or a comma."""
+    """The mark that occurs most between cells, or a comma."""
     if given := options.delimiter or declared_delimiter(source):
         return given
     marks = [mark for mark in "\t;,|" if mark in source.sample]
-    cut = {mark: sum(len(cells) > 1 for _, cells in sample_records(source, mark)) for mark in marks}
+    cuts = {mark: sum(len(cells) - 1 for _, cells in sample_records(source, mark)) for mark in marks}
     # An item may well hold a comma, and hardly ever a tab.
-    return next((mark for mark in marks if cut[mark] and 2 * cut[mark] >= max(cut.values())), ",")
+    return next((mark for mark in marks if cuts[mark] and 2 * cuts[mark] >= max(cuts.values())), ",")
 
 
 def basket_rows(source: Source, delimiter: str, size: int = CHUNK_SIZE) -> Iterator[Rows]:

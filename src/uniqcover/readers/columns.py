@@ -55,13 +55,67 @@ def keep(column: Any, wanted: Flags) -> Any:
 
 
 def encode(*columns: Any) -> tuple[Ints, Any]:
-    """A position for each cell of the columns, end to end, and the distinct ids in order of first appearance."""
+    """A position for each cell of the columns, end to end, and the distinct ids in order of first appearance.
+
+    Of ids that are `comparable`, the first spelling stands for all.
+    """
     chunks = [chunk for column in columns for chunk in getattr(column, "chunks", [column]) if len(chunk)]
     if not chunks:
         return np.zeros(0, np.int32), []
-    coded = pc.dictionary_encode(pa.chunked_array(chunks)).chunks
-    ids = coded[-1].dictionary  # Many ids take far less memory in Arrow; few are quicker to use as a list.
-    return np.concatenate([to_numpy(chunk.indices) for chunk in coded]), ids if len(ids) > 50_000 else ids.to_pylist()
+    if all(map(_plain_integers, chunks)):
+        codes, ids = _encode_integers(pa.chunked_array(chunks).cast(pa.int64()))
+    else:
+        codes, ids = _encode_by_hash(pa.chunked_array(chunks))
+    if (keys := comparable(ids)) is not ids:
+        merged = to_numpy(pc.dictionary_encode(keys).indices)
+        codes, ids = merged[codes], ids.take(from_numpy(np.unique(merged, return_index=True)[1]))
+    return codes, ids if len(ids) > 50_000 else ids.to_pylist()  # Arrow saves memory; a list is quicker to use.
+
+
+def _encode_by_hash(cells: Any) -> tuple[Ints, Any]:
+    coded = pc.dictionary_encode(cells).chunks
+    return np.concatenate([to_numpy(chunk.indices) for chunk in coded]), coded[-1].dictionary
+
+
+def _plain_integers(chunk: Any) -> bool:
+    """Whether each cell is digits that a 64-bit integer gives back unchanged, which 007 is not."""
+    if chunk.type != TEXT or chunk.null_count:
+        return False
+    offsets = np.frombuffer(chunk.buffers()[1], np.int64, len(chunk) + 1, 8 * chunk.offset)
+    lengths = np.diff(offsets)
+    if lengths.min() < 1 or lengths.max() > 18:
+        return False
+    data = np.frombuffer(chunk.buffers()[2], np.uint8)
+    digits = data[offsets[0] : offsets[-1]]
+    return bool(digits.min() >= 48 and digits.max() <= 57 and not ((data[offsets[:-1]] == 48) & (lengths > 1)).any())
+
+
+def _encode_integers(cells: Any) -> tuple[Ints, Any]:
+    """Integers in a modest range index a table directly, which is several times as fast as hashing their text."""
+    low, high = (bound.as_py() for bound in pc.min_max(cells).values())
+    if high - low > 2 * len(cells) + 1000:
+        codes, ids = _encode_by_hash(cells)
+        return codes, ids.cast(TEXT)
+    position = np.full(high - low + 1, -1, np.int32)
+    codes, found, done, known = np.empty(len(cells), np.int32), [], 0, 0
+    for chunk in cells.chunks:
+        values = to_numpy(chunk) - low
+        unseen = values[position[values] < 0]
+        order = np.arange(-len(unseen) - 1, -1, dtype=np.int32)
+        np.minimum.at(position, unseen, order)  # For a moment, each new value's first place.
+        fresh = unseen[position[unseen] == order]
+        position[fresh] = np.arange(known, known + len(fresh))
+        codes[done : done + len(values)] = position[values]
+        found.append(fresh + low)
+        done, known = done + len(values), known + len(fresh)
+    return codes, from_numpy(np.concatenate(found)).cast(TEXT)
+
+
+def comparable(ids: Any) -> Any:
+    """Ids in a form where those that no reader could tell apart are equal: composed accents, no-break spaces."""
+    if ids.type != TEXT or to_numpy(pc.string_is_ascii(ids)).all():
+        return ids
+    return pc.replace_substring(pc.replace_substring(pc.utf8_normalize(ids, "NFD"), "\u00a0", " "), "\u200b", "")
 
 
 def offsets_of(sizes: Any) -> Longs:

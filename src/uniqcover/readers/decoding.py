@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from uniqcover.errors import InputError, notice, quoted
 
@@ -14,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5"]
+_LATIN_PAGES = ["cp1252", "cp1250", "mac_roman", "cp850"]
+_PUNCTUATION = "\u00a0\u00b0\u00a9\u00ae\u00ab\u00bb\u20ac\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026\u2122"
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,60}")
 
 
@@ -36,7 +39,7 @@ def marked_encoding(head: bytes, given: str | None) -> tuple[str | None, int]:
 
 def _wide_encoding(head: bytes) -> str | None:
     """UTF-16 and UTF-32 without a mark show as zero bytes in fixed places."""
-    if len(head) < 2 or 0 not in head:
+    if head.count(0) < 2:
         return None
     zeros = [head[start::4].count(0) / max(1, len(head[start::4])) for start in range(4)]
     if zeros[3] == 1 and zeros[2] > 0.9 and zeros[0] < 0.1:
@@ -59,11 +62,22 @@ def guess_encoding(data: bytes, complete: bool = False) -> str:
     sample = b" ".join(words)
     # Western text has an accent here and there, and statistics on a few such words mislead more than they help.
     if sum(bool(re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f].){2}", word)) for word in words) <= len(words) / 5:
-        return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+        # A sign on its own, such as that of the pound, says nothing against the usual page.
+        joined = b" ".join(word for word in words if re.search(rb"[A-Za-z\x81\x8d\x8f\x90\x9d]", word))
+        return min(_LATIN_PAGES, key=lambda page: _oddities(joined.decode(page, "replace")) + (page != "cp1252"))
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "latin-1"
+
+
+def _oddities(words: str) -> int:
+    """How often a decoding puts a symbol inside a word, or a capital after a small letter."""
+    odd = 3 * words.count("\ufffd")
+    for before, letter in pairwise(" " + words):
+        if not letter.isascii() and letter not in _PUNCTUATION:
+            odd += (not letter.isalpha() or letter in "\u0178\u0192") + (letter.isupper() and before.islower())
+    return odd
 
 
 class Transcoder:

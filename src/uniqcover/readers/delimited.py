@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_right
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -12,11 +13,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from uniqcover.errors import InputError, quoted
-from uniqcover.readers import limits
+from uniqcover.errors import InputError, notice, quoted
 from uniqcover.readers.columns import TEXT, filled, keep, texts
 from uniqcover.readers.decoding import count_lines
 from uniqcover.readers.dialect import (
+    COMMENT,
     DELIMITERS,
     find_delimiter,
     is_regular,
@@ -28,10 +29,10 @@ from uniqcover.readers.dialect import (
 from uniqcover.readers.header import Record, used_width
 from uniqcover.readers.layout import Layout, find_layout
 from uniqcover.readers.options import Options
-from uniqcover.readers.source import Source
+from uniqcover.readers.source import CHUNK_SIZE, Source
 from uniqcover.readers.table import Table
 
-_MAYBE_COMMENT = re.compile(rb"\n[ \t]*[#%]")
+_SPACES = set(b" \t\v\f\x1c\x1d\x1e\x1f")
 
 
 def delimited_batches(source: Source, options: Options, assume_header: bool, size: int) -> Iterator[Table]:
@@ -39,23 +40,26 @@ def delimited_batches(source: Source, options: Options, assume_header: bool, siz
     delimiter = options.delimiter or find_delimiter(source)
     blocks = whole_rows(source, delimiter, size)
     first, block = next(blocks, (1, b""))
-    while len(top := _top(source, delimiter, block)) < 40 and (more := next(blocks, None)):
-        limits.check_line(source.name, 1, len(block))
-        block += more[1]
+    top = _top(source, delimiter, first, block)
+    while len(top) < 40 and (not top or len(block) < 4 * CHUNK_SIZE) and (more := next(blocks, None)):
+        first, block = (first, block + more[1]) if top else more
+        top = _top(source, delimiter, first, block)
     layout = find_layout(source.name, top, options, assume_header)
     if delimiter not in ", ":
         layout.remarks.insert(0, DELIMITERS.get(delimiter, f"cells split at {delimiter}"))
     parser = _Parser(source.name, delimiter, layout, options.decimal)
+    parser.remark_on_comments(first, block)
     if layout.first_line is None:
         yield parser.table(first, b"")
         return
-    yield parser.table(layout.first_line, block.split(b"\n", layout.first_line - 1)[-1])
+    yield parser.table(layout.first_line, block.split(b"\n", layout.first_line - first)[-1])
     for first, block in blocks:
+        parser.remark_on_comments(first, block)
         yield parser.table(first, block)
 
 
-def _top(source: Source, delimiter: str, block: bytes) -> list[Record]:
-    return without_remarks(list(islice(records(source.name, block.decode(), delimiter), 2000)))
+def _top(source: Source, delimiter: str, first: int, block: bytes) -> list[Record]:
+    return without_remarks(list(islice(records(source.name, block.decode(), delimiter, first), 2000)))
 
 
 def joined(batches: list[Table]) -> Table:
@@ -81,6 +85,7 @@ class _Parser:
     delimiter: str
     layout: Layout
     decimal: str | None
+    remarked: bool = False
 
     def table(self, first: int, block: bytes) -> Table:
         layout, columns = self.layout, self._quickly(block)
@@ -100,12 +105,12 @@ class _Parser:
 
     def _quickly(self, block: bytes) -> list[Any] | None:
         """The block's columns, or None if it needs care."""
-        width = len(self.layout.names)
-        if not block or not width or (b'"' in block and not is_regular(block, self.delimiter)):
+        width, has_quotes = len(self.layout.names), b'"' in block
+        if not block or not width or (has_quotes and not is_regular(block, self.delimiter)):
             return None
-        if (b"#" in block or b"%" in block) and _MAYBE_COMMENT.search(b"\n" + block):
+        if self._has_comments(block):
             return None
-        if self.delimiter == " " and b'"' not in block:
+        if self.delimiter == " " and not has_quotes:
             block = _single_spaced(block)
         elif self.delimiter == " " and (b"  " in block or b"\t" in block):
             return None
@@ -114,22 +119,53 @@ class _Parser:
             table = csv.read_csv(
                 pa.py_buffer(block),
                 csv.ReadOptions(column_names=names, block_size=min(len(block) + 1, 2**31 - 1), use_threads=False),
-                csv.ParseOptions(delimiter=self.delimiter, newlines_in_values=True),
+                csv.ParseOptions(delimiter=self.delimiter, newlines_in_values=has_quotes),
                 csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
             )
         except pa.ArrowInvalid:
             return None
-        columns = [pc.utf8_trim_whitespace(column) for column in table.columns]
+        columns = table.columns
+        if has_quotes or not block.isascii() or any(space in block for space in _SPACES - {ord(self.delimiter)}):
+            columns = [pc.utf8_trim_whitespace(column) for column in columns]
         if any(filled(column).any() for column in columns[width:]):
             return None
-        if self.layout.has_header and self.layout.names[0].encode() in block:
-            return None  # The header may come again, as in files joined end to end.
+        if self._repeats_header(columns):
+            return None
         used = filled(columns[0])
         for column in columns[1:width]:
             if used.all():
                 break
             used |= filled(column)
         return [keep(column, used) for column in columns[:width]]
+
+    def _has_comments(self, block: bytes) -> bool:
+        if b"#" not in block and b"%" not in block:
+            return False
+        mark = re.escape(self.delimiter.encode())
+        return re.search(rb"\n[ \t]*[#%%](?:[ #%%\t]|[^\n%b]*%b*\n)" % (mark, mark), b"\n" + block) is not None
+
+    def _repeats_header(self, columns: list[Any]) -> bool:
+        """Whether the header may come again, as it does in files joined end to end."""
+        names = texts(self.layout.names[:5])
+        matches = (pc.any(pc.equal(column, name)).as_py() for column, name in zip(columns, names, strict=False))
+        return self.layout.has_header and all(matches)
+
+    def remark_on_comments(self, first: int, block: bytes) -> None:
+        """Give notice, once, of a comment among the data that has as many cells as a row."""
+        if self.remarked or self.delimiter == " " or not self._has_comments(block):
+            return
+
+        def is_comment(number: int, line: str) -> bool:
+            if not COMMENT.match(line):
+                return False
+            like_data = used_width(line.strip().split(self.delimiter)) == len(self.layout.names) > 1
+            if like_data and number > self.layout.top_line and not self.remarked:
+                cure = "quote its first cell if it is data"
+                notice(f"{self.name}, line {number}: {quoted(line.strip(), 40)} was skipped as a comment; {cure}")
+                self.remarked = True
+            return True
+
+        deque(records(self.name, block.decode(), self.delimiter, first, skip=is_comment), maxlen=0)
 
     def _rows(self, first: int, block: bytes) -> Iterator[Record]:
         names, width = self.layout.names, len(self.layout.names)

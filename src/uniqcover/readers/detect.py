@@ -16,8 +16,6 @@ _SUFFIXES = {
     ".gmt": "gmt",
     ".mtx": "mtx",
     ".npz": "npz",
-    ".jsonl": "jsonl",
-    ".ndjson": "jsonl",
     ".edges": "edges",
     ".edgelist": "edges",
     ".scp": "scp",
@@ -38,7 +36,7 @@ def detect_format(source: Source, options: Options) -> str:
         return table_format(source.name, first_records(source, options), options, ",")
     if source.container == "npz":
         return "npz"
-    if source.suffix in (".parquet", ".xlsx") and "\0" in source.sample:
+    if source.suffix in (".parquet", ".xlsx") and ("\0" in source.sample or not source.head):
         raise InputError(f"{source.name} is damaged: it does not begin as {source.suffix} files do; save it again")
     if "\0" in source.sample:
         for _ in source.text_chunks():  # Raises an error that names the line.
@@ -48,7 +46,7 @@ def detect_format(source: Source, options: Options) -> str:
     if source.suffix in _SUFFIXES:
         return _SUFFIXES[source.suffix]
     lines = [line for line in map(str.strip, source.sample.split("\n")) if line and not line.startswith(("#", "//"))]
-    if source.suffix == ".json" or _JSON_START.match("\n".join(lines[:2])):
+    if source.suffix in (".json", ".jsonl", ".ndjson") or _JSON_START.match("\n".join(lines[:2])):
         return _json_format(lines, source.suffix)
     if _GRAPH_COMMENT.search(source.sample):
         return "edges"
@@ -56,10 +54,12 @@ def detect_format(source: Source, options: Options) -> str:
 
 
 def _json_format(lines: list[str], suffix: str) -> str:
-    if len(lines) > 1:
-        return "jsonl" if lines[0].endswith(("]", "}")) and lines[1].startswith(("[", "{")) else "json"
-    flat = bool(lines) and re.fullmatch(r"\[[^\[{]+\]", lines[0])
-    return "jsonl" if flat and suffix != ".json" else "json"
+    if len(lines) > 1 and lines[0].endswith(("]", "}")) and not lines[1].startswith((",", "]", "}")):
+        return "jsonl"
+    if suffix in (".jsonl", ".ndjson"):
+        return "json" if lines and re.match(r"[\[{]$|\[\s*[\[{]", lines[0]) else "jsonl"
+    one_set = len(lines) == 1 and re.fullmatch(r'\[[^\[{]+\]|\{\s*"(?:id|set|name)"\s*:\s*["0-9].*\}', lines[0])
+    return "jsonl" if one_set else "json"
 
 
 def _text_format(source: Source, options: Options, lines: list[str]) -> str:

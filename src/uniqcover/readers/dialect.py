@@ -30,7 +30,7 @@ def records(
     strict: bool = True,
     skip: Callable[[int, str], object] = lambda _, line: COMMENT.match(line),
 ) -> Iterator[Record]:
-    """The rows that are not empty, nor on lines to ``skip``. Unless ``strict``, bad quotes are plain characters."""
+    """The rows that are not empty, nor on lines to ``skip``. Unless ``strict``, a badly quoted row is one cell."""
     lines = enumerate(io.StringIO(text, newline="\n"), first)
     for number, line in lines:
         if skip(number, line) or (number == 1 and _DECLARED.match(line)):
@@ -43,7 +43,7 @@ def records(
             except _QuoteError as error:
                 if strict:
                     raise InputError(f'{name}, line {number}: {error}; write a quote inside a cell as ""') from None
-                cells = line.split(None if delimiter == " " else delimiter)
+                cells = [line]
         cells = [cell.strip() for cell in cells]
         if any(cells):
             yield number, cells
@@ -114,6 +114,8 @@ def find_delimiter(source: Source) -> str:
         if not widths:
             continue
         score = (widths.total() / len(rows), max(widths.values()) / len(rows))
+        if delimiter == "," and score == (1, 1) and best_score[0] < 0.6:
+            return delimiter
         if best == "\t" and delimiter != " " and best_score[0] > 0.5:
             continue  # Cells hold commas far more often than tabs.
         if best == ";" and delimiter == "," and best_score[0] > 0.5 and score[1] <= best_score[1] + 0.25:

@@ -10,7 +10,7 @@ import numpy as np
 from uniqcover.errors import InputError, quoted
 from uniqcover.instance import Instance
 from uniqcover.readers import limits
-from uniqcover.readers.columns import texts
+from uniqcover.readers.columns import encode, texts
 from uniqcover.readers.header import ELEMENT_NAMES, SET_NAMES
 from uniqcover.readers.options import Options
 from uniqcover.readers.reading import Reading
@@ -136,7 +136,6 @@ def elements_of(value: Any, where: str) -> list[str]:
 def assemble(name: str, found: Iterable[tuple[int, Entry]], unit: str, options: Options) -> Reading:
     """The instance of entries that each stand on a numbered ``unit``. One without an id takes that number."""
     set_ids: dict[Any, int] = {}
-    element_ids: dict[str, int] = {}
     numbers: list[int] = []
     sets, sizes, members, singles = [], [], [], 0
     flags = {
@@ -151,7 +150,11 @@ def assemble(name: str, found: Iterable[tuple[int, Entry]], unit: str, options: 
                 f"{name}, {unit} {number}: the id {quoted(set_id)} is already used on {unit} "
                 f"{numbers[sets.index(sets[-1])]}; rename or merge the sets"
             )
-        members += [element_ids.setdefault(element, len(element_ids)) for element in entry.elements]
+        if known and isinstance(set_id, int) != isinstance(next(iter(set_ids)), int):
+            raise InputError(
+                f"{name}, {unit} {number}: some sets have an id and others none; give one to all or to none"
+            )
+        members += entry.elements
         numbers.append(number)
         sizes.append(len(entry.elements))
         singles += entry.single
@@ -159,10 +162,8 @@ def assemble(name: str, found: Iterable[tuple[int, Entry]], unit: str, options: 
             fields = entry.fields or {}
             value = fields[field_key(fields, field, flag, f"{name}, {unit} {number}")]
             amounts[flag].append("" if value is None else str(value))
-    if len(set(map(type, set_ids))) > 1:
-        raise InputError(f"{name}: some sets have an id and others have none; give one to all or to none")
-    row_sets, codes = np.array(sets, np.int32), np.array(members, np.int32)
-    instance = Instance._from_pairs(np.repeat(row_sets, sizes), codes, list(set_ids), list(element_ids))
+    row_sets, (codes, element_ids) = np.array(sets, np.int32), encode(texts(members))
+    instance = Instance._from_pairs(np.repeat(row_sets, sizes), codes, list(set_ids), element_ids)
     pairs = singles == len(sets) > 0
     row_elements = None
     if pairs:

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from uniqcover.errors import InputError
 from uniqcover.instance import Instance
 from uniqcover.readers.columns import encode
-from uniqcover.readers.dialect import find_delimiter, sample_records
+from uniqcover.readers.dialect import sample_records
 from uniqcover.readers.header import EDGE_NAMES
 from uniqcover.readers.options import Options
 from uniqcover.readers.reading import Reading
@@ -77,9 +77,7 @@ def _from_attributed(source: Source) -> Reading:
 
 def _plain_words(source: Source) -> bool:
     """Whether tabs separate numbers only. Such files may use a space in place of a tab further on."""
-    if find_delimiter(source) != "\t":
-        return False
-    return all(cell.isdigit() for _, cells in sample_records(source, "\t") for cell in cells)
+    return "\t" in source.sample and all(cell.isdigit() for _, cells in sample_records(source, " ") for cell in cells)
 
 
 def _ends(table: Table, options: Options) -> tuple[int, int]:

@@ -29,9 +29,14 @@ _MARKS = dict.fromkeys(_TRUE, True) | dict.fromkeys(_FALSE, False)
 
 def mark_value(cell: str) -> bool | None:
     """What a cell of a matrix says, or None if it is no such mark."""
-    if len(cell) > 2 and re.fullmatch(r"[01][.,]0+(?:[eE]\+0+)?", cell):
+    if len(cell) > 2 and re.fullmatch(r"[01](?:[.,]0+)?(?:[eE]\+0+)?", cell):
         return cell[0] == "1"
     return _MARKS.get(cell.casefold())
+
+
+def is_usual_name(name: str) -> bool:
+    """Whether a cell is a word that is often a column's name and seldom an id."""
+    return _USUAL.fullmatch(name_key(name)) is not None
 
 
 def is_id_name(name: str) -> bool:
@@ -66,8 +71,13 @@ def _is_title(records: Sequence[Record], index: int, width: int) -> bool:
         return False
     if used_width(cells) == 1:
         return True
-    if all(_USUAL.fullmatch(name_key(cell)) for cell in cells if cell):
+    if all(is_usual_name(cell) for cell in cells if cell):
         return False
+    later = [row for _, row in records[index + 1 : index + 6] if used_width(row) > 1]
+    if any({"set", "element"} <= set(map(name_key, row)) for row in later):
+        return not {"set", "element"} <= set(map(name_key, cells))
+    if any(" " in cell for cell in cells) and any(all(map(is_usual_name, filter(None, row))) for row in later):
+        return not all(_USUAL.search(name_key(cell)) for cell in cells if cell)
     # A longer title may hold the delimiter. It stands apart, or over a row that is clearly the header.
     apart = next_line > line + 1 and (len(records) < index + 3 or records[index + 2][0] == next_line + 1)
     if used_width(cells) != width and apart:

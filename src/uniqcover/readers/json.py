@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from uniqcover.errors import InputError, quoted
+from uniqcover.errors import InputError, notice, quoted
 from uniqcover.readers.documents import Entry, assemble, elements_of, entries, id_of, parse, record
 from uniqcover.readers.options import Options
 from uniqcover.readers.reading import Reading
@@ -19,7 +19,9 @@ def read(source: Source, options: Options) -> Reading:
     if comments := _LEADING_COMMENTS.match(text):
         text = "\n" * comments[0].count("\n") + text[comments.end() :]
     document = parse(text, source.name)
-    if isinstance(document, dict) and list(document) == ["sets"] and _holds_sets(document["sets"]):
+    if isinstance(document, dict) and _holds_sets(document.get("sets")):
+        if others := [quoted(key, 40) for key in document if key != "sets"]:
+            notice(f"{source.name}: only the key 'sets' was read, not {', '.join(others[:10])}")
         document = document["sets"]
     if isinstance(document, dict):
         return assemble(source.name, _by_key(source.name, document, options), "key", options)

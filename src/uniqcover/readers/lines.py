@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.instance import Instance
 from uniqcover.readers.columns import encode, filled, offsets_of
+from uniqcover.readers.header import is_usual_name
 from uniqcover.readers.options import Options
 from uniqcover.readers.reading import Reading
 from uniqcover.readers.rows import Rows, content_lines, line_ids
@@ -25,6 +26,11 @@ def read(source: Source, options: Options) -> Reading:
     listed = [cell for cell in top if re.fullmatch(r"[^,;]+[,;]|[0-9]+(?:[,;][0-9]+)+", cell)]
     if listed and 2 * len(listed) >= len(top):
         notice(f"{source.name}: {quoted(listed[0])} was read as one element; --format baskets would split it")
+    if "#" in top:
+        line = rows.line_of(top.index("#"))
+        notice(
+            f"{source.name}, line {line}: # and the words after it were read as elements; a comment needs its own line"
+        )
     return from_rows(source.name, rows, options, [])
 
 
@@ -51,13 +57,17 @@ def from_rows(name: str, rows: Rows, options: Options, remarks: list[str]) -> Re
 
 
 def _looks_like_heading(rows: Rows, named: bool) -> bool:
-    """Whether the first row is words over numbers, or counts its columns as in "Item 1, Item 2, Item 3"."""
+    """Whether the first row stands apart, is words over numbers, or counts its columns: "Item 1, Item 2"."""
     if len(rows.sizes) < 3 or rows.sizes[0] > 10_000:
         return False
     first = [cell for cell in rows.cells[: int(rows.sizes[0])].to_pylist() if cell][named:]
     below = set(rows.cells[int(rows.sizes[0]) :][:20_000].to_pylist()) - {""}
     if not first or below.intersection(cell for cell in first if not cell.isdigit()):
         return False
+    if rows.lines[1] > rows.lines[0] + 1 and rows.lines[2] == rows.lines[1] + 1 and not first[0].isdigit():
+        return True
+    if all(map(is_usual_name, first)) and not any(map(is_usual_name, below)):
+        return True
     if all(cell.isdigit() for cell in below):
         return any(character.isalpha() for character in first[0])
     stem = first[-1].rstrip("0123456789")

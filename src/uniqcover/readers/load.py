@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from uniqcover.arrays import Floats
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, notice
 from uniqcover.instance import Instance
 from uniqcover.labels import Labels
 from uniqcover.readers.amounts import spread
@@ -28,6 +28,8 @@ def load(path: str | os.PathLike[str], options: Options) -> Instance:
         form = detect_format(source, options)
         _check_options(source.name, form, options)
         reading: Reading = import_module(f"uniqcover.readers.{form}").read(source, options)
+    if not reading.instance.n_sets:
+        notice(f"{source.name} holds no sets")
     reading.remarks = [*reading.remarks, *source.remarks]
     return _finished(source.name, form, reading, options)
 
@@ -62,6 +64,8 @@ def _check_options(name: str, form: str, options: Options) -> None:
             raise InputError(f"{name} is read as {form}, where {flag} has no meaning; use {flag[:-7]}s FILE instead")
         if form not in _WITH_COLUMNS:
             raise InputError(f"{name} is read as {form}, which has no columns; leave out {flag} or give --format pairs")
+    if options.element_separator and form != "pairs":
+        raise InputError(f"--element-separator is for a table of sets and elements, but {name} is read as {form}")
     if options.file_costs and form not in ("scp", "rail"):
         raise InputError(f"--file-costs is for scp and rail files, but {name} is read as {form}")
     if options.file_costs and options.transpose:

@@ -27,6 +27,7 @@ class Options:
     weight_column: str | None = None
     cost_column: str | None = None
     file_costs: bool = False
+    element_separator: str | None = None
 
     def __post_init__(self) -> None:
         if self.format is not None:
@@ -39,6 +40,9 @@ class Options:
             mark = self.delimiter = _DELIMITER_NAMES.get(self.delimiter.lower(), self.delimiter)
             if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n\0':
                 raise InputError(f"--delimiter is {quoted(mark)}; give one punctuation mark, or tab or space")
+        if self.element_separator is not None:
+            names = _DELIMITER_NAMES | {"newline": "\n", "none": ""}
+            self.element_separator = names.get(self.element_separator.lower(), self.element_separator)
         if self.decimal is not None:
             self.decimal = _DECIMAL_NAMES.get(self.decimal.lower(), self.decimal)
             if self.decimal not in (".", ","):

@@ -7,10 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, notice, quoted
 from uniqcover.instance import Instance
-from uniqcover.readers.columns import encode, filled, from_numpy, keep, to_numpy
-from uniqcover.readers.header import ELEMENT_NAMES, SET_NAMES
+from uniqcover.readers.cells import elements_in, is_list, separator_of, with_empty_rows
+from uniqcover.readers.columns import encode, filled, from_numpy, keep
+from uniqcover.readers.header import ELEMENT_NAMES, SET_NAMES, mark_value
 from uniqcover.readers.options import Options
 from uniqcover.readers.reading import Reading
 from uniqcover.readers.source import CHUNK_SIZE, Source
@@ -34,7 +35,8 @@ def from_table(table: Table, options: Options) -> Reading:
     else:
         row_sets, set_ids = encode(table.text(set_place, required=True))
         set_ids = table.restored(set_place, set_ids)
-    rows, cells = _elements(table, element_place)
+    separator = separator_of(table, set_place, element_place, options)
+    rows, cells = elements_in(table, element_place, separator)
     present = filled(cells)
     members, element_ids = encode(keep(cells, present))
     sets = row_sets if rows is None else row_sets[rows]
@@ -42,10 +44,18 @@ def from_table(table: Table, options: Options) -> Reading:
     if not present.all():
         sets, row_elements = sets[present], np.full(len(present), -1, np.int32)
         row_elements[present] = members
-        table.remarks.append(f"{len(present) - len(members):,} of the element cells empty")
+        if separator is None:
+            table.remarks.append(f"{len(present) - len(members):,} of the element cells empty")
+    _remark_on_ids(table, set_ids, element_ids)
+    if len(table.names) == 3 and not options.named_columns:
+        _remark_on_marks(table, {0, 1, 2} - {set_place, element_place})
     named = "numbered by row" if set_place is None else f"from column {table.label(set_place)}"
     layout = f"sets {named}, elements from column {table.label(element_place)}"
-    instance = Instance._from_pairs(sets, members, set_ids, table.restored(element_place, element_ids))
+    if separator is None:
+        element_ids = table.restored(element_place, element_ids)
+    else:
+        layout += f", split at {separator!r}"
+    instance = Instance._from_pairs(sets, members, set_ids, element_ids)
     return Reading(instance, layout, table.remarks, table, row_sets, row_elements if rows is None else None)
 
 
@@ -54,7 +64,7 @@ def membership_batches(source: Source, options: Options, size: int = CHUNK_SIZE)
 
     An element "" only declares its set. ``options.transpose`` is not applied.
     """
-    done = 0
+    done, separator = 0, None
     for table in table_batches(source, options, size=size):
         if not len(table):
             continue
@@ -63,7 +73,11 @@ def membership_batches(source: Source, options: Options, size: int = CHUNK_SIZE)
             sets = from_numpy(np.arange(done + 1, done + len(table) + 1)).cast(pa.large_string())
         else:
             sets = table.text(set_place, required=True)
-        rows, cells = _elements(table, element_place)
+        if not done:
+            separator = separator_of(table, set_place, element_place, options)
+        rows, cells = elements_in(table, element_place, separator)
+        if rows is not None:
+            rows, cells = with_empty_rows(rows, cells, len(table))
         yield _whole(sets if rows is None else sets.take(from_numpy(rows))), _whole(cells)
         done += len(table)
 
@@ -100,22 +114,33 @@ def choose_columns(table: Table, options: Options) -> tuple[int | None, int]:
     raise InputError(f"{table.name}: say which columns to use with {' and '.join(flags)}; {table.listing()}")
 
 
-def is_list(column: Any) -> bool:
-    """Whether each cell of a column is a list."""
-    return hasattr(column.type, "value_field")
+def _remark_on_ids(table: Table, set_ids: Any, element_ids: Any) -> None:
+    """Give notice of what a table typed by hand may hold by mistake."""
+    for ids, what in ((set_ids, "sets"), (element_ids, "elements")):
+        if not isinstance(ids, list) or not ids or not isinstance(ids[0], str):
+            continue
+        spellings: dict[str, str] = {}
+        for label in ids:
+            if (first := spellings.setdefault(label.casefold(), label)) != label:
+                notice(f"{table.name}: {quoted(first)} and {quoted(label)} differ only in case and count as two {what}")
+                break
+        if ids[-1].casefold().rstrip(":") in ("total", "totals", "grand total", "sum"):
+            notice(f"{table.name}: {quoted(ids[-1])} was read as one of the {what}; remove it if it is a row of totals")
+
+
+def _remark_on_marks(table: Table, unused: set[int]) -> None:
+    """A matrix in long form lists the pairs that are no memberships as well."""
+    for place in unused:
+        if table.names[place] and not pa.types.is_nested(table.columns[place].type):
+            marks = {mark_value(cell) for cell in pc.unique(table.text(place))[:10].to_pylist() if cell}
+            if marks == {True, False}:
+                notice(
+                    f"{table.name}: every row counts as a membership, even where column {table.label(place)} says no"
+                )
 
 
 def _among(place: int | None, free: list[int]) -> int | None:
     return place if place in free else None
-
-
-def _elements(table: Table, place: int) -> tuple[Any, Any]:
-    """The elements as text, and the row of each unless they stand one a row."""
-    column = table.columns[place]
-    if not is_list(column):
-        return None, table.text(place)
-    sizes = to_numpy(pc.list_value_length(column).fill_null(0))
-    return np.repeat(np.arange(len(sizes)), sizes), table.as_text(pc.list_flatten(column), place)
 
 
 def _whole(column: Any) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pyarrow as pa
 
 from uniqcover.readers import matrix
+from uniqcover.readers.cells import is_list
 from uniqcover.readers.header import (
     EDGE_NAMES,
     ELEMENT_NAMES,
@@ -18,7 +19,6 @@ from uniqcover.readers.header import (
 from uniqcover.readers.lookalikes import own_column, undecided
 from uniqcover.readers.numbers import is_number
 from uniqcover.readers.options import Options
-from uniqcover.readers.pairs import is_list
 from uniqcover.readers.table import Table, name_key
 
 Cells = Sequence[Sequence[str]]
@@ -52,7 +52,7 @@ def _is_text(table: Table, place: int, cells: Cells) -> bool:
 def table_format(name: str, top: Sequence[Record], options: Options, delimiter: str) -> str:
     """The format of a text file or a sheet, from its first rows."""
     each_a_set = "lines" if delimiter == " " else "baskets"
-    if options.element_column is not None:
+    if options.element_column is not None or options.element_separator:
         return "pairs"
     everything = [cells for _, cells in top]
     rows = everything[table_start(top, options.named_columns) :]
@@ -66,7 +66,7 @@ def table_format(name: str, top: Sequence[Record], options: Options, delimiter: 
     named = {name_key(column) for column in options.named_columns if not column.isdigit()}
     rectangular = all(len(row) == len(rows[0]) for row in rows)
     regular = sizes.count(width) >= 0.9 * len(rows) or (len(rows) > 4 and sizes.count(width) == len(rows) - 1)
-    tabular = regular or _names_memberships(rows[0]) or (rectangular and options.header is None)
+    tabular = regular or (delimiter != " " and _names_memberships(rows[0])) or (rectangular and options.header is None)
     if named or (evidence == 2 and tabular):
         return _headed_format(name, rows, options, each_a_set)
     if options.set_column is not None:
@@ -82,7 +82,7 @@ def table_format(name: str, top: Sequence[Record], options: Options, delimiter: 
         header = f" (the first row is {', '.join(map(repr, rows[0][:12]))[:200]})"
         readings = ["columns", each_a_set, *["named baskets"] * own_column(rows, 0), *["edges"] * (width == 3)]
         raise undecided(name, f"every row has {width} cells{header}", readings)
-    if min(sizes) == max(sizes) == 3 and len(rows) > 3 and _is_measure([row[2] for row in rows]):
+    if min(sizes) == max(sizes) == 3 and len(rows) > 3 and _ends_in_weights(rows):
         raise undecided(name, "the third value of each row could be a weight", [each_a_set, "edges", "columns"])
     if own_column(everything[bool(options.header) :], 0):
         raise undecided(name, "the first value of each row could be a name", [f"named {each_a_set}", each_a_set])
@@ -127,6 +127,9 @@ def _is_matrix(rows: Cells, options: Options, least: int = 2) -> bool:
     if options.set_column is None and places:
         indexed = not keys[places[0]] and len(places) > 3 and all(mark_value(row[1]) is None for row in body if row[1:])
         places = places[1 + indexed :]
+    labels = [row[0] for row in body if mark_value(row[0]) is None]
+    if len(rows[0]) <= 3 and labels and len({row[0] for row in body}) < len(body) and options.set_column is None:
+        return False
     columns = [[row[place].casefold() for row in body if place < len(row) and row[place]] for place in places]
     cells = [cell for column in columns for cell in column]
     marks = [cell for cell in cells if mark_value(cell) is not None]
@@ -152,8 +155,11 @@ def _gmt_format(name: str, rows: Cells) -> str | None:
     raise undecided(name, "the first value of each row could be a name", ["gmt", "named baskets", "baskets"])
 
 
-def _is_measure(cells: Sequence[str]) -> bool:
-    """Whether a column is more like weights than like ids."""
+def _ends_in_weights(rows: Cells) -> bool:
+    """Whether the third column is more like weights than like ids."""
+    cells = [row[2] for row in rows]
     if not all(map(is_number, cells)):
         return False
-    return not all(cell.isdigit() for cell in cells) or set(cells) <= {"0", "1"}
+    if not all(cell.isdigit() for cell in cells) or set(cells) <= {"0", "1"}:
+        return True
+    return any(row[2] in row[:2] for row in rows) or not any(is_number(row[0]) for row in rows)

@@ -5,6 +5,7 @@ import os
 import re
 import stat
 import sys
+from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
@@ -16,6 +17,7 @@ from uniqcover.readers.decoding import Transcoder, count_lines, guess_encoding, 
 
 HEAD_SIZE = 2**18
 CHUNK_SIZE = 2**22
+_UNPACKED_UNSEEN = 2**20
 
 _COMPRESSIONS = {
     "gzip": rb"\x1f\x8b",
@@ -136,14 +138,7 @@ class Source:
 
     def chunks(self, size: int = CHUNK_SIZE) -> Iterator[bytes]:
         """The decompressed bytes, from the first."""
-        chunk, total = self.head, 0
-        while chunk:
-            total += len(chunk)
-            if self.whole and self.compression:
-                limits.check_unpacked(self.name, total)
-            yield chunk
-            with self._reading():
-                chunk = self._stream.read(size)
+        return self._within_limit(self._unpacked(size)) if self.whole and self.compression else self._unpacked(size)
 
     def text_chunks(self, size: int = CHUNK_SIZE) -> Iterator[bytes]:
         """The text as valid UTF-8 with line feeds and no byte-order mark, in chunks that may end inside a line."""
@@ -181,6 +176,26 @@ class Source:
                 self.kept["copy"].writelines(self.chunks())
         self.kept["copy"].seek(0)
         return self.kept["copy"]
+
+    def _unpacked(self, size: int) -> Iterator[bytes]:
+        chunk = self.head
+        while chunk:
+            yield chunk
+            with self._reading():
+                chunk = self._stream.read(size)
+
+    def _within_limit(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        """Unpacking costs far less time and memory than parsing, so it is done first and refuses early."""
+        held, total = deque[bytes](), 0
+        for chunk in chunks:
+            total += len(chunk)
+            limits.check_unpacked(self.name, total)
+            if held or total > _UNPACKED_UNSEEN:
+                held.append(chunk)
+            else:
+                yield chunk
+        while held:
+            yield held.popleft()
 
     def _unzip(self) -> None:
         from uniqcover.readers.archives import only_member

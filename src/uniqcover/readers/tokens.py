@@ -27,7 +27,7 @@ class Tokens:
         self.values: Floats = to_numpy(cells.cast(pa.float64()))
 
     def __len__(self) -> int:
-        return len(self.values)
+        return len(self.rows.cells)
 
     def shown(self, at: Any) -> str:
         """A number as the file has it."""
