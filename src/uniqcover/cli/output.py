@@ -29,7 +29,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in pla
 class About:
     """What a report says of the run besides its answer."""
 
-    title: str | None = None
+    file: str | None = None
     limits: str | None = None
     included: Sequence[str] = ()
 
@@ -121,13 +121,6 @@ def _draw(path: str, answer: Result | Evaluation, heading: str, instance: Instan
     with status_line(f"Drawing {path}"):
         from uniqcover.report import write_report
 
-        notes = {"Limits": about.limits, "Input": heading}
-        write_report(
-            path,
-            answer,
-            instance,
-            title=None if about.title in (None, "-") else os.path.basename(about.title or ""),
-            included=about.included,
-            notes={name: note for name, note in notes.items() if note},
-        )
+        title = ": ".join(filter(None, (os.path.basename(about.file or "").strip("-"), about.limits)))
+        write_report(path, answer, instance, title=title, included=about.included, notes={"Input": heading})
     remark(f"Wrote {path}")

@@ -88,7 +88,7 @@ def sites(
     options = replace(
         options, include=_ids(siting, options.include, "--include"), exclude=_ids(siting, options.exclude, "--exclude")
     )
-    about = About(title=files[0], limits=options.in_words("site"), included=options.include or ())
+    about = About(file=files[0], limits=options.in_words("site"), included=options.include or ())
     out.present(options.solve(siting), siting.description, siting, about)
 
 

@@ -16,5 +16,5 @@ def solve(
     options.check()
     out.check([file, *amounts.files])
     instance = load(file, reading, amounts)
-    about = About(title=file, limits=options.in_words(), included=options.include or ())
+    about = About(file=file, limits=options.in_words(), included=options.include or ())
     out.present(options.solve(instance), instance.description, instance, about)

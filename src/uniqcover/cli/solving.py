@@ -87,9 +87,9 @@ class SolveOptions:
         limits = [f"at most {counted(self.k, noun)}" if self.k is not None else f"any number of {noun}s"]
         if self.budget is not None:
             limits.append(f"a budget of {figure(self.budget)}")
-        for ids, fate in ((self.include, "included"), (self.exclude, "excluded")):
+        for ids, fate in ((self.include, "existing" if noun == "site" else "included"), (self.exclude, "excluded")):
             if ids:
-                limits.append(f"{counted(len(set(ids)), noun)} {fate}")
+                limits.append(f"{len(set(ids)):,} {fate}")
         return ", ".join(limits)
 
 

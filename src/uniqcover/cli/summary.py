@@ -7,7 +7,7 @@ from typing import Any
 from uniqcover.cli.terminal import columns, shown_id
 from uniqcover.evaluation import Evaluation
 from uniqcover.result import Result, figure, shown_gap
-from uniqcover.wording import SETS, Words
+from uniqcover.wording import SETS, Words, percent
 
 MOST_ROWS = 100
 
@@ -59,7 +59,7 @@ def _totals(evaluation: Evaluation, words: Words) -> list[str]:
     rows = [(f"{words.noun.title()}s chosen", figure(len(evaluation.sets)), "")]
     if evaluation.cost is not None:
         rows.append(("Cost", figure(evaluation.cost), ""))
-    rows += [(name, figure(part), f"{part / whole:.1%}" if whole else "") for name, part in parts.items()]
+    rows += [(name, figure(part), percent(part, whole) if whole else "") for name, part in parts.items()]
     return columns(rows, "<>>")
 
 

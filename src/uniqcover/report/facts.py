@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from uniqcover.arrays import Longs, row_positions
-from uniqcover.evaluation import Evaluation, SetShare, cover_counts, recount
 from uniqcover.errors import InputError
+from uniqcover.evaluation import Evaluation, SetShare, cover_counts, recount
 from uniqcover.instance import Instance
 from uniqcover.report.style import MORE, NEVER, ONCE
 from uniqcover.result import Result, figure
@@ -53,6 +53,17 @@ def names_of(answer: Answer, instance: Instance | None) -> dict[Any, str]:
     return {label: name for label, name in zip(answer.selected, names, strict=True) if name}
 
 
+def largest_clients(instance: Instance | None, shares: list[SetShare]) -> dict[Any, str]:
+    """For each site, the name of the heaviest client in its reach, which tells where it is better than its own may."""
+    if not isinstance(instance, Siting) or instance._ground.clients.names is None or instance.weights is None:
+        return {}
+    found = {}
+    for share, site in zip(shares, instance._find([share.id for share in shares], "selected"), strict=True):
+        if len(members := instance._members[instance._offsets[site] : instance._offsets[site + 1]]):
+            found[share.id] = instance._ground.clients.names[int(members[instance.weights[members].argmax()])]
+    return found
+
+
 def checked_choice(answer: Answer, instance: Instance) -> Longs:
     """The positions of the chosen sets. Data without the weights that were solved with would give wrong figures."""
     chosen = instance._find(answer.selected, "selected")
@@ -75,7 +86,8 @@ def collisions(instance: Instance, chosen: Longs, most: int) -> list[Collision]:
     weights = instance._element_weights()[members] * (counts[members] > 1)
     weighted = csr_array((weights, members, offsets), shape=(len(chosen), instance.n_elements))
     weighted.eliminate_zeros()
-    holders, found = weighted.sign().T.tocsr(), []
+    holders = weighted.sign().T.tocsr()
+    found: list[tuple[float, int, int]] = []
     step = max(1, _BATCH // max(1, min(len(chosen), int((holders.T @ counts).max(initial=0)))))
     for start in range(0, len(chosen), step):
         pairs = (weighted[start : start + step] @ holders).tocoo()

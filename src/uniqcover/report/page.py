@@ -13,14 +13,23 @@ from uniqcover.files import atomic_write
 from uniqcover.instance import Instance, as_instance
 from uniqcover.report import sentences
 from uniqcover.report.curves import plot_history, plot_sweep
-from uniqcover.report.facts import Answer, checked_choice, collisions, evaluation_of, names_of, ranked, totals
+from uniqcover.report.facts import (
+    Answer,
+    checked_choice,
+    collisions,
+    evaluation_of,
+    largest_clients,
+    names_of,
+    ranked,
+    totals,
+)
 from uniqcover.report.map import MOST_DOTS
 from uniqcover.report.pictures import Picture, chart, map_picture
 from uniqcover.report.scene import Scene
 from uniqcover.report.style import MORE, NEVER, ONCE, plain
 from uniqcover.result import Result, counted, figure, shown_gap
 from uniqcover.sites.siting import Siting
-from uniqcover.wording import words_for
+from uniqcover.wording import percent, words_for
 
 MOST_ROWS = 1000
 MOST_PAIRS = 10
@@ -54,7 +63,7 @@ def write_report(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     environment.filters.update(
-        figure=figure, plain=plain, percent=sentences.percent, gap=shown_gap, counted=counted, width=_width
+        figure=figure, plain=plain, percent=percent, gap=shown_gap, counted=counted, width=_width
     )
     template = environment.from_string(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
     with style.context("default"):  # The user's own style, perhaps a dark one, is for their figures.
@@ -82,6 +91,7 @@ def _content(answer: Answer, instance: Instance | None, included: Any) -> dict[s
         "shares": shares[:MOST_ROWS],
         "largest": max((share.alone + share.overlap for share in shares), default=0),
         "names": names_of(answer, instance),
+        "nearby": largest_clients(instance, shares[:MOST_ROWS]),
         "included": set(included),
         "pairs": pairs,
         "maps": _maps(answer, instance, included) if isinstance(instance, Siting) and instance._ground.located else [],
@@ -110,6 +120,8 @@ def _maps(answer: Answer, siting: Siting, included: list[Any]) -> list[tuple[Pic
         caption.append("Clients are pooled in small cells, each coloured by the state that weighs most in it.")
     elif scene.weights is not None:
         caption.append(f"Larger dots have more {sentences.measure(siting)}.")
+    if scene.has_landmarks:
+        caption.append("Names in bold are sites, and names in italics are the largest clients.")
     if scene.vast:
         caption.append(f"Distances are true from the centre, {scene.centre}; shapes stretch toward the edge.")
     elif not ground.planar:

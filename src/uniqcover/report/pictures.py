@@ -39,7 +39,7 @@ def map_picture(scene: Scene, window: Window, framed: Window | None = None) -> P
 
     def drawn(width: float, dpi: int) -> str:
         figure = Figure((width, width * window.size[1] / window.size[0]), dpi)
-        draw_map(figure.add_axes((0.002, 0.002, 0.996, 0.996)), scene, window, framed, legend=False)
+        draw_map(figure.add_axes((0.002, 0.002, 0.996, 0.996)), scene, window, framed)
         return _address("png", small_png(figure))
 
     return Picture(drawn(_WIDE, 170), drawn(_NARROW, 220))

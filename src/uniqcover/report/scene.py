@@ -35,7 +35,7 @@ class Window:
         return self.high - self.low
 
     def holds(self, points: Floats) -> Flags:
-        return ((self.low <= points) & (points <= self.high)).all(axis=1)
+        return np.asarray(((self.low <= points) & (points <= self.high)).all(axis=1))
 
 
 class Scene:
@@ -51,7 +51,7 @@ class Scene:
         """For each client, 0 if unreached, 1 if served and 2 if interfered."""
         self.weights, self.radii = siting.weights, ground.radii[chosen]
         self.existing = np.isin(chosen, siting._find(included, "included"))
-        self.labels = list(map(_label, siting._set_ids.take(chosen[:200]), ground.sites.names_at(chosen[:200])))
+        self._chosen, self.has_landmarks = chosen, ground.clients.names is not None and self.weights is not None
         self.clients, self.sites = ground.clients.points, ground.sites.points[chosen]
         turn = np.linspace(0, 2 * np.pi, 97 if len(chosen) < 2000 else 17)
         circle = np.column_stack([np.cos(turn), np.sin(turn)])
@@ -101,6 +101,27 @@ class Scene:
         """Whether the map is so wide that its scale is off by more than 1% at the edge."""
         return not self.ground.planar and bool(np.hypot(*self.clients.T).max() > 0.24 * EARTH_RADIUS)
 
+    @property
+    def north_is_up(self) -> bool:
+        """Whether that holds across the map, as it does not around a pole."""
+        if self.ground.planar or self.vast:
+            return False
+        return bool(self.whole.size.max() < EARTH_RADIUS * np.hypot(*self._middle[:2]) / 2)
+
+    def site_labels(self, sites: Longs) -> list[str]:
+        """Some chosen sites' names, or their ids where they have none that the font can show."""
+        places, positions = self.ground.sites, self._chosen[sites]
+        return list(map(_first_drawable, places.names_at(positions), places.ids.take(positions)))
+
+    def landmarks(self, window: Window, most: int) -> list[tuple[Floats, str]]:
+        """Where the heaviest clients in view are, and their names."""
+        if not self.has_landmarks or self.weights is None:
+            return []
+        seen = np.flatnonzero(window.holds(self.clients))
+        heaviest = seen[np.argsort(-self.weights[seen], kind="stable")[:most]]
+        names = map(_first_drawable, self.ground.clients.names_at(heaviest))
+        return list(zip(self.clients[heaviest], names, strict=True))
+
     def close_up(self) -> Window | None:
         """Where the chosen sites are densest, if they are too small to make out on the whole map."""
         from scipy.spatial import KDTree
@@ -114,6 +135,6 @@ class Scene:
         return window if window.size.max() < 0.6 * self.whole.size.max() else None
 
 
-def _label(site_id: Any, name: str) -> str:
-    choices = (plain(text, 24) for text in (name, site_id))
-    return next((text for text in choices if text and drawable(text)), "")
+def _first_drawable(*choices: Any) -> str:
+    shown = (plain(text, 24) for text in choices)
+    return next((text for text in shown if text and drawable(text)), "")

@@ -6,18 +6,7 @@ from uniqcover.instance import Instance
 from uniqcover.report.facts import Answer, evaluation_of
 from uniqcover.result import Result, counted, figure, shown_gap
 from uniqcover.sites.siting import Siting
-from uniqcover.wording import SITES, words_for
-
-
-def percent(part: int | float, whole: int | float) -> str:
-    """A share that shows as 0% or 100% only when it is.
-
-    >>> percent(1, 3), percent(1, 10**6), percent(9999, 10_000), percent(0, 0)
-    ('33.3%', '<0.1%', '>99.9%', '0%')
-    """
-    if not part or part == whole:
-        return "100%" if part else "0%"
-    return {"0.0%": "<0.1%", "100.0%": ">99.9%"}.get(shown := f"{part / whole:.1%}", shown)
+from uniqcover.wording import SITES, percent, words_for
 
 
 def measure(instance: Instance | None) -> str:
@@ -26,14 +15,18 @@ def measure(instance: Instance | None) -> str:
         return ""
     if instance.weights is None:
         return f"{words_for(instance).element}s"
-    return (instance._ground.weighed_by if isinstance(instance, Siting) else None) or "weight"
+    column = (instance._ground.weighed_by if isinstance(instance, Siting) else None) or ""
+    if column.isalpha() and len(column) > 3:
+        return column.lower()
+    return column if any(map(str.isalpha, column)) else "weight"
 
 
 def headline(answer: Answer, instance: Instance | None) -> str:
     """What the choice achieves."""
     score, words = evaluation_of(answer), words_for(instance)
     about = "about " * (isinstance(answer, Result) and answer.estimated)
-    start = f"{counted(len(score.sets), words.noun)} {words.verb}{'s' * (len(score.sets) == 1)} {about}{figure(score.value)}"
+    verb = words.verb + "s" * (len(score.sets) == 1)
+    start = f"{counted(len(score.sets), words.noun)} {verb} {about}{figure(score.value)}"
     how = "without interference" if words is SITES else "exactly once"
     if score.uncovered is None:
         return f"{start} {how}."
@@ -67,14 +60,14 @@ def verdict(result: Result, instance: Instance | None) -> list[str]:
 
 def enough(result: Result, noun: str) -> str:
     """The smallest limits of a sweep that come close to its last value."""
-    firsts = {}
-    for share in (50, 80, 90, 95, 100):
-        reached = next(point for point in result.sweep if 100 * point.value >= share * result.value)
-        firsts[reached.k] = reached
-    last = max(firsts)
-    steps = [f"{k:,} give{'s' * (k == 1)} {percent(firsts[k].value, result.value)}" for k in firsts if k < last]
     if not result.value:
         return ""
-    text = f"The full value takes {counted(last, noun)}"
-    text += "" if last == result.sweep[-1].k else ", and the search found no gain from more"
-    return f"{text}. Of that value, {', '.join(steps)}." if steps else f"{text}."
+    reached = {}
+    for share in (50, 80, 90, 95, 100):
+        point = next(point for point in result.sweep if share / 100 <= point.value / result.value)
+        reached[point.k] = percent(point.value, result.value)
+    fewest = reached.popitem()[0]
+    text = f"The full {figure(result.value)} takes {counted(fewest, noun)}"
+    text += "." if fewest == result.sweep[-1].k else ", and no gain was found from more."
+    fewer = ", ".join(f"{share} with {counted(k, noun)}" for k, share in reached.items())
+    return f"{text} Fewer give a part of that: {fewer}." if fewer else text

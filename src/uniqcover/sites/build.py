@@ -48,7 +48,7 @@ def build(request: Request) -> tuple[Instance, Ground]:
     client_table, site_table, distances = _tables(request)
     own = [table for table in (client_table, site_table) if table is not None]
     axes, planar = _axes(own, request, needed=distances is None) if client_table is not None else ([], False)
-    points = [read_points(found, planar) for found in axes] or [None]
+    points: list[Any] = [read_points(found, planar) for found in axes] or [None]
     clients, sites = _parties(request, client_table, site_table, distances, points)
     radii, has_unit = _radii(request, sites)
     weights, costs = clients.amounts(request.weight_column, "weight"), sites.amounts(request.cost_column, "cost")

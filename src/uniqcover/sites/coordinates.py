@@ -135,7 +135,7 @@ def _check_strays(axes: Axes, points: Floats) -> None:
         row = rows[swapped][0]
         message = (
             f"{where(row)}: latitude {points[row, 0]:.15g} and longitude {points[row, 1]:.15g} look swapped"
-            f"{_others(int(swapped.sum()))}: the place is far from the rest, and would be among them the other way round"
+            f"{_others(int(swapped.sum()))}: the place is far from the rest, and among them the other way round"
         )
         # Where other rows are far away too, this one may well be right.
         if swapped.all() and not axes.named:

@@ -16,7 +16,7 @@ from uniqcover.sweeping.curve import Curve
 
 MOST_LIMITS = 2000
 """Each limit lists its sets, so the answer grows with the square of k."""
-_EFFORT = 3.0
+_EFFORT = 2.0
 """What the limits below k share when the user sets no limit, as a multiple of one default solve."""
 _MOST_SETUP = 60.0
 """Rough seconds that they may spend on getting started. A large input has only some limits searched."""

@@ -1,0 +1,104 @@
+"""Siting at scale, and the quality of the answers on real geography.
+
+    python -m benchmarks.sites                       # build a million clients' sets, solve, and write the report
+    python -m benchmarks.sites --data DIR --no-scale # the rows of DIR/suite.csv whose format is sites
+
+The scale run is a process of its own that starts from two CSV files. Its memory is the whole process's peak so far.
+"""
+
+import argparse
+import csv
+import json
+import resource
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+SIDE_KM = 500
+CLIENTS_A_SITE = 200
+
+
+def write_tables(folder: Path, clients: int, sites: int) -> str:
+    """Half the clients in towns and half spread out, and sites anywhere. Returns the radius."""
+    import pyarrow as pa
+    from pyarrow import csv as arrow_csv
+
+    random = np.random.default_rng(0)
+    towns = random.uniform(0.05, 0.95, (300, 2))[random.integers(0, 300, clients // 2)]
+    spread = random.random((clients - len(towns), 2))
+    people = random.permutation(np.concatenate([towns + random.normal(0, 0.012, towns.shape), spread]))
+    for name, points in (("clients", people), ("sites", random.random((sites, 2)))):
+        north, east = ((points - 0.5) * SIDE_KM / 111.195).T
+        columns = {"latitude": (50 + north).round(6), "longitude": (10 + east / np.cos(np.radians(50))).round(6)}
+        if name == "clients":
+            columns["population"] = random.integers(1, 100, clients)
+        arrow_csv.write_csv(pa.table(columns), folder / f"{name}.csv")
+    return f"{1.005 * SIDE_KM * (CLIENTS_A_SITE / clients / np.pi) ** 0.5:.3f}km"
+
+
+def measure_here(folder: Path, radius: str, k: int, seconds: float, report: Path) -> None:
+    began = time.perf_counter()
+
+    def done(step: str, outcome: str) -> None:
+        nonlocal began
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        print(f"| {step} | {time.perf_counter() - began:.1f} s | {peak / 1e9:.2f} GB | {outcome} |", flush=True)
+        began = time.perf_counter()
+
+    import uniqcover as uc
+
+    print("| Step | Time | Peak memory | Outcome |\n|---|---:|---:|---|")
+    siting = uc.Siting(folder / "clients.csv", folder / "sites.csv", radius=radius, weight_column="population")
+    done("Read and build", f"{siting.n_memberships:,} memberships, {siting.n_memberships / siting.n_sets:.0f} a site")
+    result = uc.solve(siting, k, time_limit=seconds)
+    done(f"Solve for k = {k:,} in {seconds:g} s", f"gap {result.gap:.1%}")
+    from uniqcover.report import write_report
+
+    write_report(report, result, siting)
+    done("Write the report", f"{report.stat().st_size / 1e6:.2f} MB")
+
+
+def suite(data: Path, seconds: float) -> None:
+    print(f"| Case | Value after {seconds:g} s | Of the best known | Gap to the bound |\n|---|---:|---:|---:|")
+    with open(data / "suite.csv", encoding="utf-8") as file:
+        cases = [case for case in csv.DictReader(file) if case["format"] == "sites"]
+    for case in cases:
+        options = [*shlex.split(case["options"]), "-k", case["k"], "--time-limit", str(seconds), "--json"]
+        command = [sys.executable, "-m", "uniqcover", "sites", str(data / case["file"]), *options]
+        answer = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+        share = answer["value"] / float(case["best_known"])
+        print(f"| {case['case']} | {answer['value']:,} | {share:.2%} | {answer['gap']:.1%} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--clients", type=int, default=1_000_000)
+    parser.add_argument("--sites", type=int, default=100_000)
+    parser.add_argument("-k", type=int, default=1000)
+    parser.add_argument("--time-limit", type=float, default=10)
+    parser.add_argument("--report", type=Path, help="keep the scale run's report here")
+    parser.add_argument("--data", type=Path, help="the folder that holds suite.csv")
+    parser.add_argument("--no-scale", action="store_true")
+    parser.add_argument("--measure", nargs=2, help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.measure:
+        folder, radius = Path(options.measure[0]), options.measure[1]
+        measure_here(folder, radius, options.k, options.time_limit, options.report or folder / "plan.html")
+        return
+    if not options.no_scale:
+        with tempfile.TemporaryDirectory() as scratch:
+            radius = write_tables(Path(scratch), options.clients, options.sites)
+            subprocess.run(
+                [sys.executable, "-m", "benchmarks.sites", *sys.argv[1:], "--measure", scratch, radius], check=True
+            )
+    if options.data:
+        suite(options.data, options.time_limit)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,70 @@
+"""The text on a map: names, the scale and north."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
+
+from uniqcover.arrays import Floats
+from uniqcover.report.scene import Scene, Window
+from uniqcover.report.style import INK
+from uniqcover.sites.lengths import shown_length
+
+MOST_NAMED = 150
+"""More sites than this in view leave no room for names."""
+_TEXT: dict[str, Any] = {
+    "ha": "center",
+    "textcoords": "offset points",
+    "path_effects": [withStroke(linewidth=2.6, foreground="white")],
+    "parse_math": False,
+    "zorder": 9,
+}
+
+
+def draw_names(ax: Axes, scene: Scene, window: Window, width: float, framed: Window | None) -> None:
+    """Name the sites from the best down, then the largest clients as landmarks, wherever there is room."""
+    in_view = window.holds(scene.sites)
+    if in_view.sum() > MOST_NAMED:
+        return
+    room, size = _Room(ax, window, width, scene.sites[in_view]), 9 if width > 380 else 7
+    sites = np.flatnonzero(in_view if framed is None else in_view & ~framed.holds(scene.sites))
+    names = scene.site_labels(sites)
+    for site, name in zip(sites, names, strict=True):
+        room.write(name, scene.sites[site], size, color=INK, weight="bold" if scene.has_landmarks else "normal")
+    for place, name in scene.landmarks(window, 12 if width > 380 else 5):
+        if name not in names:
+            room.write(name, place, size, color="#545d68", style="italic")
+
+
+class _Room:
+    """The boxes that are taken, in points from the map's corner."""
+
+    def __init__(self, ax: Axes, window: Window, width: float, sites: Floats) -> None:
+        self.ax, self.window, self.scale = ax, window, width / window.size[0]
+        self.middles, self.halves = (sites - window.low) * self.scale, np.full((len(sites), 2), 2.5)
+
+    def write(self, text: str, place: Floats, size: float, **style: Any) -> None:
+        half = np.array([(0.35 if style.get("weight") == "bold" else 0.31) * size * len(text), 0.55 * size])
+        for side in ((0, 1), (0, -1), (1, 0), (-1, 0)):
+            offset = (half + 5) * side
+            middle = (place - self.window.low) * self.scale + offset
+            inside = ((middle >= half) & (middle + half <= self.window.size * self.scale)).all()
+            if inside and not (np.abs(self.middles - middle) < self.halves + half).all(axis=1).any():
+                self.ax.annotate(text, tuple(place), tuple(offset), va="center", fontsize=size, **_TEXT, **style)
+                self.middles, self.halves = np.vstack([self.middles, middle]), np.vstack([self.halves, half])
+                return
+
+
+def draw_scale(ax: Axes, scene: Scene, window: Window) -> None:
+    """A bar of a round length, and north where that has one direction."""
+    power = 10 ** math.floor(math.log10(window.size[0] / 4))
+    length = max(step * power for step in (1, 2, 5) if step == 1 or step * power <= window.size[0] / 4)
+    left, bottom = window.low + 0.025 * window.size[0]
+    halo = [withStroke(linewidth=4.5, foreground="white")]
+    ax.plot([left, left + length], [bottom] * 2, color=INK, lw=2, solid_capstyle="butt", path_effects=halo, zorder=9)
+    shown = shown_length(length, scene.ground.metric or not scene.ground.planar)
+    ax.annotate(shown, (left, bottom), (0, 4), fontsize=9, color=INK, **_TEXT | {"ha": "left"})
+    if scene.north_is_up:
+        ax.annotate("↑\nN", (1, 1), (-12, -6), xycoords="axes fraction", va="top", fontsize=9, color=INK, **_TEXT)
