@@ -3,10 +3,15 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo map test lint clean
 
 demo: $(VENV)/.has-report
-	$(BIN)/python examples/transmitters.py
+	@mkdir -p out
+	$(BIN)/uniqcover sites examples/towns.csv --radius 60km -k 20 --weight-column population --report out/plan.html
+
+# The README's picture of the demo.
+map: $(VENV)/.has-report
+	$(BIN)/python docs/images/make_map.py
 
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -q

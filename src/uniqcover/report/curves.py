@@ -18,8 +18,9 @@ def plot_history(result: Result, *, ax: Axes | None = None) -> Axes:
     seconds, values, bounds = np.array([(now.seconds, now.value, now.upper_bound) for now in history], float).T
     _band(ax, np.maximum.accumulate(seconds), values, bounds, "post", markevery=[-1])
     # The run begins with nothing chosen and a crude bound, which would flatten all that follows.
-    low, high = min(values[values >= values[-1] / 2][0], 0.98 * values[-1]), bounds[-1]
-    high = min(bounds[0], high + max(high - low, 0.02 * high))
+    low, last = min(values[values >= values[-1] / 2][0], 0.98 * values[-1]), bounds[-1]
+    halfway = bounds[seconds <= max(seconds[0], seconds[-1] / 2)][-1]
+    high = max(halfway, min(bounds[0], last + max(last - low, 0.02 * last)))
     if margin := 0.12 * (high - low):
         ax.set_ylim(max(0, low - margin), high + margin)
     ax.set_xlim(left=0)

@@ -77,13 +77,14 @@ def _draw_dots(ax: Axes, scene: Scene, window: Window, shown: Any, width: float)
     for state, (_, colour, shape) in enumerate(_STATES):
         some = np.flatnonzero(shown & (scene.states == state))
         some = some[np.argsort(-areas[some], kind="stable")]
-        sizes = areas[some] * (0.8 if shape == "D" else 1)  # A diamond is larger than a circle of the same size.
+        # A diamond is larger than a circle of the same size, and even a small interfered client must be seen.
+        sizes = np.maximum(0.8 * areas[some], min(2 * usual, 8)) if shape == "D" else areas[some]
         edges = np.where(sizes > 25, 0.4, 0.0)
         ax.scatter(*scene.clients[some].T, sizes, colour, marker=shape, lw=edges, edgecolors="white", zorder=2 + state)  # type: ignore[misc]
 
 
 def _draw_cells(ax: Axes, scene: Scene, window: Window, shown: Any) -> None:
-    """A cell takes the colour of the state that has the most weight in it."""
+    """A cell takes the colour of the state that has the most weight in it, and is paler the less it holds."""
     cell = window.size.max() / np.clip(math.sqrt(shown.sum()) / 2, 250, 500)
     columns, rows = (window.size / cell).astype(int) + 1
     across, up = ((scene.clients[shown] - window.low) / cell).astype(int).T
@@ -91,7 +92,8 @@ def _draw_cells(ax: Axes, scene: Scene, window: Window, shown: Any) -> None:
     sums = np.bincount((up * columns + across) * 3 + scene.states[shown], weights, rows * columns * 3)
     sums = sums.reshape(rows, columns, 3)
     image = to_rgba_array([colour for _, colour, _ in _STATES])[sums.argmax(axis=2)]
-    image[~sums.any(axis=2)] = 0
+    held = sums.sum(axis=2)
+    image[..., 3] = np.where(held > 0, 0.3 + 0.7 * np.sqrt(np.minimum(held / np.quantile(held[held > 0], 0.95), 1)), 0)
     (left, bottom), limits = window.low, {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
     extent = (left, left + columns * cell, bottom, bottom + rows * cell)
     ax.imshow(image, origin="lower", extent=extent, interpolation="nearest", zorder=2)
@@ -108,6 +110,8 @@ def _draw_sites(ax: Axes, scene: Scene, window: Window, width: float) -> None:
         ax.add_collection(
             LineCollection(scene.outlines, color=INK, lw=np.clip(across / 50, 0.25, 0.7), alpha=0.75, zorder=5), False
         )
+    else:
+        ax.add_collection(LineCollection(list(scene.spokes(MOST_DOTS // 4)), color=ONCE, lw=0.5, alpha=0.35, zorder=1), False)
     size = np.clip(across / 4, 0.5 if crowded else 3, 7.5)
     ax.plot(*scene.sites[~scene.existing].T, "^", ms=size, mfc=INK, mec="white", mew=size / 14, zorder=6)
     ax.plot(*scene.sites[scene.existing].T, "s", ms=max(size * 0.85, 4), mfc="white", mec=INK, mew=1.2, zorder=6)

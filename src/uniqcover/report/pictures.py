@@ -49,7 +49,7 @@ def small_png(figure: Figure) -> bytes:
     """A figure in a palette of few colours, which takes a fraction of the space."""
     raw, packed = io.BytesIO(), io.BytesIO()
     figure.savefig(raw, format="png", dpi="figure", pil_kwargs={"compress_level": 0})
-    Image.open(raw).convert("RGB").quantize(96, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+    Image.open(raw).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(
         packed, "png"
     )
     return packed.getvalue()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.arrays import Flags, Floats, Longs
+from uniqcover.arrays import Flags, Floats, Longs, row_positions
 from uniqcover.errors import InputError
 from uniqcover.evaluation import cover_counts
 from uniqcover.report.facts import Answer, ranked
@@ -44,6 +44,7 @@ class Scene:
     def __init__(self, answer: Answer, siting: Siting, included: Iterable[Any] = ()) -> None:
         if not isinstance(siting, Siting) or not siting._ground.located:
             raise InputError("a map needs a Siting whose clients and sites have coordinates")
+        self._siting = siting
         self.ground = ground = siting._ground
         assert ground.clients.points is not None and ground.sites.points is not None
         chosen = siting._find([share.id for share in ranked(answer)], "selected")
@@ -112,6 +113,13 @@ class Scene:
         """Some chosen sites' names, or their ids where they have none that the font can show."""
         places, positions = self.ground.sites, self._chosen[sites]
         return list(map(_first_drawable, places.names_at(positions), places.ids.take(positions)))
+
+    def spokes(self, most: int) -> Floats:
+        """A line from each chosen site to each client in its reach, or to an even sample of ``most``."""
+        offsets, entries = row_positions(self._siting._offsets, self._chosen)
+        kept = np.arange(0, len(entries), 1 + len(entries) // most)
+        sites = self.sites[np.searchsorted(offsets, kept, "right") - 1]
+        return np.stack([sites, self.clients[self._siting._members[entries[kept]]]], axis=1)
 
     def landmarks(self, window: Window, most: int) -> list[tuple[Floats, str]]:
         """Where the heaviest clients in view are, and their names."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.arrays import Floats, Ints, Longs
+from uniqcover.arrays import Floats, Ints, Longs, row_positions
 from uniqcover.errors import InputError
 from uniqcover.settings import cores
 from uniqcover.sites.geometry import chords, unit_vectors
@@ -24,21 +24,29 @@ _ROUNDING = 8 * np.finfo(np.float64).eps
 
 def reach(clients: Floats, sites: Floats, radii: Floats, planar: bool) -> tuple[Longs, Ints]:
     """The clients within each site's radius, the limit included, as compressed rows."""
-    from scipy.spatial import KDTree
-
     if planar:
         radii = radii + _ROUNDING * (radii + np.abs(sites).max(axis=1))
     else:
         clients, sites, radii = unit_vectors(clients), unit_vectors(sites), chords(radii) + _ROUNDING
-    tree = KDTree(clients, balanced_tree=False)
-    offsets = np.concatenate([[0], np.cumsum(_sizes(tree, sites, radii))])
-    members, first = np.empty(offsets[-1], np.int32), 0
-    while first < len(sites):
-        last = max(first + 1, int(np.searchsorted(offsets, offsets[first] + _BATCH, "right")) - 1)
-        rows = tree.query_ball_point(sites[first:last], radii[first:last], return_sorted=True, workers=cores())
-        members[offsets[first] : offsets[last]] = np.fromiter(chain.from_iterable(rows), np.int32)
-        first = last
+    # Neighbours on the ground are put side by side in memory, which makes the search several times faster.
+    client_order, site_order = _tree(clients).indices, _tree(sites).indices
+    tree, sites, radii = _tree(clients[client_order]), sites[site_order], radii[site_order]
+    sizes = _sizes(tree, sites, radii)
+    offsets = np.concatenate([[0], np.cumsum(sizes[np.argsort(site_order)])])
+    members = np.empty(offsets[-1], np.int32)
+    batches = np.flatnonzero(np.diff(np.cumsum(sizes) // _BATCH)) + 1
+    for part in np.split(np.arange(len(sites)), batches):
+        rows = tree.query_ball_point(sites[part], radii[part], return_sorted=False, workers=cores())
+        found = client_order[np.fromiter(chain.from_iterable(rows), np.int64, sizes[part].sum())]
+        by_row = np.sort(np.repeat(part << 32, sizes[part]) | found)
+        members[row_positions(offsets, site_order[part])[1]] = by_row & (2**32 - 1)
     return offsets, members
+
+
+def _tree(points: Floats) -> Any:
+    from scipy.spatial import KDTree
+
+    return KDTree(points, leafsize=48, balanced_tree=False)
 
 
 def _sizes(tree: Any, sites: Floats, radii: Floats) -> Longs:
@@ -48,7 +56,7 @@ def _sizes(tree: Any, sites: Floats, radii: Floats) -> Longs:
     order, sizes = np.random.default_rng(0).permutation(len(sites)), np.zeros(len(sites), np.int64)
     done = found = 0
     while done < len(sites):
-        part = order[done : done + max(200, done // 2)]
+        part = np.sort(order[done : done + max(200, done)])
         sizes[part] = tree.query_ball_point(sites[part], radii[part], return_length=True, workers=cores())
         done, found = done + len(part), found + int(sizes[part].sum())
         # Leaving out the largest keeps a few giants in the sample from standing for all.
