@@ -61,6 +61,12 @@ def test_an_ambiguous_file_names_each_reading_and_each_works(text, forms, read):
         assert read(text, format=form).description.startswith(form)
 
 
+def test_a_matrix_whose_header_is_longer_than_the_usual_head(read):
+    header = ",".join(f"{number:0300}" for number in range(1000))
+    instance = read(f"who,{header}\n" + "".join(f"{name}{',1,0' * 500}\n" for name in "abc"))
+    assert (instance.set_ids, instance.n_memberships) == (["a", "b", "c"], 1500)
+
+
 def test_format_overrules_name_and_content(read):
     assert sets_of(read("[1] [2]\n", "a.gmt", format="LINES")) == {1: {"[1]", "[2]"}}
 

@@ -41,7 +41,7 @@ def from_numpy(values: Any) -> Any:
 
 def filled(column: Any) -> Flags:
     """Which cells of text are not empty."""
-    return to_numpy(pc.binary_length(column)) > 0
+    return to_numpy(pc.binary_length(column).cast(pa.bool_()))
 
 
 def matching(column: Any, pattern: str) -> Flags:
@@ -63,7 +63,7 @@ def encode(*columns: Any) -> tuple[Ints, Any]:
     if not chunks:
         return np.zeros(0, np.int32), []
     if all(map(_plain_integers, chunks)):
-        codes, ids = _encode_integers(pa.chunked_array(chunks).cast(pa.int64()))
+        codes, ids = _encode_integers([to_numpy(chunk.cast(pa.int64())) for chunk in chunks])
     else:
         codes, ids = _encode_by_hash(pa.chunked_array(chunks))
     if (keys := comparable(ids)) is not ids:
@@ -90,22 +90,25 @@ def _plain_integers(chunk: Any) -> bool:
     return bool(digits.min() >= 48 and digits.max() <= 57 and not ((data[offsets[:-1]] == 48) & (lengths > 1)).any())
 
 
-def _encode_integers(cells: Any) -> tuple[Ints, Any]:
+def _encode_integers(parts: list[Longs]) -> tuple[Ints, Any]:
     """Integers in a modest range index a table directly, which is several times as fast as hashing their text."""
-    low, high = (bound.as_py() for bound in pc.min_max(cells).values())
-    if high - low > 2 * len(cells) + 1000:
-        codes, ids = _encode_by_hash(cells)
+    low, high = min(int(part.min()) for part in parts), max(int(part.max()) for part in parts)
+    count = sum(map(len, parts))
+    if high - low > 2 * count + 1000:
+        codes, ids = _encode_by_hash(pa.chunked_array(list(map(from_numpy, parts))))
         return codes, ids.cast(TEXT)
     position = np.full(high - low + 1, -1, np.int32)
-    codes, found, done, known = np.empty(len(cells), np.int32), [], 0, 0
-    for chunk in cells.chunks:
-        values = to_numpy(chunk) - low
-        unseen = values[position[values] < 0]
+    codes, found, done, known = np.empty(count, np.int32), [], 0, 0
+    for part in parts:
+        values, own = part - low, codes[done : done + len(part)]
+        position.take(values, out=own, mode="clip")
+        missing = np.flatnonzero(own < 0)
+        unseen = values[missing]
         order = np.arange(-len(unseen) - 1, -1, dtype=np.int32)
         np.minimum.at(position, unseen, order)  # For a moment, each new value's first place.
         fresh = unseen[position[unseen] == order]
         position[fresh] = np.arange(known, known + len(fresh))
-        codes[done : done + len(values)] = position[values]
+        own[missing] = position[unseen]
         found.append(fresh + low)
         done, known = done + len(values), known + len(fresh)
     return codes, from_numpy(np.concatenate(found)).cast(TEXT)

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
@@ -53,9 +54,15 @@ def delimited_batches(source: Source, options: Options, assume_header: bool, siz
         yield parser.table(first, b"")
         return
     yield parser.table(layout.first_line, block.split(b"\n", layout.first_line - first)[-1])
-    for first, block in blocks:
-        parser.remark_on_comments(first, block)
-        yield parser.table(first, block)
+    # A whole file is parsed two blocks at a time. A caller that streams gets one at a time, in bounded memory.
+    with ThreadPoolExecutor(2) as pool:
+        waiting = deque[Future[Table]]()
+        for first, block in blocks:
+            parser.remark_on_comments(first, block)
+            waiting.append(pool.submit(parser.table, first, block))
+            if len(waiting) > 2 * source.whole:
+                yield waiting.popleft().result()
+        yield from (parsed.result() for parsed in waiting)
 
 
 def _top(source: Source, delimiter: str, first: int, block: bytes) -> list[Record]:

@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from uniqcover.errors import InputError, quoted
 from uniqcover.instance import Instance
-from uniqcover.readers.columns import encode
+from uniqcover.readers.columns import TEXT, encode
 from uniqcover.readers.header import is_id_name, mark_value, table_start
 from uniqcover.readers.options import Options
 from uniqcover.readers.reading import Reading
@@ -53,9 +54,12 @@ def from_table(table: Table, options: Options) -> Reading:
         labels = next((place for place in (places[0], places[-1]) if _is_labels(table, place, place > places[0])), None)
     places = [place for place in places if place != labels]
     set_ids = range(table.first_id, table.first_id + len(table)) if labels is None else table.distinct_ids(labels)
-    held = [np.flatnonzero(_marks(table, place)).astype(np.int32) for place in places]
-    elements = np.repeat(np.arange(len(places), dtype=np.int32), [len(rows) for rows in held])
-    sets = np.concatenate([np.zeros(0, np.int32), *held])
+    step = max(1, 2**20 // max(1, len(table)))  # Columns are taken a million cells at a time.
+    held = [
+        np.flatnonzero(_marks(table, places[start : start + step])) + start * len(table)
+        for start in range(0, len(places), step)
+    ]
+    elements, sets = np.divmod(np.concatenate([np.zeros(0, np.int64), *held]), max(1, len(table)))
     instance = Instance._from_pairs(sets, elements, set_ids, _element_ids(table, places))
     named = "numbered" if labels is None else f"named in column {table.label(labels)}"
     layout = f"rows are sets, {named}; columns are elements"
@@ -73,13 +77,17 @@ def _is_labels(table: Table, place: int, strictly: bool) -> bool:
     return not strictly and unmarked > len(cells) // 2
 
 
-def _marks(table: Table, place: int) -> Any:
-    codes, cells = encode(table.text(place))
+def _marks(table: Table, places: list[int]) -> Any:
+    """The cells of some columns, one column after another."""
+    chunks = [chunk for column in map(table.text, places) for chunk in getattr(column, "chunks", [column])]
+    codes, cells = encode(pa.chunked_array(chunks, TEXT).combine_chunks())
     values = [mark_value(str(cell)) for cell in cells[:1000]]
     if None in values:
         code = values.index(None)
+        column, row = divmod(int(np.argmax(codes == code)), len(table))
+        place = places[column]
         raise InputError(
-            f"{table.where(np.argmax(codes == code))}: {quoted(str(cells[code]))} in column {table.label(place)} is "
+            f"{table.where(row)}: {quoted(str(cells[code]))} in column {table.label(place)} is "
             "not 0, 1, true, false or empty; correct it, or name the column with --set-column or --cost-column"
         )
     return np.array(values, np.bool_)[codes]

@@ -1,12 +1,14 @@
 """A table with one membership a row, or with a list of elements in each row."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from uniqcover.arrays import Ints
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.instance import Instance
 from uniqcover.readers.cells import elements_in, is_list, separator_of, with_empty_rows
@@ -29,16 +31,13 @@ def from_table(table: Table, options: Options) -> Reading:
     if not table.names:
         return Reading(Instance._from_rows([0], [], [], []), "an empty table", table.remarks)
     set_place, element_place = choose_columns(table, options)
-    set_ids: Any
-    if set_place is None:
-        row_sets, set_ids = np.arange(len(table), dtype=np.int32), range(table.first_id, table.first_id + len(table))
-    else:
-        row_sets, set_ids = encode(table.text(set_place, required=True))
-        set_ids = table.restored(set_place, set_ids)
     separator = separator_of(table, set_place, element_place, options)
-    rows, cells = elements_in(table, element_place, separator)
-    present = filled(cells)
-    members, element_ids = encode(keep(cells, present))
+    with ThreadPoolExecutor(1) as pool:
+        coded_sets = pool.submit(_sets, table, set_place)
+        rows, cells = elements_in(table, element_place, separator)
+        present = filled(cells)
+        members, element_ids = encode(keep(cells, present))
+        row_sets, set_ids = coded_sets.result()
     sets = row_sets if rows is None else row_sets[rows]
     row_elements = members
     if not present.all():
@@ -112,6 +111,14 @@ def choose_columns(table: Table, options: Options) -> tuple[int | None, int]:
         )
     flags = [flag for flag, place in (("--set-column", sets), ("--element-column", elements)) if place is None]
     raise InputError(f"{table.name}: say which columns to use with {' and '.join(flags)}; {table.listing()}")
+
+
+def _sets(table: Table, place: int | None) -> tuple[Ints, Any]:
+    """The position of each row's set, and the ids."""
+    if place is None:
+        return np.arange(len(table), dtype=np.int32), range(table.first_id, table.first_id + len(table))
+    codes, ids = encode(table.text(place, required=True))
+    return codes, table.restored(place, ids)
 
 
 def _remark_on_ids(table: Table, set_ids: Any, element_ids: Any) -> None:

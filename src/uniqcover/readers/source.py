@@ -13,18 +13,13 @@ from typing import Any, Self
 
 from uniqcover.errors import InputError, quoted
 from uniqcover.readers import limits
+from uniqcover.readers.compression import Rejoined, compression_of, decompressed
 from uniqcover.readers.decoding import Transcoder, count_lines, guess_encoding, marked_encoding, unix_lines
 
 HEAD_SIZE = 2**18
 CHUNK_SIZE = 2**22
 _UNPACKED_UNSEEN = 2**20
 
-_COMPRESSIONS = {
-    "gzip": rb"\x1f\x8b",
-    "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
-    "bz2": rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)",
-    "xz": rb"\xfd7zXZ\0",
-}
 _PACKED_SUFFIX = re.compile(r"\.(gz|gzip|bgz|zst|zstd|bz2|xz|zip)$")
 _HASH_ID = re.compile(r"^(?![ \t]*#(?:[\s#]|$)).*?\S[ \t,;]+#\w", re.MULTILINE)
 
@@ -62,15 +57,12 @@ class Source:
         try:
             with self._reading():
                 self._file = self._open()
-                self._stored = _Rejoined(self._file.read(16), self._file)
-                self.compression = next(
-                    (name for name, magic in _COMPRESSIONS.items() if re.match(magic, self._stored.first)), None
-                )
-                self._stream = self._stack.enter_context(_decompressed(self._stored, self.compression))
-                self.head: bytes = self._stream.read(HEAD_SIZE)
+                self._stored = Rejoined(self._file.read(16), self._file)
+                self.compression = compression_of(self._stored.first)
+                self._stream = self._stack.enter_context(decompressed(self._stored, self.compression))
+                self._read_head()
                 if self.container == "zip":
                     self._unzip()
-            self.complete = len(self.head) < HEAD_SIZE
             if beside and b"\0" not in self.head and self._head_encoding == "utf-8":
                 encoding = None
             settled, self.start = marked_encoding(self.head, encoding)
@@ -177,6 +169,14 @@ class Source:
         self.kept["copy"].seek(0)
         return self.kept["copy"]
 
+    def _read_head(self) -> None:
+        """Long lines, as in a wide matrix, get a longer head, so that it shows more than the header."""
+        self.head: bytes = self._stream.read(HEAD_SIZE)
+        self.complete = len(self.head) < HEAD_SIZE
+        while not self.complete and len(self.head) < 16 * HEAD_SIZE and max(map(self.head.count, b"\r\n")) < 4:
+            more = self._stream.read(HEAD_SIZE)
+            self.head, self.complete = self.head + more, len(more) < HEAD_SIZE
+
     def _unpacked(self, size: int) -> Iterator[bytes]:
         chunk = self.head
         while chunk:
@@ -204,7 +204,7 @@ class Source:
         self.kept, self.compression = {}, "zip"
         self._stream = self._stack.enter_context(only_member(self.name, file))
         self.suffix = os.path.splitext(self._stream.name.lower())[1]
-        self.head = self._stream.read(HEAD_SIZE)
+        self._read_head()
 
     @cached_property
     def _head_encoding(self) -> str:
@@ -243,32 +243,3 @@ class Source:
             if getattr(self, "compression", None):
                 cause = f"its {self.compression} data is damaged or cut short ({cause})"
             raise InputError(f"cannot read {self.name}: {cause}") from error
-
-
-class _Rejoined(io.BufferedIOBase):
-    """A file whose first bytes, already read, are put back."""
-
-    def __init__(self, first: bytes, file: Any) -> None:
-        self.first, self._file, self.position = first, file, 0
-
-    def readable(self) -> bool:
-        return True
-
-    def read(self, size: int | None = -1) -> bytes:
-        everything = size is None or size < 0
-        data = self.first[self.position :][: None if everything else size]
-        data += self._file.read() if size is None or everything else self._file.read(size - len(data))
-        self.position += len(data)
-        return data
-
-
-def _decompressed(file: Any, compression: str | None) -> Any:
-    if compression == "zstd":
-        import pyarrow as pa
-
-        return pa.CompressedInputStream(pa.PythonFile(file, mode="r"), "zstd")
-    if compression is None:
-        return file
-    import importlib
-
-    return importlib.import_module("lzma" if compression == "xz" else compression).open(file, "rb")
