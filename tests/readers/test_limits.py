@@ -88,7 +88,7 @@ def test_deep_json_is_refused_but_brackets_in_strings_are_not(form, read):
 @pytest.mark.parametrize(
     ("limit", "value", "content"),
     [
-        ("LONGEST_LINE", 1000, b"1 2 3\n" + b"7 " * 200_000),
+        ("LONGEST_LINE", 1000, b"1 2 3\n" + b"7 " * 2_500_000),
         ("LONGEST_LINE", 1000, b'set,element\na,"' + b"x\n" * 200_000),
         ("LARGEST_UNPACKED", 10**5, gzip.compress(b"1 2 3\n" * 10**5)),
         ("LARGEST_UNPACKED", 1000, npz(sparse.eye_array(1000).tocsr())),

@@ -74,7 +74,7 @@ def test_what_may_be_a_mistake_gets_a_notice(text, message, read):
         ("set,element\na,1\n\nb\n", "line 4: 'b' has 1 cell"),
         ('set,element\na,"1\nb,2\n', "line 2: a quote opens here and never closes"),
         ('set,element\na,"1\nb,"2"\n', "line 2: a quoted cell has more text"),
-        ('Title\n\nset,element\na,"x\ny"\n\n,1\n', "line 7: column 'set' is empty"),
+        ('Title\n\nset,element\na,"x\ny"\na,z\n\n,1\n', "line 8: column 'set' is empty"),
         ("user,film,stars\n1,2,3\n", "--set-column and --element-column; the columns are 'user', 'film', 'stars'"),
         ("set,set,element\na,b,c\n", "columns 1 and 2 are both called 'set'"),
     ],
