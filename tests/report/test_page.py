@@ -36,7 +36,10 @@ def opened(browser, path, width):
 
 
 def rows(page, section):
-    return [" ".join(" ".join(row.locator("td").all_text_contents()).split()) for row in page.locator(f"#{section} tbody tr").all()]
+    return [
+        " ".join(" ".join(row.locator("td").all_text_contents()).split())
+        for row in page.locator(f"#{section} tbody tr").all()
+    ]
 
 
 @pytest.mark.parametrize("width", [1200, 360])
@@ -69,7 +72,9 @@ def test_the_page_of_a_siting(browser, tmp_path, width):
 def test_an_open_gap_is_stated(tmp_path):
     result = uc.solve({"a": {1, 2}, "b": {3, 4, 5}}, k=2)
     write_report(tmp_path / "plan.html", uc.Result(**vars(result) | {"upper_bound": 8, "status": "feasible"}))
-    assert "can exceed 8, so at most 3 more could be gained (a gap of 37.50%)" in (tmp_path / "plan.html").read_text("utf-8")
+    assert "can exceed 8, so at most 3 more could be gained (a gap of 37.50%)" in (tmp_path / "plan.html").read_text(
+        "utf-8"
+    )
 
 
 @pytest.mark.parametrize(

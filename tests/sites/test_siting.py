@@ -70,7 +70,7 @@ def test_two_sheets_of_one_workbook(tmp_path):
 
 @pytest.mark.parametrize("library", ["pandas", "polars", None])
 def test_frames_and_mappings_count_rows_from_0(library):
-    columns = {"lon": [21, 21, 21], "lat": [52, 52.01, 52.5], "people": [10, 20, 5], "code": [7, 8, 9]}
+    columns = {"lon": [21, 21, 21], "lat": [52.0, 52.01, 52.5], "people": [10, 20, 5], "code": [7, 8, 9]}
     data = pytest.importorskip(library).DataFrame(columns) if library else columns
     assert uc.solve(uc.Siting(data, radius=10, weight_column="people"), k=1).selected == [1]
     assert uc.solve(uc.Siting(data, radius=10, weights=[1, 2, 3], id_column="code"), k=1).selected == [9]

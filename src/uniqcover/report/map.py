@@ -80,7 +80,9 @@ def _draw_dots(ax: Axes, scene: Scene, window: Window, shown: Any, width: float)
         # A diamond is larger than a circle of the same size, and even a small interfered client must be seen.
         sizes = np.maximum(0.8 * areas[some], min(2 * usual, 8)) if shape == "D" else areas[some]
         edges = np.where(sizes > 25, 0.4, 0.0)
-        ax.scatter(*scene.clients[some].T, sizes, colour, marker=shape, lw=edges, edgecolors="white", zorder=2 + state)  # type: ignore[misc]
+        x, y = scene.clients[some].T
+        style: dict[str, Any] = {"marker": shape, "linewidths": edges, "edgecolors": "white", "zorder": 2 + state}
+        ax.scatter(x, y, sizes, colour, **style)
 
 
 def _draw_cells(ax: Axes, scene: Scene, window: Window, shown: Any) -> None:
@@ -111,7 +113,9 @@ def _draw_sites(ax: Axes, scene: Scene, window: Window, width: float) -> None:
             LineCollection(scene.outlines, color=INK, lw=np.clip(across / 50, 0.25, 0.7), alpha=0.75, zorder=5), False
         )
     else:
-        ax.add_collection(LineCollection(list(scene.spokes(MOST_DOTS // 4)), color=ONCE, lw=0.5, alpha=0.35, zorder=1), False)
+        ax.add_collection(
+            LineCollection(list(scene.spokes(MOST_DOTS // 4)), color=ONCE, lw=0.5, alpha=0.35, zorder=1), False
+        )
     size = np.clip(across / 4, 0.5 if crowded else 3, 7.5)
     ax.plot(*scene.sites[~scene.existing].T, "^", ms=size, mfc=INK, mec="white", mew=size / 14, zorder=6)
     ax.plot(*scene.sites[scene.existing].T, "s", ms=max(size * 0.85, 4), mfc="white", mec=INK, mew=1.2, zorder=6)

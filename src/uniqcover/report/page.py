@@ -113,11 +113,11 @@ def _maps(answer: Answer, siting: Siting, included: list[Any]) -> list[tuple[Pic
     """Each map with its caption."""
     scene = Scene(answer, siting, included)
     close_up, ground = scene.close_up(), scene.ground
-    caption = [
-        "Each circle is a site's reach." if ground.discs else "Lines join each site to the clients it reaches."
-    ]
+    caption = ["Each circle is a site's reach." if ground.discs else "Lines join each site to the clients it reaches."]
     if len(scene.clients) > MOST_DOTS:
-        caption.append("Clients are pooled in small cells, coloured by their main state and paler where there are fewer.")
+        caption.append(
+            "Clients are pooled in small cells, coloured by their main state and paler where there are fewer."
+        )
     elif scene.weights is not None:
         caption.append(f"Larger dots have more {sentences.measure(siting)}.")
     if scene.has_landmarks:

@@ -99,7 +99,7 @@ def _axes(tables: list[Table], request: Request, needed: bool) -> tuple[list[Axe
     try:
         axes, planar = find_axes(tables, request.axis_names, request.planar)
     except InputError:
-        if needed:
+        if needed or any(request.axis_names.values()):
             raise
         return [], False
     if needed and not axes:
@@ -131,6 +131,8 @@ def _parties(
         site_party = listed(distances.sites)
     if clients is None:
         assert distances is not None
+        if request.client_id_column is not None:
+            raise InputError("--client-id-column needs a table of clients; a distance table has --client-column")
         return listed(distances.clients), site_party
     if request.client_id_column is None and sites is None:
         return site_party, site_party

@@ -28,7 +28,7 @@ def parse_length(given: Any, what: str = "the radius") -> tuple[float, bool]:
     ((1500.0, True), (1609.344, True), (300.0, False))
     """
     if isinstance(given, Real):
-        return amount(given, what), False
+        return amount(float(given), what), False
     found = _LENGTH.fullmatch(given) if isinstance(given, str) else None
     if not found or found[2].lower() not in ("", *_METRES):
         raise InputError(f"{what} is {quoted(given)}; give a length of 0 or more in m, km or mi, such as 2km")

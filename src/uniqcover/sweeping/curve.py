@@ -1,7 +1,7 @@
 """The best answer and bound for every limit. Whatever is learnt about one limit is passed on to the others."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -61,17 +61,24 @@ class Curve:
 
     def learn_choice(self, value: int | float, chosen: Longs, late: Callable[[], bool]) -> None:
         """A choice is feasible for every larger limit, and a few drops or additions away from good ones for others."""
-        if not self._offer(value, chosen):
+        if self._offer(value, chosen):
+            self._follow(chosen, self.walk.down(), late)
+            self.grow(chosen, late)
+
+    def grow(self, chosen: Longs, late: Callable[[], bool]) -> None:
+        """Try what greedy additions to a choice give the larger limits."""
+        if len(chosen) < self.limits[-1]:
+            self._follow(chosen, self.walk.up(self.limits[-1]), late)
+
+    def _follow(self, start: Longs, steps: Iterator[None], late: Callable[[], bool]) -> None:
+        if late():
             return
-        for steps in (self.walk.down, lambda: self.walk.up(self.limits[-1])):
-            if late():
+        self.walk.go_to(start)
+        misses = 0
+        for _ in steps:
+            misses = 0 if self._offer(self.walk.value, self.walk.chosen) else misses + 1
+            if misses == _PATIENCE or late():
                 return
-            self.walk.go_to(chosen)
-            misses = 0
-            for _ in steps():
-                misses = 0 if self._offer(self.walk.value, self.walk.chosen) else misses + 1
-                if misses == _PATIENCE or late():
-                    break
 
     def points(self) -> tuple[SweepPoint, ...]:
         """The curve in the user's terms."""

@@ -62,21 +62,26 @@ class _Sweep:
         self.time_limit = math.inf if settings.time_limit is None else settings.time_limit
         self.curve, self.interrupted = Curve(problem, top), False
         self.history: list[Progress] = []
-        self.setup = 0.03 + 2e-7 * problem.instance.n_memberships
+        self.setup = 0.1 + 2e-7 * problem.instance.n_memberships
         """Roughly the seconds before a search gets anywhere."""
 
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self.began
 
+    def late(self) -> bool:
+        """Passing an answer on is cheap and worth a little overtime."""
+        return self.seconds > self.time_limit + 0.1
+
     def search(self) -> None:
         """The highest limit first, since it is the answer and says something of every other; then coarse to fine."""
         self.solve(self.top, share=1.0 if len(self.curve.limits) == 1 else 0.4, effort=1.0)
+        self.curve.grow(self.problem.include, lambda: self.interrupted or self.late())
         order = list(_coarse_to_fine(self.curve.limits[:-1]))
         if self.time_limit < math.inf:
             while not self.interrupted and (pending := self.open([*order, self.top])):
                 for done, k in enumerate(pending):
-                    if self.time_limit - self.seconds < self.setup / 2:
+                    if self.time_limit - self.seconds < self.setup - 0.08:
                         return
                     self.solve(k, share=1 / max(1, len(self.open(pending[done:]))))
             return
@@ -113,7 +118,7 @@ class _Sweep:
             self.history += map(merged, result.history)
         curve.learn_bound(k, result.upper_bound)
         chosen = np.sort(problem.instance._set_ids.positions(result.selected))
-        curve.learn_choice(result.value, chosen, lambda: self.seconds > 1.05 * self.time_limit + 0.1)
+        curve.learn_choice(result.value, chosen, self.late)
         if self.history and (now := Progress(self.seconds, *curve.figures(self.top))).gap < self.history[-1].gap:
             self.history.append(now)
 

@@ -45,22 +45,22 @@ class Walk:
         self._move(np.setdiff1d(now, chosen), -1)
         self._move(np.setdiff1d(chosen, now), 1)
 
-    def down(self) -> Iterator[int]:
-        """Drop the set that is missed least, again and again. Yields how many sets are left."""
+    def down(self) -> Iterator[None]:
+        """Drop the set that is missed least, again and again."""
         while len(free := np.flatnonzero(self._chosen & self.problem.free)):
             self._move(free[[self._gains[1, free].argmax()]], -1)
-            yield len(self.problem.include) + len(free) - 1
+            yield
 
-    def up(self, most: int) -> Iterator[int]:
-        """Add the set that gains most, while one gains and fits. Yields how many sets are chosen."""
+    def up(self, most: int) -> Iterator[None]:
+        """Add the set that gains most, while one gains and fits."""
         problem = self.problem
-        for count in range(int(self._chosen.sum()) + 1, most + 1):
+        for _ in range(most - int(self._chosen.sum())):
             spare = problem.spare - sum(problem.costs[self._chosen & problem.free].tolist())
             gains = np.where(problem.free & ~self._chosen & (problem.costs <= spare), self._gains[0], 0)
             if gains.max(initial=0) <= 0:
                 return
             self._move(np.array([gains.argmax()]), 1)
-            yield count
+            yield
 
     def _move(self, sets: Longs, step: int) -> None:
         instance = self.problem.instance
