@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from uniqcover import engine
 from uniqcover.approx.ratios import phi
-from uniqcover.arrays import Longs
+from uniqcover.arrays import Floats, Longs
 from uniqcover.errors import notice
 from uniqcover.evaluation import Evaluation, SetShare, recount
 from uniqcover.problem import Problem
@@ -87,18 +86,14 @@ def conclude(summary: Summary, settings: Settings, began: float, ceiling: float 
 
     report = settings.progress
     settings = replace(settings, progress=report and (lambda step: report(in_stream(step))))
-    problem = pool_problem(pool)
-    inner, outer = _settings(settings, pool, len(stand_ins) > 0)
-    if isinstance(pool, Sieve) and not len(pool.included):
-        found = _sieved(pool, problem)
+    if isinstance(pool, MixedPool) and _needs_no_search(pool, certain):
+        pool = pool.only(pool.held.take(pool.held.rows_of(pool.answer)))
+        problem, bound = pool_problem(pool), certain
+        found = problem.result(np.arange(len(pool.held)), certain, method="auto", seconds=0.0)
     else:
-        start = pool.held.rows_of(pool.answer) if isinstance(pool, MixedPool) else None
-        found = engine.run_auto(problem, inner, start)
-    rows, bound = np.array(found.selected, np.int64), added(stand_ins, whole, found.upper_bound)
-    interrupted = found.interrupted
-    if len(stand_ins) and not interrupted and (pool.level or found.value < certain):
-        wider = engine.run_auto(pool_problem(pool, stand_ins), outer, rows)
-        bound, interrupted = min(bound, added(np.zeros(0), whole, wider.upper_bound)), wider.interrupted
+        problem = pool_problem(pool)
+        found, bound = _searched(pool, problem, stand_ins, certain, settings)
+    rows, interrupted = np.array(found.selected, np.int64), found.interrupted
     if pool.level:
         bound = min(certain, unsampled_bound(bound, min(pool.plan.k, summary.n_sets), pool.level))
     else:
@@ -108,6 +103,31 @@ def conclude(summary: Summary, settings: Settings, began: float, ceiling: float 
     guarantee = _guarantee(pool, problem, found, certain)
     history = tuple(map(in_stream, found.history))
     return Conclusion(chosen, evaluation, bound, certain, guarantee, factor > 1, factor > 1, interrupted, history)
+
+
+def _needs_no_search(pool: MixedPool, certain: float) -> bool:
+    """Whether the running answer already meets the bound, as it does when the largest sets hardly overlap."""
+    usable = not pool.level and pool.plan.max_frequency is None and np.isin(pool.included, pool.answer).all()
+    return bool(usable and len(pool.answer) and pool.value_of(pool.answer) >= certain)
+
+
+def _searched(
+    pool: Pool, problem: Problem, stand_ins: Floats, certain: float, settings: Settings
+) -> tuple[Result, int | float]:
+    """The best of the pool, and a bound for the stream in the units of the pool's sample."""
+    from uniqcover import engine
+
+    inner, outer = _settings(settings, pool, len(stand_ins) > 0)
+    if isinstance(pool, Sieve) and not len(pool.included):
+        found = problem.result(_sieved(pool), engine.quick_bound(problem), method="sieve", seconds=0.0)
+    else:
+        found = engine.run_auto(problem, inner, pool.held.rows_of(pool.answer) if isinstance(pool, MixedPool) else None)
+    bound = added(stand_ins, pool.weights.whole, found.upper_bound)
+    if len(stand_ins) and not found.interrupted and (pool.level or found.value < certain):
+        wider = engine.run_auto(pool_problem(pool, stand_ins), outer, np.array(found.selected, np.int64))
+        bound = min(bound, added(np.zeros(0), pool.weights.whole, wider.upper_bound))
+        found = replace(found, interrupted=wider.interrupted)
+    return found, bound
 
 
 def _settings(settings: Settings, pool: Pool, partial: bool) -> tuple[Settings, Settings]:
@@ -120,7 +140,7 @@ def _settings(settings: Settings, pool: Pool, partial: bool) -> tuple[Settings, 
     return inner, replace(settings, effort=effort / 5, time_limit=limit and 0.2 * limit, progress=None)
 
 
-def _sieved(pool: Sieve, problem: Problem) -> Result:
+def _sieved(pool: Sieve) -> Longs:
     """The best that the paper's three algorithms make of any guess."""
     from uniqcover.approx import best
     from uniqcover.approx.collection import Collection
@@ -132,8 +152,7 @@ def _sieved(pool: Sieve, problem: Problem) -> Result:
         return recount(small, kept).value, rows[kept]
 
     distinct = {rows.tobytes(): rows for rows in pool.candidates()}
-    _, chosen = max(map(pruned, distinct.values()), key=lambda pair: pair[0])
-    return problem.result(chosen, engine.quick_bound(problem), method="sieve", seconds=0.0)
+    return max(map(pruned, distinct.values()), key=lambda pair: pair[0])[1]
 
 
 def _restated(evaluation: Evaluation, labels: list[object], factor: int) -> Evaluation:

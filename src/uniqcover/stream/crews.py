@@ -22,9 +22,8 @@ class _StoppedError(Exception):
 class Threads:
     """The kernels release the GIL, so threads use all cores without the cost of starting processes."""
 
-    def __init__(self, workers: int, meanwhile: Callable[[], None] = lambda: None) -> None:
-        """``meanwhile`` is work for the calling thread while several others read."""
-        self.workers, self._meanwhile = workers, meanwhile
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
 
     def shares(self, size: int) -> int:
         return self.workers
@@ -48,7 +47,6 @@ class Threads:
         threads = ThreadPoolExecutor(len(groups), "uniqcover")
         try:
             futures = [threads.submit(scan, job, group, report) for group in groups]
-            self._meanwhile()
             while (finished := wait(futures, 0.1, FIRST_EXCEPTION)).not_done:
                 for future in finished.done:
                     future.result()
@@ -84,7 +82,7 @@ class Cluster:
             pairs = [submit(Harvest.combined, *level[at : at + 2]) for at in range(0, len(level) - 1, 2)]
             level = pairs + level[2 * len(pairs) :]
         try:
-            for future in as_completed(scans):
+            for future in as_completed(scans, loop=self._client.loop):
                 if future.status == "error":
                     future.result()
                 moved(done := done + scans[future])
@@ -94,7 +92,8 @@ class Cluster:
                 "workers of the cluster died again and again on the same task; give them more memory, or lower --memory"
             ) from error
         finally:
-            self._client.cancel([shared, *scans, *level])
+            for future in (shared, *scans, *level):
+                future.release()
 
 
 class _Opaque:

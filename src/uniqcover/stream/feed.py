@@ -41,7 +41,7 @@ class Feed:
         try:
             return self._first(job)
         except InputError as error:
-            # A range knows neither its line numbers nor the encoding of the rest, so the whole files have the last word.
+            # A range knows neither its line numbers nor the encoding of the rest, so whole files have the last word.
             if isinstance(error, NoRoomError) or not any(part.range for part in self._parts):
                 raise
         self._parts, self.passes = self.files, 0
@@ -98,7 +98,6 @@ def open_feed(
     workers: int | None = None,
     scheduler: Any = None,
     reading: Reading | None = None,
-    meanwhile: Callable[[], None] = lambda: None,
 ) -> Iterator[Feed]:
     """Check the source against the options before anything is read."""
     workers = None if workers is None else min(whole_number(workers, "workers", 1), 1024)
@@ -116,7 +115,7 @@ def open_feed(
         least = _LEAST_SHARE if workers is None else 1
         if workers is None:  # The sieve's guarantee shrinks with every worker.
             workers = 1 if method == "sieve" else min(cores(), 8, 1 + sum(file.size or 0 for file in files) // least)
-        yield Feed(files, Threads(workers, meanwhile), least, reading)
+        yield Feed(files, Threads(workers), least, reading)
 
 
 def _inputs(source: Any) -> list[Part]:

@@ -1,7 +1,7 @@
 """From each format that can be streamed to batches. The sets and their ids are those that `uniqcover.read` gives."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
@@ -12,6 +12,7 @@ from uniqcover.arrays import Longs
 from uniqcover.errors import InputError
 from uniqcover.labels import Labels
 from uniqcover.readers import baskets, jsonl, lines, pairs
+from uniqcover.readers.cells import elements_in, separator_of
 from uniqcover.readers.columns import filled, keep, offsets_of
 from uniqcover.readers.decoding import count_lines
 from uniqcover.readers.options import Options
@@ -19,7 +20,7 @@ from uniqcover.readers.rows import Comments, Rows, block_lines
 from uniqcover.readers.source import Source
 from uniqcover.readers.tables import table_batches
 from uniqcover.stream.grouping import Grouper
-from uniqcover.stream.scanner import column_keys, scan_lines, value_keys
+from uniqcover.stream.scanner import LineScanner, column_keys, value_keys
 from uniqcover.stream.sets import Batch
 from uniqcover.stream.texts import BLOCK_SIZE, UnsplittableError, cleaned
 
@@ -80,10 +81,9 @@ class Decoder:
     in_range: bool = False
     lines: int = 0
     doubtful: tuple[int, int] = (0, 0)
-    _header_due: bool = field(init=False)
 
     def __post_init__(self) -> None:
-        self._header_due = bool(self.options.header)
+        self._header_due, self._scanner = bool(self.options.header), LineScanner(self.seed)
 
     def of_text(self, form: str, blocks: Iterable[Any]) -> Iterator[Batch]:
         if form == "jsonl":
@@ -100,8 +100,8 @@ class Decoder:
                 continue
             set_place, element_place = pairs.choose_columns(table, self.options)
             if not done:
-                separator = pairs.separator_of(table, set_place, element_place, self.options)
-            rows, cells = pairs.elements_in(table, element_place, separator)
+                separator = separator_of(table, set_place, element_place, self.options)
+            rows, cells = elements_in(table, element_place, separator)
             if self.options.transpose and (rows is not None or set_place is None):
                 raise InputError(f"{self.name}: a stream cannot --transpose lists of elements; use `uniqcover solve`")
             names = None if set_place is None else table.text(set_place, required=True)
@@ -126,9 +126,9 @@ class Decoder:
     def _lines(self, block: Any) -> Batch:
         if self._header_due or self.options.set_column is not None:
             return self._listed(Rows.split(*self._content(block)))
-        scanned = scan_lines(block, self.seed)
+        scanned = self._scanner.scan(block)
         if scanned is None and self.in_range:
-            scanned = scan_lines(block := cleaned(block), self.seed)
+            scanned = self._scanner.scan(block := cleaned(block))
         if scanned is None:
             return self._listed(Rows.split(*self._content(block)))
         offsets, keys, numbers, count = scanned

@@ -13,15 +13,13 @@ from uniqcover.stream.plan import BYTES_PER_MEMBER, Plan
 from uniqcover.stream.pool import Pool, default_slots
 from uniqcover.stream.scanner import Keys
 from uniqcover.stream.sets import NO_PLACES, Sets, largest
-from uniqcover.stream.swaps import Answer
+from uniqcover.stream.swaps import Answer, improved
 from uniqcover.stream.weights import Weights
 
-_LARGEST, _SAMPLE = 0.3, 0.1
+_LARGEST, _SAMPLE = 0.25, 0.1
 """Shares of what stays after settling. The answer and its near misses take the rest."""
 _LEAST_SAMPLE = 1000
 """Sampling never leaves fewer elements than this in the largest set."""
-_SEARCH = 2 * 10**6
-"""Members that a small pool may visit in annealing each time that it settles."""
 
 
 class MixedPool(Pool):
@@ -34,7 +32,7 @@ class MixedPool(Pool):
         self._judge: Answer | None = None
         self._least_gain, self._last_draw = np.zeros(0), np.uint64(0)
         self._slots = plan.keep or default_slots(plan)
-        self._share = 0.8 if plan.keep else 0.5
+        self._share, self._settlings = 0.8 if plan.keep else 0.5, 0
 
     def limits(self) -> tuple[float, float]:
         return self._slots, self.plan.room
@@ -77,39 +75,45 @@ class MixedPool(Pool):
         self.check_room(sets.costs[fixed].sum() + sets.costs[ranked[:1]].sum(), "the largest set")
         top = self.take_largest(sets, ranked, min(int(slots * _LARGEST), slots - plan.k), room * _LARGEST)
         answer = self._improved(sets, fixed)
-        gains, seats = answer.own_gains()
         draws = sets.lots * self._salt
         unlike = np.unique(draws, return_index=True)[1]
         drawn = unlike[: min(int(slots * _SAMPLE), np.searchsorted(np.cumsum(sets.costs[unlike]), room * _SAMPLE))]
-        near = _nearest(unlike[~np.isin(sets.lots[unlike], sets.lots[answer.rows])], gains, seats)
+        judge = self._seated(sets, answer)
+        gains, seats = judge.gains(sets.offsets, sets.keys, np.arange(len(sets)))
+        near = _nearest(unlike[~np.isin(sets.lots[unlike], sets.lots[answer])], gains, seats)
 
-        order = np.concatenate([fixed, top, answer.rows, drawn, near])
-        order = order[np.sort(np.unique(order, return_index=True)[1])]
-        spent = np.cumsum(sets.costs[order])
-        needed = (np.arange(len(order)) < len(np.union1d(np.union1d(fixed, top), answer.rows))) & (spent <= plan.room)
+        order = np.concatenate([fixed, top, answer, drawn, near])
+        order = order[np.sort(np.unique(order, return_index=True)[1])][:slots]
+        spent, needed = np.cumsum(sets.costs[order]), np.isin(order, np.concatenate([fixed, top, answer]))
         staying = np.zeros(len(sets), np.bool_)
-        staying[order[:slots][(needed | (spent <= room))[:slots]]] = True
+        staying[order[spent <= np.where(needed, plan.room, room)]] = True
 
-        chosen = sets.take(answer.rows[staying[answer.rows]])
-        self.answer, self._last_draw = chosen.places, draws[drawn].max(initial=0)
-        self._judge = judge = Answer(
-            chosen, self.weights, plan.k, np.arange(len(chosen)), chosen.rows_of(self.included)
-        )
-        missed = near[~staying[near]]
-        gains, seats = judge.gains(sets.offsets, sets.keys, missed)
+        self.answer, self._judge = sets.places[answer[staying[answer]]], judge
+        self._last_draw, missed = draws[drawn].max(initial=0), near[~staying[near]]
         self._least_gain = np.full(len(judge.losses), -math.inf)
-        np.maximum.at(self._least_gain, seats, gains)
-        lowest = gains.min() if len(missed) else -math.inf
-        self._least_gain[np.isinf(self._least_gain)] = np.median(gains) if len(missed) else lowest
+        if len(missed):  # A newcomer must beat the best that was turned away from its seat.
+            np.maximum.at(self._least_gain, seats[missed], gains[missed])
+            self._least_gain[np.isinf(self._least_gain)] = np.median(gains[missed])
         return staying
 
-    def _improved(self, sets: Sets, fixed: Longs) -> Answer:
-        answer = Answer(sets, self.weights, self.plan.k, sets.rows_of(self.answer), fixed)
-        order, none = sets.ranking(), np.zeros(len(sets))
-        for _ in range(3):
-            if not answer.improve(order, none):
-                break
-        return answer
+    def _seated(self, sets: Sets, rows: Longs) -> Answer:
+        """An answer that knows only its own sets, and so is quick to consult."""
+        chosen = sets.take(rows)
+        return Answer(chosen, self.weights, self.plan.k, np.arange(len(rows)), chosen.rows_of(self.included))
+
+    def _improved(self, sets: Sets, fixed: Longs) -> Longs:
+        """The rows of a better answer, which in a large pool is sought among the near misses only."""
+        rows, most = np.union1d(sets.rows_of(self.answer), fixed), max(1200, 12 * self.plan.k)
+        self._settlings += 1
+        anneal = self._settlings < 200 or self._settlings % 50 == 0  # A stream sorted by size settles all the time.
+        for _ in range(1 if len(rows) else 2):
+            among = np.arange(len(sets))
+            if len(sets) > most:
+                gains, seats = self._seated(sets, rows).gains(sets.offsets, sets.keys, among)
+                among = np.union1d(_nearest(np.argsort(sets.lots), gains, seats)[:most], rows)
+            few, start = sets.take(among), np.searchsorted(among, rows)
+            rows = among[improved(few, self.weights, self.plan.k, start, few.rows_of(self.included), anneal)]
+        return rows
 
     def begin_with(self, sets: Sets, included: Longs, level: int) -> None:
         """Start a pass from an earlier answer."""
@@ -117,11 +121,10 @@ class MixedPool(Pool):
         self.answer, self.included, self.level = sets.places, included, level
 
     def adopt(self, other: Self) -> None:
-        self.answer = max(self.answer, other.answer, key=self._value)
+        self.answer = max(self.answer, other.answer, key=self.value_of)
 
-    def _value(self, places: Longs) -> float:
-        sets = self.collect().take(self.held.rows_of(places))
-        return Answer(sets, self.weights, self.plan.k, np.arange(len(sets)), NO_PLACES).value
+    def value_of(self, places: Longs) -> float:
+        return self._seated(self.collect(), self.held.rows_of(places)).value
 
     def moved(self, move: Callable[[Longs], Longs]) -> Self:
         pool = super().moved(move)

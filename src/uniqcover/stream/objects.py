@@ -1,6 +1,7 @@
 """Batches from sets held in Python."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,7 @@ def pairs_of(source: Any) -> Iterable[Any]:
     """The (id, elements) pairs of a mapping or an instance. Anything else that is iterable must hold them itself."""
     if isinstance(source, Instance):
         elements, offsets = source._element_ids, source._offsets.tolist()
-        rows = (source._members[start:stop] for start, stop in zip(offsets, offsets[1:], strict=False))
+        rows = (source._members[start:stop] for start, stop in pairwise(offsets))
         return zip(source.set_ids, map(elements.take, rows), strict=True)
     if isinstance(source, Mapping):
         return source.items()

@@ -215,4 +215,4 @@ class Pool:
 
 def default_slots(plan: Plan) -> int:
     """How many sets to hold when only memory is limited. Filling it with small sets would only slow the solve."""
-    return max(1200, 24 * plan.k, (plan.memory or 0) // 2**14)
+    return max(1200, 24 * plan.k, (plan.memory or 0) // 2**15)

@@ -72,9 +72,9 @@ def solve_stream(
         InputError: The input or an option cannot be used, or the method needs more than the limit allows.
 
     >>> multiples = ((step, range(step, 100, step)) for step in range(2, 50))
-    >>> result = solve_stream(multiples, k=2, keep=10)
-    >>> result.value, result.upper_bound
-    (55, 58)
+    >>> result = solve_stream(multiples, k=2, method="top-sets", keep=10)
+    >>> result.selected, result.value
+    ([2, 3], 50)
     """
     limits: dict[str, Any] = {"max_frequency": max_frequency, "memory": memory, "keep": keep}
     plan = Plan.checked(k, method=method, epsilon=epsilon, seed=seed, include=include, exclude=exclude, **limits)
@@ -100,25 +100,24 @@ class Run:
 
     def summarise(self) -> "Summary":
         """Make one pass and solve nothing."""
-        with self._opened(1, lambda: None) as feed:
+        with self._opened(1) as feed:
             return self._first_pass(feed)[1]
 
     def solve(self, passes: int, settings: Settings) -> Result:
-        from uniqcover import engine
         from uniqcover.stream.conclusion import conclude
         from uniqcover.stream.passes import refined
 
         began = time.perf_counter()
-        with self._opened(whole_number(passes, "passes", 1), engine.compile_kernels) as feed:
+        with self._opened(whole_number(passes, "passes", 1)) as feed:
             job, summary = self._first_pass(feed)
             best = refined(conclude(summary, settings, began), summary, feed, job, passes, settings, began)
             self.passes = feed.passes
         return best.result(self.plan.method, began)
 
-    def _opened(self, passes: int, meanwhile: Callable[[], None]) -> Any:
+    def _opened(self, passes: int) -> Any:
         from uniqcover.stream.feed import open_feed
 
-        crew: dict[str, Any] = {"workers": self.workers, "scheduler": self.scheduler, "meanwhile": meanwhile}
+        crew: dict[str, Any] = {"workers": self.workers, "scheduler": self.scheduler}
         return open_feed(self.source, method=self.plan.method, passes=passes, reading=self.reading, **crew)
 
     def _first_pass(self, feed: Any) -> tuple[Any, "Summary"]:
@@ -166,5 +165,6 @@ def warn_of_unchecked_ids(summary: "Summary") -> None:
     if summary.ids.level:
         notice(
             f"with more than {summary.ids.most:,} named sets, only 1 id in {2**summary.ids.level:,} and the ids of the "
-            "sets held were checked for coming twice; any other that did counts as two sets. Raise --memory to check all"
+            "sets held were checked for coming twice; any other such id counts as two sets. "
+            "More --memory checks more"
         )

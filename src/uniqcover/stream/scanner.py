@@ -22,15 +22,29 @@ _PADDING = 80
 """Kernels read whole words and whole runs of 64 bytes, so spaces follow the text."""
 
 
-def scan_lines(block: Any, seed: int) -> tuple[Longs, Keys, Longs, int] | None:
-    """Cut whole lines at spaces and tabs. None if the block holds anything else but printable ASCII without ``#``.
+class LineScanner:
+    """Cuts whole lines at spaces and tabs, into buffers that the next block overwrites."""
 
-    Returns the offsets and keys of the lines that are not blank, their numbers from 1, and the number of lines.
-    """
-    text, most = _padded(block), len(block) // 2 + 2
-    offsets, keys, numbers = np.empty(most, np.int64), np.empty(most, np.uint64), np.empty(most, np.int64)
-    rows, lines = _scan(text, len(block), _U(seed), offsets, keys, numbers)
-    return None if rows < 0 else (offsets[: rows + 1], keys[: offsets[rows]], numbers[:rows], lines)
+    def __init__(self, seed: int) -> None:
+        self._seed = _U(seed)
+        self._reserve(0)
+
+    def _reserve(self, length: int) -> None:
+        self._text, most = np.empty(length + _PADDING, np.uint8), length // 2 + 2
+        self._columns = np.empty(most, np.int64), np.empty(most, np.uint64), np.empty(most, np.int64)
+
+    def scan(self, block: Any) -> tuple[Longs, Keys, Longs, int] | None:
+        """None if the block holds anything but tabs, line feeds and printable ASCII other than ``#``.
+
+        Otherwise the offsets and keys of the lines that are not blank, their numbers from 1, and the number of lines.
+        """
+        length = len(block)
+        if not length + _PADDING <= len(self._text) <= max(2**23, 4 * length):
+            self._reserve(length + length // 8)
+        self._text[:length], self._text[length : length + _PADDING] = np.frombuffer(block, np.uint8), 32
+        offsets, keys, numbers = self._columns
+        rows, lines = _scan(self._text, length, self._seed, offsets, keys, numbers)
+        return None if rows < 0 else (offsets[: rows + 1], keys[: offsets[rows]], numbers[:rows], lines)
 
 
 def cell_keys(data: Any, starts: Longs, stops: Longs, seed: int) -> Keys:
@@ -133,14 +147,19 @@ def _equal(text: Bytes, at: int, byte: int) -> Any:
 
 
 @inline
-def _token_key(text: Bytes, at: int, state: Any) -> Any:
-    while True:
-        word = _word(text, at)
-        gaps = ~(word + _TO_TOP) & _TOPS
-        if gaps:
-            word &= ((gaps & (_U(0) - gaps)) >> _U(7)) - _ONE
-            return mix(state ^ word) if word else state
-        state, at = mix(state ^ word), at + 8
+def _gaps(word: Any) -> Any:
+    """The top bit of each byte of ASCII that is a space or below."""
+    return ~(word + _TO_TOP) & _TOPS
+
+
+@inline
+def _token_key(text: Bytes, start: int, first_state: Any) -> Any:
+    state, at = first_state, start
+    while not _gaps(_word(text, at)):
+        state, at = mix(state ^ _word(text, at)), at + 8
+    gaps = _gaps(_word(text, at))
+    rest = _word(text, at) & (((gaps & (_U(0) - gaps)) >> _U(7)) - _ONE)
+    return mix(state ^ rest) if rest else state
 
 
 @lean

@@ -12,6 +12,10 @@ from uniqcover.stream.scanner import Keys
 from uniqcover.stream.sets import Sets, gather
 from uniqcover.stream.weights import Weights
 
+_MOST_SWEEPS, _MOST_VISITS = 50, 10**6
+_HEAT = 0.1
+"""The first temperature, as a share of the value of one chosen set."""
+
 
 class _Seats(NamedTuple):
     """Chosen sets sit in numbered seats. The sums of the seats and of their squares name an element's two owners."""
@@ -60,19 +64,31 @@ class Answer:
         chosen[self.rows] = True
         return _sweep(self._sets.offsets, self._members, self._amounts, self._seats, chosen, order, slack)
 
-    def own_gains(self) -> tuple[Floats, Longs]:
-        """For each of the sets, what its best swap would gain, and which seat it would take."""
-        return self._gains(self._sets.offsets, self._members, self._amounts)
-
     def gains(self, offsets: Longs, keys: Keys, rows: Longs) -> tuple[Floats, Longs]:
-        """The same for some rows of other sets."""
+        """For some rows of any sets: what the best swap for each would gain, and which seat it would take."""
         offsets, keys = gather(offsets, keys, rows)
-        return self._gains(offsets, self._index.find(keys), self._weights.of(keys))
-
-    def _gains(self, offsets: Longs, members: Ints, amounts: Floats) -> tuple[Floats, Longs]:
-        gains, seats = np.empty(len(offsets) - 1), np.empty(len(offsets) - 1, np.int64)
-        _price_all(offsets, members, amounts, self._seats, gains, seats)
+        gains, seats = np.empty(len(rows)), np.empty(len(rows), np.int64)
+        _price_all(offsets, self._index.find(keys), self._weights.of(keys), self._seats, gains, seats)
         return gains, seats
+
+
+def improved(sets: Sets, weights: Weights, k: int, start: Longs, fixed: Longs, anneal: bool) -> Longs:
+    """The rows of a choice at least as good as ``start``: by descent, and by annealing if the sets are small."""
+    answer, order = Answer(sets, weights, k, start, fixed), sets.ranking()
+
+    def descended() -> tuple[float, Longs]:
+        for _ in range(3):
+            if not answer.improve(order, np.zeros(len(sets))):
+                break
+        return answer.value, answer.rows
+
+    first, sweeps = descended(), min(_MOST_SWEEPS, _MOST_VISITS // (len(sets.keys) + 10 * len(sets) + 1))
+    if sweeps < 8 or not anneal:
+        return first[1]
+    chance = np.random.default_rng(int(sets.lots.sum()))
+    for heat in np.geomspace(_HEAT, _HEAT / 4, sweeps) * first[0] / max(1, len(first[1])):
+        answer.improve(chance.permutation(len(sets)), chance.exponential(heat, len(sets)))
+    return max(first, descended(), key=lambda found: found[0])[1]
 
 
 @inline

@@ -8,7 +8,7 @@ from uniqcover.readers.decoding import count_lines, unix_lines
 from uniqcover.readers.source import Source
 from uniqcover.stream.plan import shown_memory
 
-BLOCK_SIZE = 2**21
+BLOCK_SIZE = 2**20
 
 
 class UnsplittableError(InputError):
@@ -44,21 +44,21 @@ def whole_blocks(source: Source, longest: int, moved: Callable[[int], None]) -> 
 
 
 def range_blocks(path: str, start: int, stop: int, first: bool, longest: int, moved: Any) -> Iterator[Any]:
-    """The lines that begin in a range of bytes, as they are stored: pass them through `cleaned` where it matters."""
+    """The lines that begin in a range of bytes, as stored (see `cleaned`), in a buffer that is used again."""
     with _opened(path) as file:
-        at = start
+        at, buffer = start, bytearray(BLOCK_SIZE)
         if not first:
             file.seek(start - 1)
             at += len(_rest_of_line(file, longest)) - 1
         while at < stop:
             file.seek(at)
-            block: Any = file.read(min(BLOCK_SIZE, stop - at))
-            if not block:
+            if not (size := file.readinto(memoryview(buffer)[: stop - at])):
                 raise UnsplittableError(f"{path} became shorter while it was read")
-            if cut := block.rfind(b"\n") + 1:
-                block, at = memoryview(block)[:cut], at + cut
+            block: Any
+            if cut := buffer.rfind(b"\n", 0, size) + 1:
+                block, at = memoryview(buffer)[:cut], at + cut
             else:
-                block += _rest_of_line(file, longest - len(block))
+                block = bytes(buffer[:size]) + _rest_of_line(file, longest - size)
                 at += len(block)
                 if not block.endswith(b"\n"):
                     block = block.rstrip(b"\x1a") + b"\n"

@@ -1,0 +1,66 @@
+import os
+import signal
+
+import pytest
+
+import uniqcover as uc
+from tests.stream.cases import random_lines, written
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard": False}}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.fixture(scope="module")
+def sets(tmp_path_factory):
+    return written(tmp_path_factory.mktemp("cluster") / "sets.txt", random_lines(0, 3000, n=5000, most=40))
+
+
+def test_a_cluster_gives_what_one_core_gives(client, sets):
+    options = {"method": "top-sets", "keep": 30, "include": [2900], "threads": 1}
+    here = uc.solve_stream(sets, 4, **options)
+    there = uc.solve_stream(f"file://{sets}", 4, scheduler=client.scheduler.address, **options)
+    assert (there.selected, there.value, there.upper_bound) == (here.selected, here.value, here.upper_bound)
+
+
+def test_a_fault_on_a_worker_reaches_the_user(client, tmp_path):
+    (tmp_path / "a.gmt").write_text("a\t\t1\n")
+    (tmp_path / "b.gmt").write_text("b\t\t1\nno tab\n")
+    with pytest.raises(uc.InputError, match=r"b.gmt, line 2: no tab"):
+        uc.solve_stream(tmp_path / "*.gmt", 2, scheduler=client)
+    with pytest.raises(uc.InputError, match="a cluster cannot read standard input"):
+        uc.solve_stream("-", 2, scheduler=client)
+
+
+def test_a_worker_that_dies_in_mid_run_costs_no_sets(client, sets, tmp_path):
+    mark = tmp_path / "died"
+
+    def die_on_the_second_batch():
+        from uniqcover.stream.jobs import Job
+
+        take, calls = Job.take, []
+
+        def failing(job, state, batch):
+            calls.append(None)
+            if len(calls) == 2:
+                mark.touch()
+                os.kill(os.getpid(), signal.SIGKILL)
+            take(job, state, batch)
+
+        Job.take = failing
+
+    options = {"method": "top-sets", "keep": 30, "threads": 1}
+    client.run(die_on_the_second_batch, workers=list(client.nthreads())[:1])
+    there, here = uc.solve_stream(sets, 4, scheduler=client, workers=12, **options), uc.solve_stream(sets, 4, **options)
+    assert mark.exists()
+    assert (there.selected, there.value, there.upper_bound) == (here.selected, here.value, here.upper_bound)
+    again = uc.solve_stream(sets, 20, scheduler=client, keep=40, passes=2)
+    assert again.value == uc.evaluate(uc.read(sets), again.selected).value
