@@ -7,6 +7,7 @@ import pytest
 import uniqcover as uc
 from tests.brute import Case, random_case
 from uniqcover import engine
+from uniqcover.settings import Settings
 from uniqcover.sweeping.walk import Walk
 
 
@@ -97,3 +98,10 @@ def test_searches_share_the_time_and_start_from_neighbours(monkeypatch):
 def test_limits_that_cannot_be_swept(k, message):
     with pytest.raises(uc.InputError, match=message):
         uc.sweep([{element} for element in range(2001)], k)
+
+
+def test_smaller_limits_get_answers_even_when_the_first_search_takes_all_the_time(monkeypatch):
+    real = engine.run_auto
+    monkeypatch.setattr(engine, "run_auto", lambda problem, settings, start: real(problem, Settings(effort=0.001)))
+    result = uc.sweep(hard_case().sets, 12, time_limit=0)
+    assert all(point.value >= result.value * point.k / 12 > 0 for point in result.sweep)

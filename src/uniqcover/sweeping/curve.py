@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from uniqcover.arrays import Longs
+from uniqcover.evaluation import recount
 from uniqcover.problem import Problem
 from uniqcover.result import TOLERANCE, SweepPoint
 from uniqcover.sweeping.walk import Walk
@@ -19,18 +21,19 @@ class Curve:
     """Ctrl-C may come between any two lines here: each entry is valid alone, and `points` needs no more than that."""
 
     def __init__(self, problem: Problem, top: int) -> None:
-        self.problem, self.walk, self.fixed = problem, Walk(problem), len(problem.include)
-        self.limits = range(min(top, max(1, self.fixed)), top + 1)
-        self._best = dict.fromkeys(self.limits, (self.walk.value, self.walk.chosen))
+        self.problem, self.fixed, included = problem, len(problem.include), np.sort(problem.include)
+        self.limits, base = range(min(top, max(1, self.fixed)), top + 1), recount(problem.instance, included).value
+        self._best = dict.fromkeys(self.limits, (base, included))
         # No set adds more than its own weight. The margin covers the rounding of these sums.
-        largest = np.sort(self.walk.sizes[problem.free])[::-1][:top]
-        reach = np.concatenate([[0], np.cumsum(largest)]) + float(self.walk.value)
+        sizes = problem.instance.to_sparse() @ problem.instance._element_weights()
+        largest = np.sort(sizes[problem.free])[::-1][:top]
+        reach = np.concatenate([[0], np.cumsum(largest)]) + float(base)
         margin = 1 + Fraction(problem.instance.n_elements + top + 2, 2**52)
         self._bounds = {
             k: self._rounded(Fraction(reach[min(k - self.fixed, len(largest))]) * margin) for k in self.limits
         }
         if not len(largest) or self.fixed == self.limits[0]:
-            self._bounds[self.limits[0]] = self.walk.value
+            self._bounds[self.limits[0]] = base
 
     def chosen(self, k: int) -> Longs:
         return self._best[k][1]
@@ -59,24 +62,29 @@ class Curve:
                 grown = self._rounded(exact * (other - self.fixed) / (k - self.fixed))
                 self._bounds[other] = min(self._bounds[other], grown)
 
-    def learn_choice(self, value: int | float, chosen: Longs, late: Callable[[], bool]) -> None:
-        """A choice is feasible for every larger limit, and a few drops or additions away from good ones for others."""
-        if self._offer(value, chosen):
-            self._follow(chosen, self.walk.down(), late)
-            self.grow(chosen, late)
+    def learn_choice(self, value: int | float, chosen: Longs, late: Callable[[], bool]) -> bool:
+        """A choice serves every larger limit, and by dropping sets the smaller ones. Says whether it was news."""
+        if not self._offer(value, chosen):
+            return False
+        walk = Walk(self.problem, chosen)
+        walk.go_to(chosen)
+        self._follow(walk, walk.down(), late)
+        return True
 
     def grow(self, chosen: Longs, late: Callable[[], bool]) -> None:
         """Try what greedy additions to a choice give the larger limits."""
         if len(chosen) < self.limits[-1]:
-            self._follow(chosen, self.walk.up(self.limits[-1]), late)
+            self._among_all.go_to(chosen)
+            self._follow(self._among_all, self._among_all.up(self.limits[-1]), late)
 
-    def _follow(self, start: Longs, steps: Iterator[None], late: Callable[[], bool]) -> None:
-        if late():
-            return
-        self.walk.go_to(start)
+    @cached_property
+    def _among_all(self) -> Walk:
+        return Walk(self.problem, np.arange(self.problem.instance.n_sets))
+
+    def _follow(self, walk: Walk, steps: Iterator[None], late: Callable[[], bool]) -> None:
         misses = 0
         for _ in steps:
-            misses = 0 if self._offer(self.walk.value, self.walk.chosen) else misses + 1
+            misses = 0 if self._offer(walk.value, walk.chosen) else misses + 1
             if misses == _PATIENCE or late():
                 return
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from uniqcover.arrays import Longs
 from uniqcover.errors import InputError
 from uniqcover.problem import Problem, whole_number
 from uniqcover.result import Progress, Result
@@ -59,7 +60,8 @@ class _Sweep:
     def __init__(self, problem: Problem, settings: Settings, top: int, visit: Callable[[int], object]) -> None:
         self.began = time.perf_counter()
         self.problem, self.settings, self.top, self.visit = problem, settings, top, visit
-        self.time_limit = math.inf if settings.time_limit is None else settings.time_limit
+        allowed = math.inf if settings.time_limit is None else settings.time_limit
+        self.time_limit = max(0.8 * allowed, allowed - 1e-7 * top**2)  # The rest is for listing the answers.
         self.curve, self.interrupted = Curve(problem, top), False
         self.history: list[Progress] = []
         self.setup = 0.1 + 2e-7 * problem.instance.n_memberships
@@ -76,7 +78,7 @@ class _Sweep:
     def search(self) -> None:
         """The highest limit first, since it is the answer and says something of every other; then coarse to fine."""
         self.solve(self.top, share=1.0 if len(self.curve.limits) == 1 else 0.4, effort=1.0)
-        self.curve.grow(self.problem.include, lambda: self.interrupted or self.late())
+        self.grow(self.problem.include)
         order = list(_coarse_to_fine(self.curve.limits[:-1]))
         if self.time_limit < math.inf:
             while not self.interrupted and (pending := self.open([*order, self.top])):
@@ -89,6 +91,12 @@ class _Sweep:
             order = self.open(order)[: max(4, int(_MOST_SETUP / self.setup))]
         for k in order:
             self.solve(k, effort=min(0.5, _EFFORT / len(order)))
+
+    def grow(self, chosen: Longs) -> None:
+        """Additions need a look at all the sets, which for a large input takes a while."""
+        spare = 0.0 if self.interrupted else self.time_limit - self.seconds
+        if self.setup < 0.5 + spare:
+            self.curve.grow(chosen, self.late)
 
     def open(self, limits: list[int]) -> list[int]:
         return [k for k in limits if not self.curve.settled(k, self.settings.gap)]
@@ -118,7 +126,9 @@ class _Sweep:
             self.history += map(merged, result.history)
         curve.learn_bound(k, result.upper_bound)
         chosen = np.sort(problem.instance._set_ids.positions(result.selected))
-        curve.learn_choice(result.value, chosen, self.late)
+        # The first walk down gives every limit an answer, so it is always finished.
+        if curve.learn_choice(result.value, chosen, lambda: k < self.top and self.late()):
+            self.grow(chosen)
         if self.history and (now := Progress(self.seconds, *curve.figures(self.top))).gap < self.history[-1].gap:
             self.history.append(now)
 

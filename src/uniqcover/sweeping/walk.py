@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from uniqcover.arrays import Floats, Longs, row_positions
+from uniqcover.instance import Instance
 from uniqcover.problem import Problem
 
 _WORTH = np.array([[1.0, 0.0], [-1.0, -1.0], [0.0, 1.0], [0.0, 0.0]])
@@ -14,25 +16,24 @@ _WORTH = np.array([[1.0, 0.0], [-1.0, -1.0], [0.0, 1.0], [0.0, 0.0]])
 
 
 class Walk:
-    """A choice that knows what adding or dropping each set would gain. It begins with the included sets."""
+    """A choice that knows what adding or dropping each set would gain. It begins with the included sets.
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, instance = problem, problem.instance
-        self._weights = instance._element_weights()
-        holders = instance.to_sparse().tocsc()
-        self._holder_offsets, self._holders = holders.indptr.astype(np.int64), holders.indices
-        self._counts = np.zeros(instance.n_elements, np.int32)
-        self._gains = np.zeros((2, instance.n_sets))
-        filled = np.flatnonzero(np.diff(instance._offsets))
-        self._gains[0, filled] = np.add.reduceat(self._weights[instance._members], instance._offsets[filled])
-        self.sizes: Floats = self._gains[0].copy()
-        """The weight of each set."""
-        self._chosen, self._value = np.zeros(instance.n_sets, np.bool_), Fraction(0)
-        self._move(problem.include, 1)
+    It sees only the sets at the rising positions ``among``, and takes time to set up in proportion to their size.
+    """
+
+    def __init__(self, problem: Problem, among: Longs) -> None:
+        self.problem, self._among, self._weights = problem, among, problem.instance._element_weights()
+        self._free, self._costs = problem.free[among], problem.costs[among]
+        self._rows = _rows(problem.instance, among)
+        self._holders = self._rows.tocsc()
+        self._counts = np.zeros(len(self._weights), np.int32)
+        self._gains = np.stack([self._rows @ self._weights, np.zeros(len(among))])
+        self._chosen, self._value = np.zeros(len(among), np.bool_), Fraction(0)
+        self._move(np.searchsorted(among, problem.include), 1)
 
     @property
     def chosen(self) -> Longs:
-        return np.flatnonzero(self._chosen)
+        return self._among[self._chosen]
 
     @property
     def value(self) -> int | float:
@@ -41,31 +42,29 @@ class Walk:
 
     def go_to(self, chosen: Longs) -> None:
         """Stand at a feasible choice."""
-        now = self.chosen
-        self._move(np.setdiff1d(now, chosen), -1)
-        self._move(np.setdiff1d(chosen, now), 1)
+        wanted = np.isin(self._among, chosen)
+        self._move(np.flatnonzero(self._chosen & ~wanted), -1)
+        self._move(np.flatnonzero(wanted & ~self._chosen), 1)
 
     def down(self) -> Iterator[None]:
         """Drop the set that is missed least, again and again."""
-        while len(free := np.flatnonzero(self._chosen & self.problem.free)):
+        while len(free := np.flatnonzero(self._chosen & self._free)):
             self._move(free[[self._gains[1, free].argmax()]], -1)
             yield
 
     def up(self, most: int) -> Iterator[None]:
         """Add the set that gains most, while one gains and fits."""
-        problem = self.problem
         for _ in range(most - int(self._chosen.sum())):
-            spare = problem.spare - sum(problem.costs[self._chosen & problem.free].tolist())
-            gains = np.where(problem.free & ~self._chosen & (problem.costs <= spare), self._gains[0], 0)
+            spare = self.problem.spare - sum(self._costs[self._chosen & self._free].tolist())
+            gains = np.where(self._free & ~self._chosen & (self._costs <= spare), self._gains[0], 0)
             if gains.max(initial=0) <= 0:
                 return
             self._move(np.array([gains.argmax()]), 1)
             yield
 
     def _move(self, sets: Longs, step: int) -> None:
-        instance = self.problem.instance
-        _, entries = row_positions(instance._offsets, sets)
-        elements, times = np.unique(instance._members[entries], return_counts=True)
+        _, entries = row_positions(self._rows.indptr, sets)
+        elements, times = np.unique(self._rows.indices[entries], return_counts=True)
         before = self._counts[elements]
         after = self._counts[elements] = before + step * times
         self._chosen[sets] = step > 0
@@ -73,10 +72,20 @@ class Walk:
         self._value += _exact_sum(weights[after == 1]) - _exact_sum(weights[before == 1])
         changes = (_WORTH[np.minimum(after, 3)] - _WORTH[np.minimum(before, 3)]) * weights[:, None]
         changed = changes.any(axis=1)
-        offsets, entries = row_positions(self._holder_offsets, elements[changed].astype(np.int64))
-        holders, repeats = self._holders[entries], np.diff(offsets)
+        offsets, entries = row_positions(self._holders.indptr, elements[changed].astype(np.int64))
+        holders, repeats = self._holders.indices[entries], np.diff(offsets)
         for gains, change in zip(self._gains, changes[changed].T, strict=True):
             np.add.at(gains, holders, np.repeat(change, repeats))
+
+
+def _rows(instance: Instance, among: Longs) -> Any:
+    from scipy.sparse import csr_array
+
+    if len(among) == instance.n_sets:
+        return instance.to_sparse()
+    offsets, entries = row_positions(instance._offsets, among)
+    parts = (np.ones(len(entries), np.bool_), instance._members[entries], offsets)
+    return csr_array(parts, shape=(len(among), instance.n_elements))
 
 
 def _exact_sum(numbers: Floats) -> Fraction:
