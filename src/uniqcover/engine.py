@@ -159,14 +159,7 @@ def _compile_greedy() -> None:
 @functools.cache
 def compile_kernels() -> None:
     """Load or compile every kernel, so that no run's clock counts it."""
-    from uniqcover.bounds.relaxation import Run, first_point
-    from uniqcover.search.chance import new_dice
-    from uniqcover.search.runs import anneal, tabu_search
-
     _compile_greedy()
     model, _ = _Run(_sample(), Settings()).reduced()
-    cover, dice = new_cover(model, NOTHING, model.holders()), new_dice(np.random.default_rng(0))
-    for flips in (False, True):
-        list(anneal(model, cover, dice, 1, 1.0, 1.0, 1.0, flips=flips))
-    list(tabu_search(model, cover, dice, 1, 1, 1.0))
-    Run(model, first_point(model, 1.0 - model.base, np.zeros(model.n_sets)), np.arange(2), 1).advance(1)
+    team = Team(model, Knowledge(0, NOTHING, np.zeros(model.n_sets)), lambda value: value, seed=0, threads=1)
+    team.rehearse()

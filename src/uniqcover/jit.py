@@ -26,8 +26,8 @@ def inline(function: _F) -> _F:
 
 
 def lean(function: _F) -> _F:
-    """A kernel that allocates nothing. Without reference counts, passing tuples of arrays between kernels is free."""
-    return _compile(function, _nrt=False)
+    """A kernel that allocates nothing. It keeps no reference counts and is inlined, so tuples of arrays pass free."""
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def _compile(function: _F, **options: bool) -> _F:

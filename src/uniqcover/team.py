@@ -1,6 +1,7 @@
 """Searchers and provers on several threads, in rounds. They meet only between rounds, which makes a run repeatable."""
 
 import dataclasses
+import itertools
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
@@ -22,7 +23,7 @@ class Team:
         self.searchers = [Searcher(model, dataclasses.replace(known), rng) for rng in rngs]
         self.provers = [Prover(model, dataclasses.replace(known), cutoff) for _ in rngs]
         self.provers[0].plant()
-        self._owed = 0.5
+        self._allotment = _Allotment()
 
     @property
     def bound(self) -> int:
@@ -31,10 +32,9 @@ class Team:
     def play(self, pool: Executor, quota: float, until: float, stopped: Callable[[], bool]) -> None:
         """One round: each thread works until it has done ``quota`` or the clock shows ``until``."""
         threads = len(self.provers)
-        self._owed += threads * 0.5
-        proving = min(int(self._owed), threads, 1 + sum(prover.waiting for prover in self.provers))
-        self._owed = min(1.0, self._owed - proving)
-        provers = sorted(self.provers, key=lambda prover: -prover.bound)[:proving]
+        work_on_hand = sum(prover.waiting + prover.busy for prover in self.provers)
+        proving = min(work_on_hand, self._allotment.provers(threads, self.known.value, self.bound))
+        provers = sorted(self.provers, key=lambda prover: (-prover.bound, not prover.busy))[:proving]
         if provers:
             deal(self.provers, provers)
         workers: list[Prover | Searcher] = [*provers, *self.searchers[: threads - proving]]
@@ -46,6 +46,35 @@ class Team:
             other.result()
         for worker in workers:
             self.known.learn(worker.known)
+
+    def rehearse(self) -> None:
+        """Call every kernel once."""
+        self.searchers[0].rehearse()
+        self.provers[0].plant(brief=True)
+        list(itertools.islice(self.provers[0].steps, 4))
+
+
+class _Allotment:
+    """Splits the threads between search and proof, by how fast each has lately been closing the gap."""
+
+    def __init__(self) -> None:
+        self._owed = 0.6
+        self._rounds: list[tuple[int, int]] = []
+
+    def provers(self, threads: int, value: int, bound: int) -> int:
+        self._rounds.append((value, bound))
+        share = 0.5
+        if len(self._rounds) > 30:
+            old_value, old_bound = self._rounds[len(self._rounds) // 4]
+            closed = (old_bound - bound) / max(1, old_bound - value)
+            if closed < 0.02:
+                share = 0.2
+            elif closed > 0.15 and old_value == value:
+                share = 0.75
+        self._owed += share * threads
+        count = min(threads, int(self._owed))
+        self._owed -= count
+        return count
 
 
 def _work(steps: Iterator[int], quota: float, until: float, stopped: Callable[[], bool]) -> None:

@@ -57,12 +57,12 @@ def certify(
         rate = _best_rate(model, score)
     if model.budget:
         score -= rate * (1 - safety) * model.cost
-    ranked = np.maximum(score, 0)
-    runner_up = 0.0
-    if model.k < len(ranked):
+    ranked, last, runner_up = score[score > 0], 0.0, 0.0
+    if len(ranked) > model.k:
         ranked.partition(len(ranked) - model.k - 1)
         runner_up, ranked = ranked[-model.k - 1], ranked[len(ranked) - model.k :]
-    last = ranked.min(initial=np.inf)
+    if len(ranked) == model.k:
+        last = ranked.min(initial=np.inf)
     height = (constant + rate * model.budget + float(ranked.sum())) * (1 + safety)
     return Certificate(height, np.where(score >= last, score - runner_up, score - last), score, rate)
 

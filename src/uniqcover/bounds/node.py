@@ -2,66 +2,16 @@
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from uniqcover.arrays import Flags, Floats, Ints, Longs
 from uniqcover.bounds.certificate import Certificate
 from uniqcover.bounds.reductions import Part, restrict
-from uniqcover.bounds.relaxation import COVER, Point, Run, certify_point
+from uniqcover.bounds.relaxation import Point, Run, certify_point
+from uniqcover.bounds.warm import Warm
 from uniqcover.knowledge import Knowledge
 from uniqcover.model import NOTHING, Model, top
-
-P = dict(steps=30, rounds=6, stall=0.1, br=0)
-
-
-class Warm(NamedTuple):
-    """A point of the relaxation, stored small and in the numbering of the tree's model, to start a child from."""
-
-    sets: Ints
-    x: np.ndarray
-    score: np.ndarray
-    elements: Ints
-    rows: np.ndarray
-    entries: Ints
-    penalty: np.ndarray
-
-    @classmethod
-    def of(cls, part: Part, point: Point, score: Floats, active: Longs) -> "Warm":
-        entries = np.flatnonzero(point.penalty > 0)
-        elements = np.flatnonzero(point.elements[:, COVER] + part.model.base * 2 != 1)
-        return cls(
-            *(part.sets[active].astype(np.int32), point.x[active].astype(np.float32), score[active].astype(np.float32)),
-            *(part.elements[elements].astype(np.int32), point.elements[elements].astype(np.float32)),
-            *(part.entries[entries], point.penalty[entries].astype(np.float32)),
-        )
-
-    def restore(self, part: Part) -> tuple[Point, Longs]:
-        """The point in ``part``, and the sets that were active."""
-        model = part.model
-        point = Point(
-            np.zeros(model.n_sets), np.zeros((len(model.weight), 4)), np.zeros(len(model.members)), np.zeros(2)
-        )
-        point.elements[:, COVER] = 1 - model.base
-        active = _copy(part.sets, point.x, self.sets, self.x)
-        _copy(part.elements, point.elements, self.elements, self.rows)
-        _copy(part.entries, point.penalty, self.entries, self.penalty)
-        return point, active
-
-    @property
-    def nbytes(self) -> int:
-        return sum(array.nbytes + 112 for array in self)
-
-
-def _copy(keys: np.ndarray, values: np.ndarray, old_keys: np.ndarray, old_values: np.ndarray) -> Longs:
-    """Carry values over to the keys, which are sorted, that still exist. Returns where they went."""
-    if not len(keys):
-        return NOTHING
-    at = np.minimum(np.searchsorted(keys, old_keys), len(keys) - 1)
-    found = keys[at] == old_keys
-    values[at[found]] = old_values[found]
-    return at[found]
 
 
 @dataclass
@@ -87,7 +37,7 @@ def explore(
     part = restrict(whole, node.free.astype(np.int64), node.fixed)
     model = part.model
     known.offer(model.constant, part.fixed)
-    yield 60_000 + 5 * len(whole.weight) + 8 * model.size
+    yield 400_000 + 8 * len(whole.weight) + 8 * model.size
     if model.k <= 1:
         if model.k:
             gains = model.first_gains()
@@ -98,7 +48,7 @@ def explore(
     if node.bound <= cutoff(known.value):
         return []
     left_out, held = best.decide(cutoff(known.value))
-    warm = Warm.of(part, point, best.score, active)
+    warm = Warm.of(part, point, active)
     if held.any() or left_out.mean() > (0.5 if node.depth else 0.1):
         return _child(whole, part, node, warm, ~(left_out | held), np.flatnonzero(held), node.depth)
     pivot = _pivot(model, point, best, left_out)
@@ -114,25 +64,25 @@ def _tighten(
     model, root = part.model, node.depth == 0
     best = latest = certify_point(model, point, active)
     heights = [np.inf]
-    for turn in range(40 if root else P["rounds"]):
+    for turn in range(40 if root else 6):
         node.bound = min(node.bound, best.bound)
         if node.bound <= cutoff(known.value):
             break
         active = _active(model, point, latest.score)
-        run = Run(model, point, active, 60 + 4 * turn if root else P["steps"])
+        run = Run(model, point, active, 60 + 4 * turn if root else min(120, 25 + len(active) // 8))
         while run.done < run.length:
             yield run.advance(1 + 1_000_000 // run.cost)
         latest = certify_point(model, point, active)
         best = latest if latest.height < best.height or not turn else best
         rounded = model.fit(active[np.argsort(-point.x[active], kind="stable")[: int(point.x.sum() + 0.5)]])
         known.offer(model.value(rounded), part.lift(rounded))
-        if root:
+        if root and best is latest:
             promise = np.full(len(known.promise), -np.inf)
-            promise[part.sets], promise[part.fixed] = latest.score + point.x, np.inf
+            promise[part.sets], promise[part.fixed] = best.score + point.x, np.inf
             known.hint(promise)
-        yield 100_000 + 3 * model.size + 10 * (model.n_sets + len(model.weight))
+        yield 300_000 + 4 * model.size + 10 * (model.n_sets + len(model.weight))
         heights.append(best.height)
-        memory, stall = (5, 0.01) if root else (1, P["stall"])
+        memory, stall = (5, 0.01) if root else (1, 0.15)
         if turn >= memory and heights[-1 - memory] - best.height < stall * (best.height - known.value):
             break
     node.bound = min(node.bound, best.bound)
@@ -146,10 +96,9 @@ def _active(model: Model, point: Point, score: Floats) -> Longs:
 
 
 def _pivot(model: Model, point: Point, certificate: Certificate, left_out: Flags) -> int:
-    """The set to branch on."""
+    """The set to branch on: the one that the relaxation is least sure of, with the most weight at stake."""
     x = point.x
-    size = model.sums(model.weight) + 1.0
-    doubt = [x * (1 - x) * size, x * size, x * (1.2 - x) * size, x * (1 - x), x * (1.2 - x) * size**2][P["br"]]
+    doubt = x * (1 - x) * (model.sums(model.weight) + 1.0)
     return int(np.argmax(np.where(left_out, -np.inf, doubt + 1e-9 * certificate.score)))
 
 

@@ -27,6 +27,9 @@ from uniqcover.model import Model
 Y, COVER, CROWD, CLASH = range(4)
 """The columns of ``Point.elements``: y, and the multipliers of three rows in units of the element's weight."""
 
+_BALANCE = 0.7
+"""The length of primal steps against dual ones."""
+
 
 class Point(NamedTuple):
     """Where the method stands."""
@@ -70,9 +73,6 @@ def certify_point(model: Model, point: Point, active: Longs) -> Certificate:
     return certify(model, point.elements[:, COVER] - point.elements[:, CROWD] / most, active, point.penalty)
 
 
-BAL = 0.5
-
-
 class Run:
     """One restart of the method, over the sets ``active``."""
 
@@ -86,14 +86,14 @@ class Run:
         rows = _number(model, active, members, place, self.touched)
         arrays = (np.zeros((7, len(active))), np.empty((4, links)), np.zeros((rows, 8)), np.zeros((rows, 11)))
         self.work = _Work(offsets, members, *arrays)
-        _load(model, point, active, self.touched, self.work, BAL)
-        self.cost = 200 + 4 * links + 10 * rows + 12 * len(active)
+        _load(model, point, active, self.touched, self.work)
+        self.cost = 200 + 6 * links + 14 * rows + 20 * len(active)
         """The work of one step."""
 
     def advance(self, steps: int) -> int:
         """Take up to ``steps`` more steps, and after the last one update the point. Returns the work done."""
         model, stop = self.model, min(self.length, self.done + steps)
-        _iterate(self.work, self.point.prices, model.k, float(model.budget), BAL, self.done, stop, self.length)
+        _iterate(self.work, self.point.prices, model.k, float(model.budget), self.done, stop, self.length)
         steps, self.done = stop - self.done, stop
         if self.done == self.length:
             _store(model, self.point, self.active, self.touched, self.work)
@@ -114,7 +114,7 @@ def _number(model: Model, active: Longs, members: np.ndarray, place: Longs, touc
 
 
 @lean
-def _load(model: Model, point: Point, active: Longs, touched: Longs, work: _Work, balance: float) -> None:
+def _load(model: Model, point: Point, active: Longs, touched: Longs, work: _Work) -> None:
     sets, links, hot, cold = work.sets, work.links, work.hot, work.cold
     for row in range(len(hot)):
         e = touched[row]
@@ -135,7 +135,7 @@ def _load(model: Model, point: Point, active: Longs, touched: Longs, work: _Work
             sets[_PAID, i] += hot[row, _WEIGHT] * penalty
             mass += hot[row, _WEIGHT] * (1 + hot[row, _OPEN] + cold[row, _MOST])
         sets[_X, i] = sets[_X0, i] = point.x[s]
-        sets[_STEP, i] = balance / (mass + 0.05 * abs(model.own[s]) + 1e-3)
+        sets[_STEP, i] = _BALANCE / (mass + 0.05 * abs(model.own[s]) + 1e-3)
         sets[_OWN, i], sets[_COST, i] = model.own[s], model.cost[s]
     for row in range(len(hot)):
         cold[row, _ACTIVE] = 1 / (cold[row, _ACTIVE] + 2)
@@ -158,12 +158,10 @@ def _store(model: Model, point: Point, active: Longs, touched: Longs, work: _Wor
 
 
 @lean
-def _iterate(
-    work: _Work, prices: Floats, k: int, budget: float, balance: float, first: int, stop: int, length: int
-) -> None:
+def _iterate(work: _Work, prices: Floats, k: int, budget: float, first: int, stop: int, length: int) -> None:
     """Each variable z has a plain step z+, and moves to ``a * z+ + b * z + c * anchor``. The last step is plain."""
     sets, links, hot, cold = work.sets, work.links, work.hot, work.cold
-    dual = 1 / balance
+    dual = 1 / _BALANCE
     for step in range(first, stop):
         c = 1 / (step + 2)
         a, b = 2 * (1 - c), c - 1
@@ -174,7 +172,7 @@ def _iterate(
             slope = (
                 1 - cold[row, COVER] - cold[row, CROWD] * (1 - is_open * most) + cold[row, CLASH] - hot[row, _SUM_PI]
             )
-            next_y = min(1.0, max(0.0, y + balance * cold[row, _ACTIVE] * slope))
+            next_y = min(1.0, max(0.0, y + _BALANCE * cold[row, _ACTIVE] * slope))
             cold[row, Y] = a * next_y + b * y + c * cold[row, _ANCHOR + Y]
             hot[row, _YBAR], hot[row, _BETA] = 2 * next_y - y, cold[row, CLASH]
             hot[row, _LEVEL] = hot[row, _WEIGHT] * (cold[row, COVER] - cold[row, CROWD] * most)
@@ -191,7 +189,7 @@ def _iterate(
             x_bar, paid = 2 * next_x - x, 0.0
             for p in range(np.uint64(work.offsets[i]), np.uint64(work.offsets[i + 1])):
                 row, t, pi = work.members[p], links[_T, p], links[_PI, p]
-                next_t = hot[row, _OPEN] * max(0.0, t + balance / 2 * (pi - hot[row, _BETA]))
+                next_t = hot[row, _OPEN] * max(0.0, t + _BALANCE / 2 * (pi - hot[row, _BETA]))
                 t_bar = 2 * next_t - t
                 next_pi = max(0.0, pi + dual / 3 * (x_bar + hot[row, _YBAR] - 1 - t_bar))
                 links[_T, p] = a * next_t + b * t + c * links[_T0, p]

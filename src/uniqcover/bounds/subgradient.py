@@ -18,25 +18,26 @@ class Subgradient:
         self.level: Floats = 1.0 - model.base
         self.certificate = certify(model, self.level)
         self.share: Floats = np.zeros(model.n_sets)
+        self._pace = 1.0
 
     def descend(self, steps: int, target: Callable[[], int]) -> Iterator[int]:
         """Step toward the value ``target()``, yielding the work of each step."""
         model, current = self.model, self.certificate
         level, direction = self.level.copy(), np.zeros(len(self.level))
-        pace, failures = 1.0, 0
+        failures = 0
         for _ in range(steps):
-            if self.certificate.bound <= target() or pace < 0.002:
+            if self.certificate.bound <= target() or self._pace < 0.002:
                 return
             chosen = leaders(current.score, model.k)
             self.share *= 0.95
             self.share[chosen] += 0.05
-            _step(model, chosen, level, direction, np.zeros(len(level)), pace * (current.height - target()))
+            _step(model, chosen, level, direction, np.zeros(len(level)), self._pace * (current.height - target()))
             current = certify(model, level)
             if current.height < self.certificate.height:
                 self.certificate, self.level, failures = current, level.copy(), 0
             elif (failures := failures + 1) >= 8:
-                pace, failures = pace / 2, 0
-            yield 30_000 + len(model.members) + 12 * (len(level) + model.n_sets)
+                self._pace, failures = self._pace / 2, 0
+            yield 60_000 + len(model.members) + 16 * (len(level) + model.n_sets)
 
 
 @lean

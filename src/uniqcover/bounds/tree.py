@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from uniqcover.bounds.node import Node, Warm, explore
+from uniqcover.bounds.node import Node, explore
 from uniqcover.bounds.reductions import Part
 from uniqcover.bounds.relaxation import first_point
+from uniqcover.bounds.spectral import is_pairwise, spectral_bound
 from uniqcover.bounds.subgradient import Subgradient
+from uniqcover.bounds.warm import Warm
 from uniqcover.knowledge import Knowledge
-from uniqcover.model import NOTHING, Model, top
+from uniqcover.model import NOTHING, Model
 
 _MEMORY = 200 * 2**20
 """Past this many bytes of open nodes a prover goes depth first, which needs next to no more."""
@@ -42,9 +44,16 @@ class Prover:
         """How many nodes could be handed to another prover."""
         return len(self._heap)
 
-    def plant(self) -> None:
-        """Make this prover responsible for the whole model."""
+    @property
+    def busy(self) -> bool:
+        """Whether this prover is in the middle of something that no other can take over."""
+        return bool(self._stack or self._root)
+
+    def plant(self, brief: bool = False) -> None:
+        """Make this prover responsible for the whole model. If ``brief``, it starts to branch with little ado."""
         self._root = Subgradient(self.model)
+        if brief:
+            self._open(self._root, self._root.certificate.bound, depth=1)
 
     def push(self, node: Node) -> None:
         self._bytes += node.nbytes
@@ -74,15 +83,26 @@ class Prover:
                 (self._stack.append if self._bytes > _MEMORY else self.push)(child)
 
     def _start(self, root: Subgradient) -> Iterator[int]:
+        """Find first multipliers, and open the root node."""
+        model, known = self.model, self.known
+        yield from root.descend(12, lambda: known.value)
+        known.hint(root.certificate.score)
+        # Where the leading sets make up much of the model, these steps are far cheaper than the relaxation's.
+        leading = np.diff(model.offsets)[root.share > 0].sum() / model.size
+        yield from root.descend(min(250, int(2000 * leading)) if leading > 0.03 else 0, lambda: known.value)
+        known.hint(root.certificate.score)
+        bound = root.certificate.bound
+        if bound > self.cutoff(known.value) and is_pairwise(model):
+            bound = min(bound, (yield from spectral_bound(model)))
+        self._open(root, bound, depth=0)
+
+    def _open(self, root: Subgradient, bound: int, depth: int) -> None:
         model = self.model
-        for work in root.descend(40, lambda: self.known.value):
-            yield work
-        self.known.hint(root.certificate.score)
         everything = Part(model, np.arange(model.n_sets), NOTHING, np.arange(len(model.weight)), np.zeros(0, np.int32))
-        point = first_point(model, root.level, root.share)
-        warm = Warm.of(everything, point, root.certificate.score, np.sort(top(root.share, 4 * model.k + 20)))
+        point = first_point(model, root.level, root.share * (root.share > 0.01))
+        warm = Warm.of(everything, point, np.flatnonzero(point.x))
         left_out, _ = root.certificate.decide(self.cutoff(self.known.value))
-        self.push(Node(root.certificate.bound, np.flatnonzero(~left_out).astype(np.int32), NOTHING, warm))
+        self.push(Node(bound, np.flatnonzero(~left_out).astype(np.int32), NOTHING, warm, depth))
         self._root = None
 
 

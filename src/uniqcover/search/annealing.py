@@ -9,7 +9,7 @@ import numpy as np
 from uniqcover.arrays import Longs
 from uniqcover.jit import lean
 from uniqcover.model import Model
-from uniqcover.search.chance import Dice, accepts, below
+from uniqcover.search.chance import Dice, accepts, below, tolerance
 from uniqcover.search.cover import ADD, COUNT, FIRST, SECOND, SPENT, SWAP, Cover, flip, remember, spread
 
 
@@ -27,18 +27,20 @@ def swap_moves(
         s = _candidate(model, cover, dice)
         size = model.offsets[s + 1] - model.offsets[s]
         excess = cover.tally[SPENT] - model.budget
+        # The move is taken if its worth, with the fine that it would pay, reaches this.
+        needed = tolerance(dice, temperature) - fine * max(0, excess)
+        worth, leaver, spent = -np.inf, -1, 80 + 3 * size + 2 * min(2 * size, cover.tally[COUNT])
         if cover.slot[s] >= 0:
-            change, leaver, spent = cover.drop[s] - fine * max(0, excess - model.cost[s]), np.int64(-1), 20
-        else:
-            change, leaver = best_exchange(model, cover, bonus, s, weakest, fine)
-            spent = 30 + size + min(2 * size, cover.tally[COUNT])
-        if accepts(dice, change + fine * max(0, excess), temperature):
+            worth, spent = cover.drop[s] - fine * max(0, excess - model.cost[s]), 20
+        elif model.budget or size > cover.tally[COUNT] or _at_most(model, cover, bonus, s, weakest) >= needed:
+            worth, leaver = best_exchange(model, cover, bonus, s, weakest, fine)
+        if worth >= needed:
             if leaver >= 0:
                 flip(model, cover, leaver)
             flip(model, cover, s)
             remember(model, cover)
             weakest = _weakest(model, cover, fine)
-            spent += 14 * size + cover.tally[COUNT]
+            spent += 30 * size + 2 * cover.tally[COUNT]
         work += spent
         over += spent * (excess > 0)
     return over / work
@@ -79,7 +81,7 @@ def best_exchange(model: Model, cover: Cover, bonus: Longs, s: int, weakest: int
         bonus[np.uint64(prices[e, SECOND])] += prices[e, SWAP]
     excess = cover.tally[SPENT] + model.cost[s] - model.budget
     best, leaver = -fine * max(0, excess) if cover.tally[COUNT] < model.k else -np.inf, -1
-    if cover.tally[COUNT] <= 4 * len(members):
+    if cover.tally[COUNT] <= 32 + 8 * len(members):
         for t in cover.chosen[: cover.tally[COUNT]]:
             worth = cover.drop[t] + bonus[t] - fine * max(0, excess - model.cost[t])
             bonus[t] = 0
@@ -95,6 +97,21 @@ def best_exchange(model: Model, cover: Cover, bonus: Longs, s: int, weakest: int
             if worth > best:
                 best, leaver = worth, t
     return gain + best, leaver
+
+
+@lean
+def _at_most(model: Model, cover: Cover, bonus: Longs, s: int, weakest: int) -> int:
+    """A quick upper bound on `best_exchange` without a budget, which is enough to turn down most offers."""
+    members, prices = model.members[model.offsets[s] : model.offsets[s + 1]], cover.prices
+    gain, best = model.own[s], cover.drop[weakest] if weakest >= 0 else 0
+    for e in members:
+        owner = np.uint64(prices[e, FIRST])
+        gain += prices[e, ADD]
+        bonus[owner] += prices[e, SWAP]
+        best = max(best, cover.drop[owner] + bonus[owner] if owner < np.uint64(len(model.own)) else best)
+    for e in members:
+        bonus[np.uint64(prices[e, FIRST])] = 0
+    return gain + (max(best, 0) if cover.tally[COUNT] < model.k else best)
 
 
 @lean

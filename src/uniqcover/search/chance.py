@@ -33,3 +33,9 @@ def accepts(dice: Dice, change: float, temperature: float) -> bool:
     if change >= 0:
         return True
     return change > -12 * temperature and _bits(dice) < 2.0**31 * math.exp(change / temperature)
+
+
+@lean
+def tolerance(dice: Dice, temperature: float) -> float:
+    """The Metropolis rule drawn in advance: the lowest change that the next move may make."""
+    return temperature * math.log((_bits(dice) + 1) / 2.0**31)

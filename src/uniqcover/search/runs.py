@@ -1,35 +1,80 @@
-"""One run of one heuristic on one model. Each yields its work a slice at a time, and leaves its best in the cover."""
+"""One run of one heuristic on a small part of the model, in which twin elements have merged anew."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from uniqcover.model import Model
+from uniqcover.arrays import Indexes, Longs
+from uniqcover.bounds.reductions import restrict
+from uniqcover.knowledge import Knowledge
+from uniqcover.model import NOTHING, Model
 from uniqcover.search.annealing import flip_moves, swap_moves
-from uniqcover.search.chance import Dice
-from uniqcover.search.cover import Cover, gains
+from uniqcover.search.chance import new_dice
+from uniqcover.search.cover import BEST_COUNT, BEST_VALUE, Cover, gains, new_cover
+from uniqcover.search.recipes import Recipe
 from uniqcover.search.tabu import new_tabu, tabu_moves
 
-_SLICE = 1_000_000
-_CALL = 5_000
+_SLICE = 1_500_000
+_CALL = 15_000
 """The work of calling a kernel."""
 
 
-def anneal(
-    model: Model, cover: Cover, dice: Dice, work: int, hot: float, cold: float, fine: float, *, flips: bool
-) -> Iterator[int]:
-    """Cool from ``hot`` to ``cold`` and then quench. The fine is steered so that the budget is kept half the time."""
-    moves, scratch = (flip_moves, gains(model, cover)) if flips else (swap_moves, np.zeros_like(cover.drop))
-    slices, usual = max(12 if not model.budget else 30, work // _SLICE), fine
-    for turn in range(slices):
-        temperature = hot * (cold / hot) ** (turn / slices) if turn < slices - 1 else cold / 100
-        over = moves(model, cover, scratch, dice, temperature, fine, 1 + work // slices)
-        fine = min(max(fine * 2 ** (over - 0.5), usual / 1e3), usual * 1e3)
-        yield _CALL + work // slices
+class Runner:
+    """Follows recipes, and hands whatever beats the best known choice to ``known`` at once."""
 
+    def __init__(self, model: Model, known: Knowledge, rng: np.random.Generator) -> None:
+        self.model, self.known, self.rng, self.dice = model, known, rng, new_dice(rng)
+        self.holders: tuple[Longs, Indexes] = model.holders()
+        self.successes = 0
 
-def tabu_search(model: Model, cover: Cover, dice: Dice, work: int, tenure: int, rate: float) -> Iterator[int]:
-    tabu, slices = new_tabu(model, cover, rate), 1 + work // _SLICE
-    for _ in range(slices):
-        tabu_moves(model, cover, tabu, dice, tenure, 1 + work // slices)
-        yield _CALL + work // slices
+    @property
+    def rate(self) -> float:
+        """What the average unit of the budget earns."""
+        return max(1, self.known.value - self.model.constant) / max(1, self.model.budget)
+
+    def offer(self, value: int, chosen: Longs) -> None:
+        self.successes += value > self.known.value
+        self.known.offer(value, chosen)
+
+    def run(
+        self, recipe: Recipe, work: float, core: Longs, *, fixed: Longs = NOTHING, start: Longs = NOTHING
+    ) -> Generator[int, None, tuple[int, Longs]]:
+        """Choose among the sorted sets ``core``, beside ``fixed``. Returns the best of the run's last two thirds."""
+        part = restrict(self.model, core, fixed)
+        model = part.model
+        if not model.k:
+            return model.constant, fixed
+        cover = new_cover(model, np.searchsorted(core, start), model.holders())
+        yield 200_000 + 8 * len(self.model.weight) + 12 * model.size
+        work = int(max(work, 30 * model.size))
+        slices = max(30 if model.budget else 12, work // _SLICE)
+        moves = self._tabu if recipe.moves == "tabu" else self._anneal
+        for turn, _ in enumerate(moves(model, cover, recipe, len(fixed), slices, work // slices + 1)):
+            if cover.tally[BEST_VALUE] > self.known.value:
+                value, chosen = cover.best_choice
+                self.offer(value, part.lift(chosen))
+            if turn == slices // 3 and len(start):  # Else the run would mostly return its start.
+                cover.tally[BEST_VALUE], cover.tally[BEST_COUNT] = model.constant, 0
+            yield _CALL + work // slices
+        value, chosen = cover.best_choice
+        return value, part.lift(chosen)
+
+    def _anneal(
+        self, model: Model, cover: Cover, recipe: Recipe, fixed: int, slices: int, quota: int
+    ) -> Iterator[None]:
+        """Cool, and quench in the last slice. The fine is steered so that the budget is kept half of the time."""
+        flips = recipe.moves == "flips"
+        moves, scratch = (flip_moves, gains(model, cover)) if flips else (swap_moves, np.zeros_like(cover.drop))
+        hot = recipe.heat * max(1, self.known.value - model.constant) / max(1, len(self.known.chosen) - fixed)
+        fine = usual = self.rate
+        for turn in range(slices):
+            temperature = hot / recipe.cooling ** (turn / slices) if turn < slices - 1 else hot / recipe.cooling / 100
+            over = moves(model, cover, scratch, self.dice, temperature, fine, quota)
+            fine = min(max(fine * 2 ** (over - 0.5), usual / 1e3), usual * 1e3)
+            yield
+
+    def _tabu(self, model: Model, cover: Cover, recipe: Recipe, fixed: int, slices: int, quota: int) -> Iterator[None]:
+        tabu = new_tabu(model, cover, recipe.thrift * self.rate)
+        for _ in range(slices):
+            tabu_moves(model, cover, tabu, self.dice, int(recipe.heat), quota)
+            yield
