@@ -19,12 +19,13 @@ TABLE = "site;client;people;rent\na;x;1.234,5;10\na;y;2;10\nb;x;;0,5\n"
         "007;1,5\n7;2\ncafe\u0301;0\n",
         "007 1.5\n7 2\ncafé 0\n",
         "Weight,id\n1.5,007\n2,7\n0,café\n",
+        ",Values\nid,weight\n007,1.5\n7,2\ncafé,0\n",
         "Report,\n,\nid,weight\n007,1.5\n7,2\ncafé,0\n",
         "note,element,weight\nx,007,1.5\nx,7,2\nx,café,0\n",
         as_parquet({"id": ["007", "7", "café"], "w": [1.5, 2, 0]}),
         as_xlsx(sets=[["a", "b"]], Weights=[["007", 1.5], [7, 2], ["café", 0]]),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_tables_of_weights(content, file):
     assert read_amounts(file(content), LABELS, "weight").tolist() == [1.5, 2, 0]

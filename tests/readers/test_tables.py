@@ -55,7 +55,9 @@ def test_a_hash_may_begin_an_id(read):
     ("text", "message"),
     [
         ("foo,bar\nred,ann\nred,bob\nblue,bob\n", "line 1: 'foo, bar' was taken as the header.*--no-header"),
-        ("set,element\nBern,1\nBERN,2\n", "'Bern' and 'BERN' differ only in case"),
+        ("set,element\nBern,1\nBERN,2\n", "'Bern' and 'BERN' look alike"),
+        ("set,element\nBern,1\nBern.,2\n", "look alike"),
+        ("set,element\nBern,1\nＢｅｒｎ,2\n", "look alike"),
         ("set,element\na,1\nTotal,1\n", "row of totals"),
         ("set,element\n% Arabica,1\nb,2\n", "line 2: .* skipped as a comment"),
         ("set,element,value\na,1,1\na,2,0\n", "even where column 'value' says no"),
@@ -112,6 +114,7 @@ def test_a_header_is_not_made_of_data(read):
         ("a;b\nx;1.234,5\ny;12.000\nz;0,25\n", {}, [1234.5, 12000, 0.25]),
         ("a;b\nx;1 234,5\ny;1\u202f000\nz;\u22122\n", {}, [1234.5, 1000, -2]),
         ("a;b\nx;1'234.5\n", {}, [1234.5]),
+        ("a,b\nx,１２．５\n", {}, [12.5]),
         ("a,b\nx,1.234\n", {}, [1.234]),
         ("a;b;c\nx;1.234;0,5\n", {}, [1234]),
         ("a;b;c\nx;1.234;0.5\n", {}, [1.234]),

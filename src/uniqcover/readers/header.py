@@ -66,10 +66,10 @@ def table_start(records: Sequence[Record], named: Sequence[str] = ()) -> int:
 
 
 def _is_title(records: Sequence[Record], index: int, width: int) -> bool:
-    (line, cells), (next_line, _) = records[index : index + 2]
+    (line, cells), (next_line, below) = records[index : index + 2]
     if width < 2 or not any(character.isalpha() for cell in cells for character in cell):
         return False
-    if used_width(cells) == 1:
+    if used_width(cells) == 1 or (sum(map(bool, cells)) == 1 and all(map(is_usual_name, below[: max(2, width)]))):
         return True
     if all(is_usual_name(cell) for cell in cells if cell):
         return False

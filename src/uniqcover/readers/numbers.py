@@ -14,6 +14,7 @@ from uniqcover.readers.columns import matching, to_numpy
 if TYPE_CHECKING:
     from uniqcover.readers.table import Table
 
+_FULL_WIDTH = {ord(mark) + 0xFEE0: mark for mark in "0123456789.,+-"}
 _SPACERS = " '\u2019\u00a0\u202f\u2009"
 
 
@@ -31,17 +32,27 @@ _PLAIN = r"^-?[0-9]+(?:\.[0-9]+)?$"
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number in either convention."""
-    return len(cell) < 400 and _EITHER.match(cell) is not None
+    return len(cell) < 400 and _EITHER.match(cell.translate(_FULL_WIDTH)) is not None
 
 
 def parse_numbers(table: "Table", place: int, cells: Any) -> Floats:
     """The values of some cells of a column, none of them empty."""
     if table.decimal != "," and table.delimiter != ";" and matching(cells, _PLAIN).all():
         return to_numpy(cells.cast(pa.float64()))
+    cells = _narrow(cells)
     decimal = _convention(table, place, cells)
     cells = pc.replace_substring_regex(cells, f"[{_SPACERS}{',' if decimal == '.' else '.'}]|^[+]", "")
     cells = pc.replace_substring(pc.replace_substring(cells, "\u2212", "-"), ",", ".")
     return to_numpy(cells.cast(pa.float64()))
+
+
+def _narrow(cells: Any) -> Any:
+    """Full-width digits, as East Asian keyboards type them, as the usual ones."""
+    if to_numpy(pc.string_is_ascii(cells)).all():
+        return cells
+    for wide, usual in _FULL_WIDTH.items():
+        cells = pc.replace_substring(cells, chr(wide), usual)
+    return cells
 
 
 def _convention(table: "Table", place: int, cells: Any) -> str:
@@ -50,7 +61,7 @@ def _convention(table: "Table", place: int, cells: Any) -> str:
 
     def about(flags: Any) -> str:
         cell = cells[int(np.argmax(flags))].as_py()
-        row = pc.index(table.text(place), cells[int(np.argmax(flags))]).as_py()
+        row = pc.index(_narrow(table.text(place)), cells[int(np.argmax(flags))]).as_py()
         return f"{table.where(row)}: {quoted(cell)} in column {table.label(place)}"
 
     if not (point | comma).all():

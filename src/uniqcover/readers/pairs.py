@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pyarrow as pa
@@ -128,8 +129,8 @@ def _remark_on_ids(table: Table, set_ids: Any, element_ids: Any) -> None:
             continue
         spellings: dict[str, str] = {}
         for label in ids:
-            if (first := spellings.setdefault(label.casefold(), label)) != label:
-                notice(f"{table.name}: {quoted(first)} and {quoted(label)} differ only in case and count as two {what}")
+            if (first := spellings.setdefault(normalize("NFKC", label).casefold().rstrip("."), label)) != label:
+                notice(f"{table.name}: {quoted(first)} and {quoted(label)} look alike but count as two {what}")
                 break
         if ids[-1].casefold().rstrip(":") in ("total", "totals", "grand total", "sum"):
             notice(f"{table.name}: {quoted(ids[-1])} was read as one of the {what}; remove it if it is a row of totals")
