@@ -46,7 +46,7 @@ def test_no_output_replaces_an_input(run, shards):
 
 def test_ctrl_c_in_the_first_pass_gives_no_answer():
     command = [sys.executable, "-m", "uniqcover", "stream", "-", "-k", "2", "--format", "lines"]
-    pipes = {name: subprocess.PIPE for name in ("stdin", "stdout", "stderr")}
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with subprocess.Popen(command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **pipes) as process:
         process.stdin.write(b"1 2 3\n" * 500_000)  # Returns only once most of it has been read.
         process.send_signal(signal.SIGINT)

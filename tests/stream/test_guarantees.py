@@ -18,7 +18,8 @@ def test_top_sets_holds_the_lemmas_number_and_reports_the_epsilon_asked_for():
         for pair in enumerate(sets):
             sketch.update(*pair)
         assert sketch.n_held == top_sets_size(2, 2, 0.5) == 20
-        assert (result := sketch.solve()).guarantee == 0.5
+        result = sketch.solve()
+        assert result.guarantee == 0.5
         check(result, Case(sets, 2))
 
 

@@ -105,7 +105,7 @@ class Decoder:
             if self.options.transpose and (rows is not None or set_place is None):
                 raise InputError(f"{self.name}: a stream cannot --transpose lists of elements; use `uniqcover solve`")
             names = None if set_place is None else table.text(set_place, required=True)
-            where = table.where
+            where: Callable[[int], str] = table.where
             if self.options.transpose:
                 used = filled(cells)
                 names, cells, where = keep(cells, used), keep(names, used), _among(np.flatnonzero(used), where)

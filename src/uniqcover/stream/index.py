@@ -31,12 +31,12 @@ class Index:
     def find(self, keys: Keys) -> Ints:
         """Each key's number, or -1."""
         numbers = np.empty(len(keys), np.int32)
-        _place(self._slots, self._store, self._count, np.require(keys, np.uint64, "CWA"), numbers, False)
+        _place(self._slots, self._store, self._count, np.require(keys, np.uint64, ["C", "W", "A"]), numbers, False)
         return numbers
 
     def add(self, keys: Keys) -> Ints:
         """Each key's number, which a new key is given."""
-        keys, numbers, done = np.require(keys, np.uint64, "CWA"), np.empty(len(keys), np.int32), 0
+        keys, numbers, done = np.require(keys, np.uint64, ["C", "W", "A"]), np.empty(len(keys), np.int32), 0
         while True:
             self._count, placed = _place(self._slots, self._store, self._count, keys[done:], numbers[done:], True)
             if (done := done + placed) == len(keys):

@@ -35,7 +35,8 @@ class MixedPool(Pool):
         self._share, self._settlings = 0.8 if plan.keep else 0.5, 0
 
     def limits(self) -> tuple[float, float]:
-        return self._slots, self.plan.room
+        """Under a limit on memory, a stream up to four times as long as the working pool is held whole."""
+        return self._slots * (1 if self.plan.keep or len(self.dropped) else 4), self.plan.room
 
     def interesting(self, offsets: Longs, keys: Keys, sizes: Floats, lots: Keys) -> Flags:
         if self._judge is None:
@@ -54,7 +55,7 @@ class MixedPool(Pool):
 
     def finished(self) -> Self:
         pool = copy.copy(self)
-        if len(pool.collect()) > self._slots or pool.cost > self.plan.room:
+        if len(pool.collect()) > self.limits()[0] or pool.cost > self.plan.room:
             pool.settle()
         pool._judge = None
         return pool

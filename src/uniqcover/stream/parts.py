@@ -130,7 +130,8 @@ def split(files: Sequence[Part], workers: int, options: Options, least: int) -> 
     """Cut the files that are larger than a worker's share into ranges of at least ``least`` bytes."""
     from uniqcover.stream.formats import streamed_format
 
-    share, parts = max(least, sum(file.size or 0 for file in files) / workers), []
+    share = max(least, sum(file.size or 0 for file in files) / workers)
+    parts: list[Part] = []
     for file in files:
         ranges: list[Range | None] = [None]
         count = min(math.ceil((file.size or 0) / share - 0.1), (file.size or 0) // least)
@@ -141,7 +142,7 @@ def split(files: Sequence[Part], workers: int, options: Options, least: int) -> 
                     first = source.start
                     count = max(1, min(count, file.size - first))
                     cuts = [first + (file.size - first) * at // count for at in range(count + 1)]
-                    ranges = [Range(*cuts[at : at + 2], at == 0, form, source.hash_ids) for at in range(count)]
+                    ranges = [Range(cuts[at], cuts[at + 1], at == 0, form, source.hash_ids) for at in range(count)]
         for span in ranges:
             size = file.size if span is None else span.stop - span.start
             parts.append(replace(file, size=size, start=len(parts) << PLACE_BITS, range=span))

@@ -76,7 +76,7 @@ class Pool:
         if included:
             sets, self.included = sets.sampled(self.level), np.union1d(self.included, sets.places)
         if len(sets):
-            self._inbox = (joined([*self._inbox, sets]),) if len(self._inbox) > 50 else (*self._inbox, sets)
+            self._inbox = (joined([*self._inbox, sets]),) if len(self._inbox) > 20 else (*self._inbox, sets)
 
     def drop(self, sizes: Floats) -> None:
         self.dropped = largest(np.concatenate([self.dropped, sizes]), self.plan.k)
@@ -197,7 +197,7 @@ class Pool:
     def _quota(self) -> int:
         plan = self.plan
         allowed = math.inf if plan.keep is None else plan.keep - len(plan.include)
-        return int(min(allowed, plan.kernel_size or plan.keep or default_slots(plan)))
+        return int(min(allowed, plan.kernel_size or plan.keep or 4 * default_slots(plan)))
 
     def _shortfall(self, sets: Sets, rows: Longs, lemma: int) -> str:
         plan = self.plan
@@ -215,4 +215,4 @@ class Pool:
 
 def default_slots(plan: Plan) -> int:
     """How many sets to hold when only memory is limited. Filling it with small sets would only slow the solve."""
-    return max(1200, 24 * plan.k, (plan.memory or 0) // 2**15)
+    return max(1200, 24 * plan.k, (plan.memory or 0) // 2**16)

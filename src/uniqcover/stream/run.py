@@ -152,7 +152,8 @@ def reading_options(given: dict[str, Any]) -> Options:
             raise InputError(f"a stream takes no {name}; its only limit is k")
         raise TypeError(f"solve_stream() got an unexpected keyword argument {name!r}")
     named = ("set_column", "element_column", "sheet")
-    options = Options(**given | {name: str(given[name]) for name in named if given.get(name) is not None})
+    given = given | {name: str(given[name]) for name in named if given.get(name) is not None}
+    options = Options(**given)
     if options.weight_column is not None:
         raise InputError("a stream cannot take --weight-column; give the weights in a table of their own, --weights")
     if options.cost_column is not None or options.file_costs:

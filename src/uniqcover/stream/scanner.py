@@ -16,10 +16,11 @@ from uniqcover.stream.spelling import spelled
 Keys = NDArray[np.uint64]
 Bytes = NDArray[np.uint8]
 
+_intrinsic: Any = intrinsic
 _U = np.uint64
 _ONE, _TOPS, _TO_TOP = _U(1), _U(0x8080808080808080), _U(0x5F5F5F5F5F5F5F5F)
-_PADDING = 80
-"""Kernels read whole words and whole runs of 64 bytes, so spaces follow the text."""
+PADDING = 80
+"""Kernels read whole words and whole runs of 64 bytes, so this many bytes must follow the text."""
 
 
 class LineScanner:
@@ -29,21 +30,20 @@ class LineScanner:
         self._seed = _U(seed)
         self._reserve(0)
 
-    def _reserve(self, length: int) -> None:
-        self._text, most = np.empty(length + _PADDING, np.uint8), length // 2 + 2
+    def _reserve(self, most: int) -> None:
         self._columns = np.empty(most, np.int64), np.empty(most, np.uint64), np.empty(most, np.int64)
 
     def scan(self, block: Any) -> tuple[Longs, Keys, Longs, int] | None:
         """None if the block holds anything but tabs, line feeds and printable ASCII other than ``#``.
 
         Otherwise the offsets and keys of the lines that are not blank, their numbers from 1, and the number of lines.
+        A memoryview must be the start of a bytearray that has `PADDING` to spare; that saves a copy.
         """
-        length = len(block)
-        if not length + _PADDING <= len(self._text) <= max(2**23, 4 * length):
-            self._reserve(length + length // 8)
-        self._text[:length], self._text[length : length + _PADDING] = np.frombuffer(block, np.uint8), 32
+        text = np.frombuffer(block.obj, np.uint8) if isinstance(block, memoryview) else _padded(block)
+        if not (most := len(block) // 2 + 2) <= len(self._columns[0]) <= max(2**23, 4 * most):
+            self._reserve(most + most // 8)
         offsets, keys, numbers = self._columns
-        rows, lines = _scan(self._text, length, self._seed, offsets, keys, numbers)
+        rows, lines = _scan(text, len(block), self._seed, offsets, keys, numbers)
         return None if rows < 0 else (offsets[: rows + 1], keys[: offsets[rows]], numbers[:rows], lines)
 
 
@@ -86,7 +86,7 @@ def column_keys(column: Any, seed: int) -> Keys:
 
 
 def _padded(data: Any) -> Bytes:
-    text = np.empty(len(data) + _PADDING, np.uint8)
+    text = np.empty(len(data) + PADDING, np.uint8)
     text[: len(data)], text[len(data) :] = np.frombuffer(data, np.uint8), 32
     return text
 
@@ -96,13 +96,13 @@ def _load(context: Any, builder: Any, signature: Any, arguments: Any, kind: Any)
     return builder.load(builder.bitcast(builder.gep(start, [arguments[1]]), kind.as_pointer()), align=1)
 
 
-@intrinsic
+@_intrinsic
 def _word(_: Any, text: Any, at: Any) -> Any:
     """The eight bytes from ``at`` as one number."""
-    return types.uint64(text, types.int64), lambda *call: _load(*call, ir.IntType(64))  # type: ignore[call-arg]
+    return types.uint64(text, types.int64), lambda *call: _load(*call, ir.IntType(64))
 
 
-@intrinsic
+@_intrinsic
 def _below(_: Any, text: Any, at: Any, limit: Any) -> Any:
     """A bit for each of the 64 bytes from ``at``: whether, as a signed byte, it is less than ``limit``."""
 
@@ -116,13 +116,13 @@ def _below(_: Any, text: Any, at: Any, limit: Any) -> Any:
     return types.uint64(text, types.int64, types.int8), build
 
 
-@intrinsic
+@_intrinsic
 def _lowest(_: Any, bits: Any) -> Any:
     """The place of the lowest bit that is set."""
     return types.int64(types.uint64), lambda _, builder, __, given: builder.cttz(given[0], ir.IntType(1)(0))
 
 
-@intrinsic
+@_intrinsic
 def _ones(_: Any, bits: Any) -> Any:
     """How many bits are set."""
     return types.int64(types.uint64), lambda _, builder, __, given: builder.ctpop(given[0])
@@ -167,8 +167,9 @@ def _scan(text: Bytes, length: int, seed: Any, offsets: Longs, keys: Keys, numbe
     state, after_gap, count, rows, line = _first_state(seed), _ONE, 0, 0, 0
     offsets[0] = 0
     for at in range(0, length, 64):
-        gaps, ends = _below(text, at, 33), _equal(text, at, 10)
-        if (_below(text, at, 32) & ~(ends | _equal(text, at, 9))) | _equal(text, at, 35):
+        live = ~_U(0) >> _U(max(0, at + 64 - length))
+        gaps, ends = _below(text, at, 33) | ~live, _equal(text, at, 10) & live
+        if live & ((_below(text, at, 32) & ~(ends | _equal(text, at, 9))) | _equal(text, at, 35)):
             return -1, 0
         starts, after_gap = ~gaps & ((gaps << _ONE) | after_gap), gaps >> _U(63)
         while ends:

@@ -7,8 +7,9 @@ from uniqcover.errors import InputError
 from uniqcover.readers.decoding import count_lines, unix_lines
 from uniqcover.readers.source import Source
 from uniqcover.stream.plan import shown_memory
+from uniqcover.stream.scanner import PADDING
 
-BLOCK_SIZE = 2**20
+BLOCK_SIZE = 2**22
 
 
 class UnsplittableError(InputError):
@@ -46,13 +47,13 @@ def whole_blocks(source: Source, longest: int, moved: Callable[[int], None]) -> 
 def range_blocks(path: str, start: int, stop: int, first: bool, longest: int, moved: Any) -> Iterator[Any]:
     """The lines that begin in a range of bytes, as stored (see `cleaned`), in a buffer that is used again."""
     with _opened(path) as file:
-        at, buffer = start, bytearray(BLOCK_SIZE)
+        at, buffer = start, bytearray(min(BLOCK_SIZE, stop - start) + PADDING)
         if not first:
             file.seek(start - 1)
             at += len(_rest_of_line(file, longest)) - 1
         while at < stop:
             file.seek(at)
-            if not (size := file.readinto(memoryview(buffer)[: stop - at])):
+            if not (size := file.readinto(memoryview(buffer)[: min(BLOCK_SIZE, stop - at)])):
                 raise UnsplittableError(f"{path} became shorter while it was read")
             block: Any
             if cut := buffer.rfind(b"\n", 0, size) + 1:
