@@ -1,6 +1,7 @@
 """Streams, measured: ``python -m benchmarks.streams [--data DIR] [--scratch DIR] [SECTION ...]``.
 
 speed     1 GB of integer lines beside heapq.nlargest and wc -w, with one worker and two
+short     the same with short lines
 formats   the same with text tokens, and with gzip
 memory    peak memory on 200 MB and on 2 GB, and on a single line of 100 MB
 quality   the suite's cases in file order with few sets kept (needs --data)
@@ -56,8 +57,16 @@ def largest_lines(file: Path) -> None:
 
 
 def speed(options: argparse.Namespace) -> Rows:
-    """The baselines run once and the rest three times, of which the best is shown. The file is in the page cache."""
-    file = generated(options.scratch, "integers.txt", SETS_IN_A_GIGABYTE)
+    """50 to 150 elements a line. The baselines run once; of the rest, the best of three. The file is in the cache."""
+    return side_by_side(generated(options.scratch, "integers.txt", SETS_IN_A_GIGABYTE))
+
+
+def short(options: argparse.Namespace) -> Rows:
+    """The same with 10 elements a line."""
+    return side_by_side(generated(options.scratch, "short.txt", 10 * SETS_IN_A_GIGABYTE, 10**6, "--size", "10"))
+
+
+def side_by_side(file: Path) -> Rows:
     size = file.stat().st_size / 1e6
     streamed(file, 1)  # Compiles, if need be.
     times = {"`heapq.nlargest` over `set(line.split())`": timeit.timeit(partial(largest_lines, file), number=1)}
@@ -125,13 +134,13 @@ def quality(options: argparse.Namespace) -> Rows:
 
 
 # A child's peak memory counts its parent's, so that section runs before anything is loaded here.
-SECTIONS = {section.__name__: section for section in (memory, formats, speed, quality)}
+SECTIONS = {section.__name__: section for section in (memory, formats, speed, short, quality)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--data", type=Path, help="the folder of public inputs")
-    parser.add_argument("--scratch", type=Path, help="a folder in which 7 GB of generated streams stay for later runs")
+    parser.add_argument("--scratch", type=Path, help="a folder in which 8 GB of generated streams stay for later runs")
     parser.add_argument("--only", nargs="+", default=[""], metavar="CASE", help="the cases whose names begin so")
     parser.add_argument("--seed", type=int, default=0, help="the seed for quality")
     parser.add_argument("sections", nargs="*", default=list(SECTIONS), metavar="SECTION")

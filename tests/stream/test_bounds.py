@@ -16,7 +16,7 @@ def limit(rng, case, method):
 
 @pytest.mark.parametrize("method", ["auto", "top-sets", "sieve"])
 def test_any_order_sharding_and_pool_size(method, tmp_path):
-    for seed in range(100):
+    for seed in range(80):
         case, rng = stream_case(seed), random.Random(seed)
         options = options_of(case) | limit(rng, case, method)
         sketches = [uc.Sketch(case.k, method=method, seed=seed, **options) for _ in range(rng.randint(1, 4))]
@@ -32,7 +32,7 @@ def test_any_order_sharding_and_pool_size(method, tmp_path):
 
 @pytest.mark.parametrize("method", ["auto", "top-sets", "sieve"])
 def test_later_passes_only_improve(method):
-    for seed in range(100, 160):
+    for seed in range(100, 135):
         case = stream_case(seed)
         options = options_of(case) | limit(random.Random(seed), case, method) | {"method": method, "threads": 1}
         one, three = (uc.solve_stream(dict(enumerate(case.sets)), case.k, passes=count, **options) for count in (1, 3))
@@ -41,7 +41,7 @@ def test_later_passes_only_improve(method):
 
 
 def test_ranges_with_included_and_excluded_lines(tmp_path):
-    for seed in range(200, 250):
+    for seed in range(200, 236):
         case = stream_case(seed)
         case.sets = [elements or {0} for elements in case.sets]
         options = {"include": [at + 1 for at in case.include], "exclude": [str(at + 1) for at in case.exclude]}

@@ -57,7 +57,8 @@ class Weights:
     @property
     def digest(self) -> str | None:
         """The same for the same table in any order."""
-        content = self.index.keys.astype("<u8").tobytes() + self.values.astype("<f8").tobytes()
+        order = np.argsort(self.index.keys)
+        content = self.index.keys[order].astype("<u8").tobytes() + self.values[order].astype("<f8").tobytes()
         return hashlib.sha256(content).hexdigest() if self else None
 
     def of(self, keys: Keys) -> Floats:
