@@ -66,6 +66,6 @@ def draw_scale(ax: Axes, scene: Scene, window: Window) -> None:
     ax.plot([left, left + length], [bottom] * 2, color=INK, lw=2, solid_capstyle="butt", path_effects=halo, zorder=9)
     shown = shown_length(length, scene.ground.metric or not scene.ground.planar)
     backing = {"boxstyle": "square,pad=0.15", "color": "white", "alpha": 0.85}
-    ax.annotate(shown, (left + length / 2, bottom), (0, 5), fontsize=9, color=INK, bbox=backing, **_TEXT)
+    ax.annotate(shown, (left + length / 2, bottom), (0, 6.5), fontsize=9, color=INK, bbox=backing, **_TEXT)
     if scene.north_is_up:
         ax.annotate("↑\nN", (1, 1), (-12, -6), xycoords="axes fraction", va="top", fontsize=9, color=INK, **_TEXT)
