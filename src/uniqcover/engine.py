@@ -13,7 +13,7 @@ from uniqcover.bounds.reductions import reduce, restrict
 from uniqcover.bounds.subgradient import Subgradient
 from uniqcover.instance import Instance
 from uniqcover.knowledge import Knowledge
-from uniqcover.model import NOTHING, Model, top
+from uniqcover.model import NOTHING, Holders, Model, top
 from uniqcover.prepare import scaled
 from uniqcover.problem import Problem
 from uniqcover.result import Result
@@ -23,7 +23,7 @@ from uniqcover.settings import Settings
 from uniqcover.team import Team
 from uniqcover.watch import Watch
 
-_DEFAULT_WORK = 2e9
+_DEFAULT_WORK = 1.3e9
 """What each thread does when the user sets no limit."""
 
 
@@ -93,8 +93,8 @@ class _Run:
                 break
         self.post(self.value, self.chosen, descent.certificate.bound)
 
-    def greedy(self, model: Model, sets: Longs) -> None:
-        """With a budget, the better of going by gain and by gain for the cost."""
+    def greedy(self, model: Model, sets: Longs) -> Holders:
+        """With a budget, the better of going by gain and by gain for the cost. Returns the holders, for reuse."""
         holders = model.holders()
         for per_cost in (True, False) if model.budget else (False,):
             cover = new_cover(model, NOTHING, holders)
@@ -102,27 +102,28 @@ class _Run:
                 value, chosen = cover.best_choice
                 self.post(value, sets[chosen])
                 if self.watch.closed():
-                    return
+                    break
+        return holders
 
     def auto(self, start: Longs) -> None:
         whole, free = self.scaled.model, self.scaled.free
         start = whole.fit(start[self.problem.free[start]])
         self.post(whole.value(start), start)
-        if len(whole.members) > 2_000_000 and len(free) > (few := 2000 + 20 * whole.k):
+        if len(whole.members) > 2_000_000 and (few := min(2000 + 20 * whole.k, len(free) // 16)):
             # Reducing this much takes a while, so answer first from the largest sets.
             self.greedy(*restrict(whole, np.sort(free[top(self.potentials / (1 + whole.cost[free]), few)]))[:2])
             if self.over():
                 return
         model, sets = self.reduced()
-        self.greedy(model, sets)
+        holders = self.greedy(model, sets)
         if not self.over():
-            self.improve(model, sets)
+            self.improve(model, sets, holders)
 
-    def improve(self, model: Model, sets: Longs) -> None:
+    def improve(self, model: Model, sets: Longs, holders: Holders) -> None:
         settings = self.settings
         chosen = np.flatnonzero(np.isin(sets, self.chosen))
         known = Knowledge(model.value(chosen), chosen, model.potentials() / (1.0 + model.cost))
-        team = Team(model, known, self.scaled.cutoff, settings.seed, settings.threads)
+        team = Team(model, holders, known, self.scaled.cutoff, settings)
         counted = settings.time_limit is None and settings.gap is None
         with ThreadPoolExecutor(settings.threads, "uniqcover") as pool:
             for quota in _quotas(model, _DEFAULT_WORK * settings.effort if counted else math.inf):
@@ -140,6 +141,7 @@ class _Run:
 def _quotas(model: Model, total: float) -> Iterator[float]:
     """The work of each round: short at first, so that easy cases end soon, and never short beside a pass."""
     quota, longest = 3e5 + 20.0 * model.size, 3e7 + 20.0 * model.size
+    total /= min(3.0, max(1.0, len(model.weight) / 30_000))  # Work is slower once the elements outgrow the cache.
     total += 100 * model.size
     while total > 0:
         yield quota
@@ -161,5 +163,5 @@ def compile_kernels() -> None:
     """Load or compile every kernel, so that no run's clock counts it."""
     _compile_greedy()
     model, _ = _Run(_sample(), Settings()).reduced()
-    team = Team(model, Knowledge(0, NOTHING, np.zeros(model.n_sets)), lambda value: value, seed=0, threads=1)
+    team = Team(model, model.holders(), Knowledge(0, NOTHING, np.zeros(model.n_sets)), lambda value: value, Settings())
     team.rehearse()

@@ -8,6 +8,7 @@ from uniqcover.arrays import Floats, Indexes, Ints, Longs, row_positions
 from uniqcover.jit import lean
 
 NOTHING: Longs = np.zeros(0, np.int64)
+Holders = tuple[Longs, Indexes]
 _Numbers = TypeVar("_Numbers", Longs, Floats)
 
 
@@ -64,7 +65,7 @@ class Model(NamedTuple):
         ranked = ranked[: self.k]
         return ranked[np.cumsum(self.cost[ranked], dtype=np.int64) <= self.budget]
 
-    def holders(self) -> tuple[Longs, Indexes]:
+    def holders(self) -> Holders:
         """The transpose: the sets that hold element e are ``sets[starts[e]:starts[e + 1]]``."""
         starts = np.zeros(len(self.weight) + 1, np.int64)
         np.cumsum(self.frequency, out=starts[1:])

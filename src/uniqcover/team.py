@@ -10,17 +10,20 @@ import numpy as np
 
 from uniqcover.bounds.tree import Prover, deal
 from uniqcover.knowledge import Knowledge
-from uniqcover.model import Model
+from uniqcover.model import Holders, Model
 from uniqcover.search.portfolio import Searcher
+from uniqcover.settings import Settings
 
 
 class Team:
-    """Work is counted in units of about a nanosecond on a current processor."""
+    """Work is counted in units of one to three nanoseconds on a current processor."""
 
-    def __init__(self, model: Model, known: Knowledge, cutoff: Callable[[int], int], seed: int, threads: int) -> None:
+    def __init__(
+        self, model: Model, holders: Holders, known: Knowledge, cutoff: Callable[[int], int], settings: Settings
+    ) -> None:
         self.known, self.cutoff = known, cutoff
-        rngs = np.random.default_rng(seed).spawn(threads)
-        self.searchers = [Searcher(model, dataclasses.replace(known), rng) for rng in rngs]
+        rngs = np.random.default_rng(settings.seed).spawn(settings.threads)
+        self.searchers = [Searcher(model, holders, dataclasses.replace(known), rng) for rng in rngs]
         self.provers = [Prover(model, dataclasses.replace(known), cutoff) for _ in rngs]
         self.provers[0].plant()
         self._allotment = _Allotment()

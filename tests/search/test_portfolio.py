@@ -23,7 +23,7 @@ def test_each_kind_of_move_finds_feasible_and_mostly_best_choices(recipe):
     for model, rng in random_models(300):
         everything, known = values(model), nothing_known(model)
         for _ in range(2):  # The first run sets the scale of the temperature.
-            list(Runner(model, known, rng).run(recipe, 100_000, np.arange(model.n_sets)))
+            list(Runner(model, model.holders(), known, rng).run(recipe, 100_000, np.arange(model.n_sets)))
         assert everything[tuple(sorted(known.chosen))] == known.value
         found.append(known.value == max(everything.values()))
     assert np.mean(found) > 0.9
@@ -32,6 +32,6 @@ def test_each_kind_of_move_finds_feasible_and_mostly_best_choices(recipe):
 def test_the_portfolio_offers_only_feasible_choices_at_their_true_value():
     for model, rng in random_models(60):
         everything, known = values(model), nothing_known(model)
-        for _ in itertools.islice(Searcher(model, known, rng).steps, 400):
+        for _ in itertools.islice(Searcher(model, model.holders(), known, rng).steps, 400):
             assert everything[tuple(sorted(known.chosen))] == known.value
         assert known.value >= 0.999 * max(everything.values())

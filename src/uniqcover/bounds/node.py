@@ -41,7 +41,7 @@ def explore(
     if model.k <= 1:
         if model.k:
             gains = model.first_gains()
-            known.offer(model.constant + int(gains.max()), part.lift(gains.argmax(keepdims=True)))
+            known.offer(model.constant + int(gains.max()), part.lift(top(gains, 1)))
         return []
     point, active = node.warm.restore(part)
     best, active = yield from _tighten(part, point, active, node, known, cutoff)

@@ -53,7 +53,7 @@ def reduce(model: Model, sets: Longs, fixed: Longs) -> tuple[Model, Longs]:
     """`restrict`, and then drop the sets that no best choice needs. Returns the model and the sets that it keeps."""
     model, sets = restrict(model, sets, fixed)[:2]
     needed = np.flatnonzero(_needed(model))
-    if len(needed) < len(sets):
+    if len(needed) < len(sets) - len(model.members) // 1_000_000 * 100:  # A few are not worth a long pass.
         model, sets = restrict(model, needed).model, sets[needed]
     return model, sets
 

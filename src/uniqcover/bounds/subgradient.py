@@ -15,7 +15,7 @@ class Subgradient:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.level: Floats = 1.0 - model.base
+        self.level: Floats = 1 - model.base.astype(np.float64)
         self.certificate = certify(model, self.level)
         self.share: Floats = np.zeros(model.n_sets)
         self._pace = 1.0

@@ -139,5 +139,5 @@ def _candidate(model: Model, cover: Cover, dice: Dice) -> int:
         size = model.offsets[t + 1] - model.offsets[t]
         if size > 0:
             e = model.members[model.offsets[t] + below(dice, size)]
-            return np.int64(cover.holders[cover.starts[e] + below(dice, model.frequency[e])])
+            return int(cover.holders[cover.starts[e] + below(dice, model.frequency[e])])
     return below(dice, len(model.own))

@@ -7,7 +7,7 @@ import numpy as np
 
 from uniqcover.arrays import Indexes, Longs
 from uniqcover.jit import lean
-from uniqcover.model import Model
+from uniqcover.model import Holders, Model
 
 COUNT, VALUE, SPENT, BEST_COUNT, BEST_VALUE = range(5)
 """The entries of ``Cover.tally``."""
@@ -47,14 +47,14 @@ class Cover(NamedTuple):
         return int(self.tally[BEST_VALUE]), self.best[: self.tally[BEST_COUNT]].copy()
 
 
-def new_cover(model: Model, start: Longs, holders: tuple[Longs, Indexes]) -> Cover:
+def new_cover(model: Model, start: Longs, holders: Holders) -> Cover:
     """The state of the choice ``start``. ``holders`` is ``model.holders()``."""
     m, n = model.n_sets, len(model.weight)
     cover = Cover(
         np.empty(m, np.int64),
         np.full(m, -1, np.int64),
         np.zeros(m + 1 + _NOBODIES, np.int64),
-        model.base[:, None] * np.array([1, m, m * m], np.int64),
+        np.outer(model.base.astype(np.int64), [1, m, m * m]),
         np.empty((n, 4), np.int64),
         np.array([0, model.constant, 0, 0, model.constant], np.int64),
         np.empty(m, np.int64),
@@ -147,7 +147,7 @@ def _credit(prices: Longs, drop: Longs, e: int, sign: int) -> None:
 @lean
 def _begin(model: Model, cover: Cover, start: Longs) -> None:
     for e in range(len(model.weight)):
-        _price(cover.owners, cover.prices, np.uint32(e), model.weight[e], len(model.own))
+        _price(cover.owners, cover.prices, e, model.weight[e], len(model.own))
     for s in start:
         flip(model, cover, s)
     remember(model, cover)

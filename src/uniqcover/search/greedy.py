@@ -7,7 +7,7 @@ import numpy as np
 from uniqcover.arrays import Floats, Longs
 from uniqcover.jit import lean
 from uniqcover.model import Model
-from uniqcover.search.cover import COUNT, SPENT, Cover, flip, gains, remember, spread
+from uniqcover.search.cover import COUNT, SPENT, SWAP, Cover, flip, gains, remember, spread
 
 _BLOCK = 256
 
@@ -43,7 +43,7 @@ def _extend(model: Model, cover: Cover, gain: Longs, worth: Floats, ceilings: Fl
         flip(model, cover, best)
         work += spread(model, cover, gain, best)
         for e in model.members[model.offsets[best] : model.offsets[best + 1]]:
-            if cover.owners[e, 0] == 2:
+            if cover.prices[e, SWAP] < 0:  # Covered twice now, so its other holders no longer stand to lose it.
                 for holder in cover.holders[cover.starts[e] : cover.starts[e + 1]]:
                     ceilings[holder // _BLOCK] = max(ceilings[holder // _BLOCK], gain[holder] * worth[holder])
     remember(model, cover)

@@ -9,7 +9,7 @@ from uniqcover.arrays import Floats, Longs
 from uniqcover.bounds.reductions import restrict
 from uniqcover.bounds.tree import Prover
 from uniqcover.knowledge import Knowledge
-from uniqcover.model import NOTHING, Model, top
+from uniqcover.model import NOTHING, Holders, Model, top
 from uniqcover.search.annealing import price_all
 from uniqcover.search.cover import new_cover
 from uniqcover.search.recipes import Cookbook, Recipe
@@ -29,24 +29,25 @@ class _Activity:
 
 
 class Searcher:
-    def __init__(self, model: Model, known: Knowledge, rng: np.random.Generator) -> None:
+    def __init__(self, model: Model, holders: Holders, known: Knowledge, rng: np.random.Generator) -> None:
         self.model, self.known, self.rng = model, known, rng
+        self._runner = Runner(model, holders, known, rng)
+        self._near: Floats = np.zeros(0)
+        self._stale = 0.0
         self._elite: list[tuple[int, Longs]] = []
         self._cookbook = Cookbook(rng, roomy=len(known.chosen) < 0.9 * model.k)
-        self._length = min(1.5e7, 3000.0 * model.size)
+        self._length = min(max(1.5e7, 3.0 * model.size), 3000.0 * model.size)
         self.steps = self._work()
         """Yields the work done, a slice at a time, without end."""
 
     def rehearse(self) -> None:
         """Call every kernel of the search once."""
-        self._runner = Runner(self.model, self.known, self.rng)
         for recipe in (Recipe("swaps", 0.1), Recipe("flips", 0.1), Recipe("tabu", 3)):
             list(self._runner.run(recipe, 1, np.arange(self.model.n_sets)))
         list(repair(self._runner, 1))
         list(self._prices(self.known.chosen))
 
     def _work(self) -> Iterator[int]:
-        self._runner = Runner(self.model, self.known, self.rng)
         later = 4 * self._length  # Each kind of move gets a fresh start first.
         activities = [
             _Activity(self._build, 1.0),
@@ -63,7 +64,7 @@ class Searcher:
                 yield work
             if activity.run != self._build:  # Fresh choices feed all the others, whatever they find themselves.
                 won = self._runner.successes > before
-                activity.luck = min(4.0, activity.luck * 1.6) if won else max(0.4, activity.luck * 0.8)
+                activity.luck = min(10.0, activity.luck * 1.6) if won else max(0.4, activity.luck * 0.8)
             activity.due += spent / (activity.share * activity.luck)
 
     def _build(self, work: float) -> Iterator[int]:
@@ -113,8 +114,13 @@ class Searcher:
         count = int(breadth * (len(known.chosen) + 10))
         if count >= model.n_sets:
             return np.arange(model.n_sets)
-        prices = yield from self._prices(self._elite[self.rng.integers(len(self._elite))][1])
-        return np.unique(np.concatenate([top(known.promise, count * 2 // 3), top(prices, count // 3), known.chosen]))
+        if self._stale <= 0:  # Pricing every set is a pass over the whole model, so it must not be most of the work.
+            self._near = yield from self._prices(self._elite[self.rng.integers(len(self._elite))][1])
+            self._stale = 30.0 * model.size
+        self._stale -= self._length
+        yield 20 * model.n_sets
+        favoured, near = top(known.promise, count * 2 // 3), top(self._near, count // 3)
+        return np.unique(np.concatenate([favoured, near, known.chosen]))
 
     def _prices(self, chosen: Longs) -> Generator[int, None, Floats]:
         model = self.model

@@ -43,7 +43,7 @@ class Cookbook:
         if rng.random() < 0.15:
             parent = self._basics[rng.integers(len(self._basics))]
         else:
-            ranked = sorted(reversed(self._results[-_MEMORY:]), key=lambda result: -result[0])
+            ranked = sorted(self._results[: -_MEMORY - 1 : -1], key=lambda result: -result[0])
             parent = ranked[min(len(ranked), rng.geometric(0.45)) - 1][1]
         return dataclasses.replace(
             parent,

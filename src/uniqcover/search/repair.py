@@ -71,7 +71,7 @@ def _grow(model: Model, cover: Cover, dice: Dice, taken: Flags, found: Longs) ->
                 if owner < len(model.own) and not taken[cover.slot[owner]]:
                     slot = cover.slot[owner]
                     break
-                s = np.int64(cover.holders[cover.starts[e] + below(dice, model.frequency[e])])
+                s = int(cover.holders[cover.starts[e] + below(dice, model.frequency[e])])
         while slot < 0 or taken[slot]:
             slot = below(dice, cover.tally[COUNT])
         taken[slot], found[count] = True, cover.chosen[slot]

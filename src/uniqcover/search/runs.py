@@ -4,10 +4,10 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from uniqcover.arrays import Indexes, Longs
+from uniqcover.arrays import Longs
 from uniqcover.bounds.reductions import restrict
 from uniqcover.knowledge import Knowledge
-from uniqcover.model import NOTHING, Model
+from uniqcover.model import NOTHING, Holders, Model
 from uniqcover.search.annealing import flip_moves, swap_moves
 from uniqcover.search.chance import new_dice
 from uniqcover.search.cover import BEST_COUNT, BEST_VALUE, Cover, gains, new_cover
@@ -22,9 +22,9 @@ _CALL = 15_000
 class Runner:
     """Follows recipes, and hands whatever beats the best known choice to ``known`` at once."""
 
-    def __init__(self, model: Model, known: Knowledge, rng: np.random.Generator) -> None:
+    def __init__(self, model: Model, holders: Holders, known: Knowledge, rng: np.random.Generator) -> None:
         self.model, self.known, self.rng, self.dice = model, known, rng, new_dice(rng)
-        self.holders: tuple[Longs, Indexes] = model.holders()
+        self.holders = holders
         self.successes = 0
 
     @property
