@@ -1,6 +1,7 @@
 """From text to keys. A key is a seeded 64-bit hash of an element's bytes, defined in docs/sketch-format.md."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,8 @@ class LineScanner:
         Otherwise the offsets and keys of the lines that are not blank, their numbers from 1, and the number of lines.
         A memoryview must be the start of a bytearray that has `PADDING` to spare; that saves a copy.
         """
-        text = np.frombuffer(block.obj, np.uint8) if isinstance(block, memoryview) else _padded(block)
+        whole = getattr(block, "obj", None)
+        text = _padded(block) if whole is None else np.frombuffer(whole, np.uint8)
         if not (most := len(block) // 2 + 2) <= len(self._columns[0]) <= max(2**23, 4 * most):
             self._reserve(most + most // 8)
         offsets, keys, numbers = self._columns
@@ -99,7 +101,7 @@ def _load(context: Any, builder: Any, signature: Any, arguments: Any, kind: Any)
 @_intrinsic
 def _word(_: Any, text: Any, at: Any) -> Any:
     """The eight bytes from ``at`` as one number."""
-    return types.uint64(text, types.int64), lambda *call: _load(*call, ir.IntType(64))
+    return types.uint64(text, types.int64), partial(_load, kind=ir.IntType(64))
 
 
 @_intrinsic

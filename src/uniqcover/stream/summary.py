@@ -24,7 +24,7 @@ from uniqcover.stream.weights import Weights
 
 LINE_MASK = 2**PLACE_BITS - 1
 _POOLS: dict[str, type[Pool]] = {"auto": MixedPool, "top-sets": Pool, "sieve": Sieve}
-_CURE = "rename one of the sets or, if they are the same set, bring its rows together in one input"
+_CURE = "sort the rows by set so that each set stands together in one input, or rename one of two different sets"
 
 
 @dataclass(frozen=True)
