@@ -30,6 +30,11 @@ def lean(function: _F) -> _F:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+def inner(function: _F) -> _F:
+    """Like `lean`, for a function that only kernels call. It compiles sooner for having no way in from Python."""
+    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+
+
 def _compile(function: _F, **options: bool) -> _F:
     jit = functools.partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     try:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uniqcover.arrays import Flags, Indexes, Ints, Longs
-from uniqcover.jit import lean
+from uniqcover.jit import inner, lean
 from uniqcover.model import NOTHING, Model, most_sets
 
 
@@ -158,7 +158,7 @@ def _drop_equals(model: Model, order: Longs, needed: Flags) -> None:
             best = s
 
 
-@lean
+@inner
 def _same_members(model: Model, s: int, t: int) -> bool:
     size = model.offsets[s + 1] - model.offsets[s]
     same = size == model.offsets[t + 1] - model.offsets[t]

@@ -21,7 +21,7 @@ import numpy as np
 
 from uniqcover.arrays import Floats, Longs
 from uniqcover.bounds.certificate import Certificate, certify
-from uniqcover.jit import lean
+from uniqcover.jit import inner, lean
 from uniqcover.model import Model
 
 Y, COVER, CROWD, CLASH = range(4)
@@ -210,12 +210,12 @@ def _iterate(work: _Work, prices: Floats, k: int, budget: float, first: int, sto
             cold[row, CLASH] = a * clash + b * cold[row, CLASH] + c * cold[row, _ANCHOR + CLASH]
 
 
-@lean
+@inner
 def _shifted(sets: Floats, prices: Floats, i: int) -> float:
     return sets[_NEXT, i] - sets[_STEP, i] * (prices[0] + prices[1] * sets[_COST, i])
 
 
-@lean
+@inner
 def _project(sets: Floats, prices: Floats, k: int, budget: float) -> None:
     """Find the prices at which the next x meets the count and the budget, by Newton steps kept inside a bracket."""
     for turn in range(4 if budget > 0 else 1):

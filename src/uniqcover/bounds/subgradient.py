@@ -6,7 +6,7 @@ import numpy as np
 
 from uniqcover.arrays import Floats, Longs
 from uniqcover.bounds.certificate import certify, leaders
-from uniqcover.jit import lean
+from uniqcover.jit import inner, lean
 from uniqcover.model import Model
 
 
@@ -59,7 +59,7 @@ def _step(model: Model, chosen: Longs, level: Floats, direction: Floats, count: 
         level[e] = min(high, max(low, level[e] + fall / norm * direction[e]))
 
 
-@lean
+@inner
 def _range(model: Model, e: int) -> tuple[float, float]:
     """The levels worth trying for element e."""
     most = min(model.k, model.frequency[e])

@@ -7,7 +7,7 @@ to several cheap ones and back. Only feasible choices are remembered.
 import numpy as np
 
 from uniqcover.arrays import Longs
-from uniqcover.jit import lean
+from uniqcover.jit import inner, lean
 from uniqcover.model import Model
 from uniqcover.search.chance import Dice, accepts, below, tolerance
 from uniqcover.search.cover import ADD, COUNT, FIRST, SECOND, SPENT, SWAP, Cover, flip, remember, spread
@@ -29,7 +29,7 @@ def swap_moves(
         excess = cover.tally[SPENT] - model.budget
         # The move is taken if its worth, with the fine that it would pay, reaches this.
         needed = tolerance(dice, temperature) - fine * max(0, excess)
-        worth, leaver, spent = -np.inf, -1, 80 + 3 * size + 2 * min(2 * size, cover.tally[COUNT])
+        worth, leaver, spent = -np.inf, s, 80 + 3 * size + 2 * min(2 * size, cover.tally[COUNT])
         if cover.slot[s] >= 0:
             worth, spent = cover.drop[s] - fine * max(0, excess - model.cost[s]), 20
         elif model.budget or size > cover.tally[COUNT] or _at_most(model, cover, bonus, s, weakest) >= needed:
@@ -37,7 +37,8 @@ def swap_moves(
         if worth >= needed:
             if leaver >= 0:
                 flip(model, cover, leaver)
-            flip(model, cover, s)
+            if leaver != s:
+                flip(model, cover, s)
             remember(model, cover)
             weakest = _weakest(model, cover, fine)
             spent += 30 * size + 2 * cover.tally[COUNT]
@@ -70,7 +71,7 @@ def flip_moves(
     return over / work
 
 
-@lean
+@inner
 def best_exchange(model: Model, cover: Cover, bonus: Longs, s: int, weakest: int, fine: float) -> tuple[float, int]:
     """The best that adding ``s`` can be worth, fine paid, and the set that should leave for it, or -1."""
     members, prices = model.members[model.offsets[s] : model.offsets[s + 1]], cover.prices
@@ -99,7 +100,7 @@ def best_exchange(model: Model, cover: Cover, bonus: Longs, s: int, weakest: int
     return gain + best, leaver
 
 
-@lean
+@inner
 def _at_most(model: Model, cover: Cover, bonus: Longs, s: int, weakest: int) -> int:
     """A quick upper bound on `best_exchange` without a budget, which is enough to turn down most offers."""
     members, prices = model.members[model.offsets[s] : model.offsets[s + 1]], cover.prices
@@ -122,7 +123,7 @@ def price_all(model: Model, cover: Cover, bonus: Longs, fine: float, out: np.nda
         out[s] = np.inf if cover.slot[s] >= 0 else best_exchange(model, cover, bonus, s, weakest, fine)[0]
 
 
-@lean
+@inner
 def _weakest(model: Model, cover: Cover, fine: float) -> int:
     weakest, best = -1, -np.inf
     for t in cover.chosen[: cover.tally[COUNT]]:
@@ -131,7 +132,7 @@ def _weakest(model: Model, cover: Cover, fine: float) -> int:
     return weakest
 
 
-@lean
+@inner
 def _candidate(model: Model, cover: Cover, dice: Dice) -> int:
     """Half of the time any set, else one that meets a chosen set."""
     if cover.tally[COUNT] > 0 and below(dice, 2):

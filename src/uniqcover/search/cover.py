@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uniqcover.arrays import Indexes, Longs
-from uniqcover.jit import lean
+from uniqcover.jit import inner, lean
 from uniqcover.model import Holders, Model
 
 COUNT, VALUE, SPENT, BEST_COUNT, BEST_VALUE = range(5)
@@ -123,7 +123,7 @@ def remember(model: Model, cover: Cover) -> None:
             cover.best[i] = cover.chosen[i]
 
 
-@lean
+@inner
 def _price(owners: Longs, prices: Longs, e: int, weight: int, m: int) -> None:
     times, total = owners[e, _TIMES], owners[e, _SUM]
     # Spreading "nobody" over several numbers keeps branch-free loops from queueing on one address.
@@ -136,7 +136,7 @@ def _price(owners: Longs, prices: Longs, e: int, weight: int, m: int) -> None:
     prices[e, FIRST], prices[e, SECOND] = total if times == 1 else first, second
 
 
-@lean
+@inner
 def _credit(prices: Longs, drop: Longs, e: int, sign: int) -> None:
     """Enter or strike out element e in its owners' ``drop``: a sole owner would lose it, one of two would free it."""
     amount = -sign * (prices[e, SWAP] + prices[e, ADD])

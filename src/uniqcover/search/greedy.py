@@ -32,7 +32,7 @@ def _extend(model: Model, cover: Cover, gain: Longs, worth: Floats, ceilings: Fl
                 block = other
         if ceilings[block] <= 0:
             break
-        best, top = -1, 0.0
+        best, top = block * _BLOCK, 0.0
         for s in range(block * _BLOCK, min(len(gain), (block + 1) * _BLOCK)):
             if gain[s] * worth[s] > top and cover.slot[s] < 0 and cover.tally[SPENT] + model.cost[s] <= model.budget:
                 best, top = s, gain[s] * worth[s]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uniqcover.arrays import Longs
-from uniqcover.jit import lean
+from uniqcover.jit import inner, lean
 from uniqcover.model import Model
 from uniqcover.search.chance import Dice, below
 from uniqcover.search.cover import COUNT, SPENT, Cover, flip, gains, remember, spread
@@ -62,7 +62,7 @@ def tabu_moves(model: Model, cover: Cover, tabu: Tabu, dice: Dice, tenure: int, 
             tabu.release[due % _RING] = s
 
 
-@lean
+@inner
 def _choose(model: Model, cover: Cover, tabu: Tabu, dice: Dice) -> int:
     tally = cover.tally
     leaver, relief = _best_drop(cover, tabu, dice)
@@ -76,7 +76,7 @@ def _choose(model: Model, cover: Cover, tabu: Tabu, dice: Dice) -> int:
     return joiner
 
 
-@lean
+@inner
 def _best_drop(cover: Cover, tabu: Tabu, dice: Dice) -> tuple[int, int]:
     best, top, ties = -1, -_BARRED, 0
     for t in cover.chosen[: cover.tally[COUNT]]:
@@ -88,7 +88,7 @@ def _best_drop(cover: Cover, tabu: Tabu, dice: Dice) -> tuple[int, int]:
     return best, top
 
 
-@lean
+@inner
 def _best_add(score: Longs, dice: Dice) -> int:
     """A set with the top score, at random. Whole blocks are scanned without a branch, which vectorises."""
     best, top, ties = -1, -_BARRED // 2, 0
