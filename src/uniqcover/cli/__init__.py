@@ -1,11 +1,15 @@
 """The ``uniqcover`` command. This is the only part of the package that prints."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and exit with its status."""
+    if arguments is None:
+        _calm_the_collector()
     try:
         from uniqcover.cli.app import app
         from uniqcover.cli.failures import explained
@@ -14,3 +18,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
             app(arguments, prog_name="uniqcover")
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _calm_the_collector() -> None:
+    """Loading Numba makes many objects that last to the end, which would be searched again and again, and at exit."""
+    gc.set_threshold(1_000_000)
+    atexit.register(gc.freeze)

@@ -1,9 +1,7 @@
 """The options and the progress bar that `stream`, `sketch` and `merge` share."""
 
-import gc
 import glob
 import os
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -100,7 +98,6 @@ def watched(run: Run, lost: str) -> Iterator[Callable[[Progress], None] | None]:
     """Show a run's progress on a terminal, and yield the solver's ``progress``. After Ctrl-C, say what is ``lost``."""
     try:
         with status_line("Reading") as show:
-            _load_libraries()
             if on_terminal():
                 run.reading = _Bar(show)
             yield (lambda now: show(_solving(now))) if on_terminal() else None
@@ -108,20 +105,6 @@ def watched(run: Run, lost: str) -> Iterator[Callable[[Progress], None] | None]:
         cause = "before the end of the stream, and nothing bounds the sets not read" if run.summary is None else "early"
         remark(f"Stopped by Ctrl-C {cause}: {lost}.")
         raise
-
-
-def _load_libraries() -> None:
-    """Numba makes many objects that last to the end. The collector would search them again and again, and at exit."""
-    if "numba" in sys.modules or not gc.isenabled():
-        return
-    gc.disable()
-    try:
-        from uniqcover.stream import formats
-
-        formats.value_keys([""], 0)
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 class _Bar:
