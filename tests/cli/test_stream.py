@@ -1,3 +1,4 @@
+import re
 import signal
 import subprocess
 import sys
@@ -52,3 +53,26 @@ def test_ctrl_c_in_the_first_pass_gives_no_answer():
         process.send_signal(signal.SIGINT)
         out, err = process.communicate()
     assert (process.returncode, out) == (130, b"") and b"nothing bounds the sets not read" in err
+
+
+@pytest.mark.parametrize("weights", [(), ("--weights", "weights.csv")])
+def test_every_report_names_the_pairs_that_collide(run, gmt, tmp_path, weights):
+    file = gmt({"left": [1, 2, 3, 4], "spare": [1, 7], "right": [4, 5, 6, 7]})
+    (tmp_path / "weights.csv").write_text("element,weight\n4,0.25\n")
+    run("sketch", file, "-k", 2, "-o", "all.sketch", *weights)
+    commands = [
+        ("stream", file, "-k", 2, "--keep", 3, "--passes", 2, *weights),
+        ("merge", "all.sketch"),
+        ("evaluate", file, "--set", "left", "right", *weights),
+    ]
+    for command in commands:
+        assert run(*command, "--report", "plan.html").status == 0
+        section = (tmp_path / "plan.html").read_text().split('id="collisions"')[1].split("</section>")[0]
+        assert re.sub("<.*?>", " ", section).split()[-3:] == ["left", "right", "0.25" if weights else "1"]
+
+
+def test_a_spoilt_first_weight_is_not_lost_in_silence(run, gmt, tmp_path):
+    (tmp_path / "weights.csv").write_text("1,about 3\n2,5\n3,1\n")
+    (tmp_path / "named.csv").write_text("tract,weight\n2,5\n")
+    assert "about 3" in run("stream", gmt(), "-k", 2, "--weights", "weights.csv").err
+    assert "header" not in run("stream", gmt(), "-k", 2, "--weights", "named.csv").err

@@ -6,7 +6,7 @@ import typer
 
 from uniqcover import evaluation
 from uniqcover.cli.ids import check_ids
-from uniqcover.cli.output import OutputOptions
+from uniqcover.cli.output import About, OutputOptions
 from uniqcover.cli.reading import AmountOptions, InputFile, ReadOptions, load
 
 
@@ -27,4 +27,4 @@ def evaluate(
     instance = load(file, reading, amounts)
     ids = [*sets, *(more_sets or [])]
     check_ids(instance, ids, "--set")
-    out.present(evaluation.evaluate(instance, ids), instance.description)
+    out.present(evaluation.evaluate(instance, ids), instance.description, instance, About(file))

@@ -39,5 +39,6 @@ def merge(sketches: Sketches, solving: PoolOptions, out: OutputOptions, save: Sa
     if save is not None:
         whole.save(save)
     with progress_line() as progress:
-        result = whole.solve(progress=progress, **vars(solving))
-    out.present(result, held_line(whole._finished()))
+        result, conclusion = whole._solved(progress=progress, **vars(solving))
+    summary = whole._finished()
+    out.present(result, held_line(summary), conclusion.instance(summary.pool.weights) if out.report else None)

@@ -31,5 +31,6 @@ def stream(
         result = run.solve(
             passes, solving.settings(options.seed, None if options.scheduler else options.workers, progress)
         )
-    assert run.summary is not None
-    out.present(result, "\n".join([run.description, held_line(run.summary, run.passes), *chance_line(result)]))
+    assert run.summary is not None and run.conclusion is not None
+    heading = "\n".join([run.description, held_line(run.summary, run.passes), *chance_line(result)])
+    out.present(result, heading, run.conclusion.instance(run.summary.pool.weights) if out.report else None)

@@ -53,6 +53,9 @@ def amount_table(
             f"{_OWNER[kind]} and {kind}; {table.listing()}"
         )
     ids, numbers = places[::-1] if named == places[0] else places
+    if labels is None and table.has_header and not any(map(is_usual_name, table.names)):
+        # With no ids to compare, a first row whose number is spoilt looks just like this.
+        notice(f"{table.name}: its first row was taken as a header; {table.listing()}")
     return table, table.text(ids, required=True), table.amounts(numbers, kind)
 
 

@@ -26,7 +26,7 @@ def load(path: str | os.PathLike[str], options: Options) -> Instance:
         if options.sheet is not None and source.container != "workbook":
             raise InputError(f"{source.name} is not a workbook, so it has no sheets; leave out --sheet")
         form = detect_format(source, options)
-        _check_options(source.name, form, options)
+        check_options(source.name, form, options)
         reading: Reading = import_module(f"uniqcover.readers.{form}").read(source, options)
     if not reading.instance.n_sets:
         notice(f"{source.name} holds no sets")
@@ -43,7 +43,7 @@ def load_frame(frame: Any, options: Options) -> Instance:
         form = options.format or typed_format(table, options)
         if form not in ("pairs", "matrix", "edges"):
             raise InputError(f"a table cannot be read as {form}; its formats are pairs, matrix and edges")
-        _check_options(table.name, form, options)
+        check_options(table.name, form, options)
         return _finished(
             table.name, form, import_module(f"uniqcover.readers.{form}").from_table(table, options), options
         )
@@ -57,7 +57,7 @@ def load_frame(frame: Any, options: Options) -> Instance:
         raise InputError(message) from None
 
 
-def _check_options(name: str, form: str, options: Options) -> None:
+def check_options(name: str, form: str, options: Options) -> None:
     """An option that would be ignored is refused."""
     for flag in options.column_flags:
         if flag in ("--weight-column", "--cost-column") and form not in _WITH_AMOUNTS:

@@ -100,28 +100,28 @@ class Comments:
     def __init__(self, source: Source) -> None:
         self._name = source.name
         self._pattern = r"^\s*#[\s#]" if source.hash_ids else r"^\s*#"
-        self._doubtful: list[int] = []
+        self.doubtful: list[int] = []
 
     def holds(self, number: int, line: str) -> bool:
         """Whether one line is a comment."""
         if "#" not in line or not re.match(self._pattern, line):
             return False
         if line.lstrip()[1:2].isalnum():
-            self._doubtful.append(number)
+            self.doubtful.append(number)
         return True
 
     def among(self, lines: Any, numbers: Longs) -> Flags:
         """Which lines are comments."""
         comments = matching(lines, self._pattern)
-        self._doubtful += numbers[comments & matching(lines, r"^\s*#[\pL\pN]")].tolist()
+        self.doubtful += numbers[comments & matching(lines, r"^\s*#[\pL\pN]")].tolist()
         return comments
 
     def report(self) -> None:
         """Give notice of the doubtful ones."""
-        if self._doubtful:
+        if self.doubtful:
             notice(
-                f"{self._name}: lines that begin with # were skipped as comments, though {len(self._doubtful):,} of "
-                f"them could begin with an id, such as line {self._doubtful[0]}"
+                f"{self._name}: lines that begin with # were skipped as comments, though {len(self.doubtful):,} of "
+                f"them could begin with an id, such as line {self.doubtful[0]}"
             )
 
 

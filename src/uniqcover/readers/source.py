@@ -81,6 +81,10 @@ class Source:
         """Close the file. Standard input stays open."""
         self._stack.close()
 
+    def rename(self, name: str) -> None:
+        """Change what messages call the file."""
+        self.name = self._transcoder.name = name
+
     @property
     def position(self) -> int:
         """Stored bytes consumed so far."""

@@ -10,16 +10,19 @@ from uniqcover.approx.ratios import phi
 from uniqcover.arrays import Floats, Longs
 from uniqcover.errors import notice
 from uniqcover.evaluation import Evaluation, SetShare, recount
+from uniqcover.instance import Instance
 from uniqcover.problem import Problem
 from uniqcover.result import TOLERANCE, Progress, Result
 from uniqcover.settings import Settings
 from uniqcover.stream.bounds import added, plain_bound, pool_problem, stand_in_sizes, unsampled_bound
+from uniqcover.stream.index import Index
 from uniqcover.stream.mixed import MixedPool
 from uniqcover.stream.plan import FAILURE
 from uniqcover.stream.pool import Pool
 from uniqcover.stream.sets import Sets
 from uniqcover.stream.sieve import Sieve
 from uniqcover.stream.summary import Summary
+from uniqcover.stream.weights import Weights
 
 _EFFORT = 0.3
 """The work of all threads together on a pool that is not the whole stream, as a share of one thread's in `solve`."""
@@ -49,6 +52,15 @@ class Conclusion:
     def optimal(self) -> bool:
         value = self.evaluation.value
         return not self.estimated and self.certain - value <= (0 if isinstance(value, int) else TOLERANCE * value)
+
+    def instance(self, weights: Weights) -> Instance | None:
+        """The chosen sets under the user's ids, unless only a sample of their elements is held."""
+        if self.sampled:
+            return None
+        index = Index()
+        members = index.add(self.chosen.keys)
+        sets = Instance._from_rows(self.chosen.offsets.copy(), members, self.evaluation.selected, range(len(index)))
+        return sets._with(weights=weights.spread(index.keys)) if weights else sets
 
     def result(self, method: str, began: float) -> Result:
         value, seconds = self.evaluation.value, time.perf_counter() - began

@@ -36,7 +36,7 @@ LAYOUTS = {
 def streamed_format(source: Source, options: Options) -> str:
     """The format, after refusing whatever cannot be done in one pass."""
     from uniqcover.readers.detect import detect_format
-    from uniqcover.readers.load import _check_options
+    from uniqcover.readers.load import check_options
 
     if options.sheet is not None and source.container != "workbook":
         raise InputError(f"{source.name} is not a workbook, so it has no sheets; leave out --sheet")
@@ -48,7 +48,7 @@ def streamed_format(source: Source, options: Options) -> str:
             f"{source.name} is read as {form}, which cannot be streamed; use `uniqcover solve`, or give --format with "
             f"one of {', '.join(LAYOUTS)}"
         )
-    _check_options(source.name, form, options)
+    check_options(source.name, form, options)
     if options.transpose and form != "pairs":
         raise InputError(f"{source.name}: a stream can --transpose only a table of memberships; use `uniqcover solve`")
     if form in ("lines", "baskets"):  # The shared reader judges the options, and remarks on a likely header.
@@ -144,8 +144,8 @@ class Decoder:
             comments = Comments(self)  # type: ignore[arg-type]
             wanted = ~comments.among(found, numbers)
             found, numbers = keep(found, wanted), numbers[wanted]
-            if comments._doubtful:
-                self.doubtful = (self.doubtful[0] + len(comments._doubtful), self.doubtful[1] or comments._doubtful[0])
+            if comments.doubtful:
+                self.doubtful = (self.doubtful[0] + len(comments.doubtful), self.doubtful[1] or comments.doubtful[0])
         return found, numbers
 
     def _listed(self, rows: Rows) -> Batch:

@@ -122,7 +122,7 @@ def opened(part: Part, options: Options) -> Source:
         source = Source(part.path, encoding=options.encoding)
     except InputError as error:
         raise InputError(str(error).replace(part.path, part.name) if part.path != "-" else str(error)) from None
-    source.name = source._transcoder.name = part.name
+    source.rename(part.name)
     return source
 
 

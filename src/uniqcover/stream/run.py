@@ -14,6 +14,7 @@ from uniqcover.settings import Settings
 from uniqcover.stream.plan import Plan
 
 if TYPE_CHECKING:
+    from uniqcover.stream.conclusion import Conclusion
     from uniqcover.stream.feed import Reading
     from uniqcover.stream.summary import Summary
     from uniqcover.stream.weights import Weights
@@ -97,6 +98,7 @@ class Run:
     description: str = ""
     passes: int = 0
     summary: "Summary | None" = None
+    conclusion: "Conclusion | None" = None
 
     def summarise(self) -> "Summary":
         """Make one pass and solve nothing."""
@@ -111,7 +113,7 @@ class Run:
         with self._opened(whole_number(passes, "passes", 1)) as feed:
             job, summary = self._first_pass(feed)
             best = refined(conclude(summary, settings, began), summary, feed, job, passes, settings, began)
-            self.passes = feed.passes
+            self.passes, self.conclusion = feed.passes, best
         return best.result(self.plan.method, began)
 
     def _opened(self, passes: int) -> Any:

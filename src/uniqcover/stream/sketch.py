@@ -13,6 +13,7 @@ from uniqcover.stream.plan import PLACE_BITS, Plan
 from uniqcover.stream.run import planned, warn_of_unchecked_ids
 
 if TYPE_CHECKING:
+    from uniqcover.stream.conclusion import Conclusion
     from uniqcover.stream.objects import Tray
     from uniqcover.stream.summary import Summary
 
@@ -100,13 +101,7 @@ class Sketch:
         progress: Callable[[Progress], object] | None = None,
     ) -> Result:
         """Choose among the sets held, with a bound for all sets seen. The sketch can go on afterwards."""
-        from uniqcover.stream.conclusion import conclude
-
-        plan, began = self._summary.plan, time.perf_counter()
-        settings = Settings.checked(time_limit=time_limit, gap=gap, seed=plan.seed, threads=threads, progress=progress)
-        summary = self._finished()
-        warn_of_unchecked_ids(summary)
-        return conclude(summary, settings, began).result(plan.method, began)
+        return self._solved(time_limit=time_limit, gap=gap, threads=threads, progress=progress)[0]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the sketch, atomically, in a format that later versions read on any machine."""
@@ -130,6 +125,16 @@ class Sketch:
     def __repr__(self) -> str:
         plan = self._summary.plan
         return f"<Sketch: k={plan.k}, {plan.method}, {counted(self.n_sets, 'set')} seen>"
+
+    def _solved(self, **options: Any) -> tuple[Result, "Conclusion"]:
+        from uniqcover.stream.conclusion import conclude
+
+        plan, began = self._summary.plan, time.perf_counter()
+        settings = Settings.checked(seed=plan.seed, **options)
+        summary = self._finished()
+        warn_of_unchecked_ids(summary)
+        conclusion = conclude(summary, settings, began)
+        return conclusion.result(plan.method, began), conclusion
 
     def _new_tray(self) -> "Tray":
         from uniqcover.stream.objects import Tray
