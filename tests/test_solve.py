@@ -6,6 +6,7 @@ import subprocess
 import sys
 import textwrap
 
+import numpy as np
 import pytest
 
 import uniqcover as uc
@@ -140,3 +141,9 @@ def test_ctrl_c_returns_the_best_answer():
         assert child.stdout.readline() == "working\n"
         child.send_signal(signal.SIGINT)
         assert child.stdout.read().splitlines()[-1] == "True feasible True"
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", [np.float16, np.float32, np.uint8])
+def test_narrow_numbers_are_weights_like_any_other(kind):
+    assert uc.solve([[1], [2]], 1, weights={1: kind(3)}).value == 3

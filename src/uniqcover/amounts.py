@@ -22,7 +22,9 @@ def amount(value: Any, what: str) -> float:
     """``value`` as a float, or an error that calls it ``what``."""
     if not isinstance(value, Real | Decimal | np.bool_):
         raise InputError(f"{what} is {quoted(value)}, which is not a number")
-    if value != value or not 0 <= value <= LARGEST_AMOUNT:  # type: ignore[operator]
+    if isinstance(value, np.generic):  # A narrow float would overflow in the comparison.
+        value = value.item()
+    if value != value or not 0 <= value <= LARGEST_AMOUNT:
         raise InputError(f"{what} is {value}; it must be finite, not negative, and at most {LARGEST_AMOUNT:g}")
     return float(value)
 

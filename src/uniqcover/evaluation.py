@@ -1,7 +1,7 @@
 """Scoring a choice of sets by counting from the input. Every value that the package reports comes from here."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -48,9 +48,8 @@ class Evaluation:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``uniqcover evaluate --json`` prints."""
-        fields = asdict(self)
-        fields["sets"] = fields.pop("sets")  # The long entry goes last.
-        return {"selected": self.selected, "value": self.value, **fields}
+        totals = {name: entry for name, entry in vars(self).items() if name != "sets"}
+        return {"selected": self.selected, "value": self.value, **totals, "sets": [vars(s).copy() for s in self.sets]}
 
     def to_table(self) -> Any:
         """A PyArrow table with a row for each chosen set. Ids of mixed or compound types become text."""

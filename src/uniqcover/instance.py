@@ -48,7 +48,7 @@ class Instance:
             raise InputError(f"more than {MOST_IDS:,} sets or elements cannot be held at once; stream the input")
         self = cls.__new__(cls)
         self._offsets, self._members = _canonical(
-            np.require(offsets, np.int64, "CW"), np.require(members, np.int32, "CW"), len(element_ids)
+            np.require(offsets, np.int64, ["C", "W"]), np.require(members, np.int32, ["C", "W"]), len(element_ids)
         )
         self._set_ids, self._element_ids = Labels(set_ids), Labels(element_ids)
         return self
