@@ -1,16 +1,10 @@
-"""Siting at scale, and the quality of the answers on real geography.
+"""Siting at scale: build a million clients' sets, solve, and write the report. Run ``python -m benchmarks.sites``.
 
-    python -m benchmarks.sites                       # build a million clients' sets, solve, and write the report
-    python -m benchmarks.sites --data DIR --no-scale # the rows of DIR/suite.csv whose format is sites
-
-The scale run is a process of its own that starts from two CSV files. Its memory is the whole process's peak so far.
+The run is a process of its own that starts from two CSV files. Its memory is the whole process's peak so far.
 """
 
 import argparse
-import csv
-import json
 import resource
-import shlex
 import subprocess
 import sys
 import tempfile
@@ -63,41 +57,23 @@ def measure_here(folder: Path, radius: str, k: int, seconds: float, report: Path
     done("Write the report", f"{report.stat().st_size / 1e6:.2f} MB")
 
 
-def suite(data: Path, seconds: float) -> None:
-    print(f"| Case | Value after {seconds:g} s | Of the best known | Gap to the bound |\n|---|---:|---:|---:|")
-    with open(data / "suite.csv", encoding="utf-8") as file:
-        cases = [case for case in csv.DictReader(file) if case["format"] == "sites"]
-    for case in cases:
-        options = [*shlex.split(case["options"]), "-k", case["k"], "--time-limit", str(seconds), "--json"]
-        command = [sys.executable, "-m", "uniqcover", "sites", str(data / case["file"]), *options]
-        answer = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
-        share = answer["value"] / float(case["best_known"])
-        print(f"| {case['case']} | {answer['value']:,} | {share:.2%} | {answer['gap']:.1%} |", flush=True)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--clients", type=int, default=1_000_000)
     parser.add_argument("--sites", type=int, default=100_000)
     parser.add_argument("-k", type=int, default=1000)
     parser.add_argument("--time-limit", type=float, default=10)
-    parser.add_argument("--report", type=Path, help="keep the scale run's report here")
-    parser.add_argument("--data", type=Path, help="the folder that holds suite.csv")
-    parser.add_argument("--no-scale", action="store_true")
+    parser.add_argument("--report", type=Path, help="keep the report here")
     parser.add_argument("--measure", nargs=2, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.measure:
         folder, radius = Path(options.measure[0]), options.measure[1]
         measure_here(folder, radius, options.k, options.time_limit, options.report or folder / "plan.html")
         return
-    if not options.no_scale:
-        with tempfile.TemporaryDirectory() as scratch:
-            radius = write_tables(Path(scratch), options.clients, options.sites)
-            subprocess.run(
-                [sys.executable, "-m", "benchmarks.sites", *sys.argv[1:], "--measure", scratch, radius], check=True
-            )
-    if options.data:
-        suite(options.data, options.time_limit)
+    with tempfile.TemporaryDirectory() as scratch:
+        radius = write_tables(Path(scratch), options.clients, options.sites)
+        command = [sys.executable, "-m", "benchmarks.sites", *sys.argv[1:], "--measure", scratch, radius]
+        subprocess.run(command, check=True)
 
 
 if __name__ == "__main__":

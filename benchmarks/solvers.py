@@ -3,8 +3,8 @@
     python -m benchmarks.solvers                # generated cases, about 15 minutes
     python -m benchmarks.solvers --data DIR     # the rows of DIR/suite.csv, about an hour for twenty
 
-Every run has a process of its own, and every value is recounted here. ``--record FILE`` keeps the measurements as they
-come, and a later command with the same file makes only the missing ones.
+Each run of a peer has a process of its own, and every value is recounted here. ``--record FILE`` keeps the measurements
+as they come, and a later command with the same file makes only the missing ones.
 """
 
 import argparse
@@ -15,6 +15,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,8 @@ import uniqcover as uc
 from benchmarks import solver_tables
 from benchmarks.cases import Case, cases
 from uniqcover.files import atomic_write
+
+loaded = lru_cache(maxsize=1)(Case.load)
 
 
 def isolated(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -39,7 +42,7 @@ def recount(instance: uc.Instance, selected: list, k: int) -> int:
 
 
 def measure(case: Case, solver: str, seconds: float | None, seed: int) -> dict:
-    instance = case.load()
+    instance = loaded(case)
     began = time.perf_counter()
     if solver in solver_tables.PEERS:
         from benchmarks import peers
@@ -81,7 +84,8 @@ def main() -> None:
     for case, column, solver, seconds, seed in plan(chosen, options.seeds, options.seconds):
         runs = record.setdefault(case.name, {}).setdefault(column, [])
         if len(runs) <= seed:
-            runs.append(run := isolated(measure, case, solver, seconds, seed))
+            task = (case, solver, seconds, seed)
+            runs.append(run := isolated(measure, *task) if solver in solver_tables.PEERS else measure(*task))
             print(case.name, column, run["value"], run["bound"], f"{run['seconds']:.1f} s", file=sys.stderr)
             if options.record:
                 with atomic_write(options.record) as file:

@@ -8,7 +8,6 @@ quality   the suite's cases in file order with few sets kept (needs --data)
 """
 
 import argparse
-import csv
 import heapq
 import os
 import shlex
@@ -22,6 +21,7 @@ from functools import partial
 from pathlib import Path
 
 import uniqcover as uc
+from benchmarks.cases import cases
 
 Rows = Iterator[list[str]]
 COMMAND = [sys.executable, "-m", "uniqcover"]
@@ -108,28 +108,18 @@ def memory(options: argparse.Namespace) -> Rows:
         yield [f"{file.stat().st_size / 1e6:,.0f} MB", distinct, f"{peak:.0f} MB", f"{seconds:.1f} s"]
 
 
-def suite_case(data: Path, case: dict[str, str]) -> uc.Instance:
-    words = shlex.split(case["options"])
-    given = {flag[2:].replace("-", "_"): value for flag, value in zip(words[::2], words[1::2], strict=True)}
-    if case["format"] == "sites":
-        return uc.Siting(data / case["file"], **given)
-    return uc.read(data / case["file"], format=case["format"], **given)
-
-
 def quality(options: argparse.Namespace) -> Rows:
     """With keep = max(600, 12k), where there are four times as many sets. Figures are shares of the best known."""
     yield ["Case", "Sets", "Kept", "1 pass", "3 passes", "Bound, 1 pass", "Bound, 3 passes"]
     shares = []
-    with open(options.data / "suite.csv", newline="") as suite:
-        cases = [case for case in csv.DictReader(suite) if case["case"].startswith(tuple(options.only))]
-    for case in cases:
-        instance, k = suite_case(options.data, case), int(case["k"])
+    for case in (case for case in cases(options.data) if case.name.startswith(tuple(options.only))):
+        instance, k = case.load(), case.k
         if instance.n_sets >= 4 * (keep := max(600, 12 * k)):
             results = [uc.solve_stream(instance, k, keep=keep, passes=passes, seed=options.seed) for passes in (1, 3)]
             assert all(uc.evaluate(instance, result.selected).value == result.value for result in results)
             figures = [result.value for result in results] + [result.upper_bound for result in results]
-            shares.append([figure / int(case["best_known"]) for figure in figures])
-            yield [case["case"], f"{instance.n_sets:,}", f"{keep:,}", *(f"{share:.1%}" for share in shares[-1])]
+            shares.append([figure / case.best_known for figure in figures])
+            yield [case.name, f"{instance.n_sets:,}", f"{keep:,}", *(f"{share:.1%}" for share in shares[-1])]
     yield ["Mean", "", "", *(f"{sum(column) / len(column):.1%}" for column in zip(*shares, strict=True))]
 
 
