@@ -108,9 +108,11 @@ class MixedPool(Pool):
         self._settlings += 1
         anneal = self._settlings < 200 or self._settlings % 50 == 0  # A stream sorted by size settles all the time.
         for _ in range(1 if len(rows) else 2):
-            among = np.arange(len(sets))
+            among, judge = np.arange(len(sets)), self._seated(sets, rows)
+            if len(rows) and judge.value >= largest(sets.sizes, self.plan.k).sum():
+                break  # Nothing held can do better.
             if len(sets) > most:
-                gains, seats = self._seated(sets, rows).gains(sets.offsets, sets.keys, among)
+                gains, seats = judge.gains(sets.offsets, sets.keys, among)
                 among = np.union1d(_nearest(np.argsort(sets.lots), gains, seats)[:most], rows)
             few, start = sets.take(among), np.searchsorted(among, rows)
             rows = among[improved(few, self.weights, self.plan.k, start, few.rows_of(self.included), anneal)]
