@@ -120,6 +120,13 @@ def test_a_run_without_limits_repeats_exactly(threads):
     assert first.value > uc.solve(problem.instance, 20, method="greedy").value
 
 
+def test_progress_is_reported_however_short_the_run():
+    for _ in range(50):
+        seen = []
+        uc.solve([[1]], 1, progress=seen.append)
+        assert seen[-1].value == 1
+
+
 def test_progress_is_reported_and_never_worsens():
     seen = []
     result = uc.solve(hard_sets(), 20, time_limit=0.3, progress=seen.append)

@@ -63,8 +63,9 @@ class Watch:
 
         try:
             threading.Thread(target=guarded, name="uniqcover").start()
-            while not done.is_set() and (left := self.deadline + _GRACE - time.perf_counter()) > 0:
-                done.wait(min(0.1, left))
+            end, waiting = self.deadline + _GRACE, True
+            while waiting:  # At least one report, however soon the job ends.
+                waiting = not done.wait(min(0.1, end - time.perf_counter())) and time.perf_counter() < end
                 self._report()
         except KeyboardInterrupt:
             self.interrupted = True
