@@ -8,9 +8,8 @@ import uniqcover as uc
 from tests.readers.helpers import EVERYTHING, as_csv, as_parquet, as_xlsx, sets_of
 from uniqcover.readers.columns import encode, texts
 from uniqcover.readers.options import Options
-from uniqcover.readers.pairs import membership_batches
 from uniqcover.readers.source import Source
-from uniqcover.readers.tables import read_table
+from uniqcover.readers.tables import read_table, table_batches
 
 SETS = {"a": {"007", "NA"}, "b": {"7"}}
 
@@ -184,15 +183,9 @@ def test_batches_hold_every_membership_in_order(form, file):
     else:
         data = as_csv([("set", "element"), *rows], quoting=csv.QUOTE_ALL if form == "quoted" else csv.QUOTE_MINIMAL)
     with Source(file(data)) as source:
-        batches = list(membership_batches(source, Options(), size=10_000))
+        batches = [(part.text(0), part.text(1)) for part in table_batches(source, Options(), size=10_000)]
     assert len(batches) > 5
     assert [pair for sets, cells in batches for pair in zip(sets.to_pylist(), cells.to_pylist(), strict=True)] == rows
-
-
-def test_batches_keep_a_set_whose_list_is_empty(file):
-    with Source(file(as_parquet({"s": ["a", "b", "c"], "e": [[], ["x", "y"], None]}))) as source:
-        ((sets, cells),) = membership_batches(source, Options())
-    assert (sets.to_pylist(), cells.to_pylist()) == (["a", "b", "b", "c"], ["", "x", "y", ""])
 
 
 @pytest.mark.parametrize("extra", [[], ["0"], ["10" * 9], ["07"], ["9" * 19], ["-1"], ["0x1"]])

@@ -4,11 +4,10 @@ import re
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from uniqcover.errors import notice, quoted
-from uniqcover.readers.columns import from_numpy, texts, to_numpy
+from uniqcover.readers.columns import to_numpy
 from uniqcover.readers.options import Options
 from uniqcover.readers.table import Table, name_key
 
@@ -58,14 +57,3 @@ def elements_in(table: Table, place: int, separator: str | None) -> tuple[Any, A
     lists = pc.ascii_split_whitespace(cells) if separator == " " else pc.split_pattern(cells, separator)
     parts = pc.replace_substring_regex(pc.utf8_trim_whitespace(pc.list_flatten(lists)), "^'(.*)'$|^\"(.*)\"$", r"\1\2")
     return np.repeat(np.arange(len(cells)), to_numpy(pc.list_value_length(lists))), parts
-
-
-def with_empty_rows(rows: Any, cells: Any, n_rows: int) -> tuple[Any, Any]:
-    """The result of `elements_in` with one "" for each row that has no element."""
-    absent = np.setdiff1d(np.arange(n_rows), rows)
-    if not len(absent):
-        return rows, cells
-    places = np.searchsorted(rows, absent)
-    order = np.insert(np.arange(len(rows)), places, len(rows))
-    padded = pa.chunked_array([*getattr(cells, "chunks", [cells]), texts([""])])
-    return np.insert(rows, places, absent), padded.take(from_numpy(order))

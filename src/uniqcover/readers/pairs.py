@@ -1,6 +1,5 @@
 """A table with one membership a row, or with a list of elements in each row."""
 
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 from unicodedata import normalize
@@ -12,14 +11,14 @@ import pyarrow.compute as pc
 from uniqcover.arrays import Ints
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.instance import Instance
-from uniqcover.readers.cells import elements_in, is_list, separator_of, with_empty_rows
-from uniqcover.readers.columns import encode, filled, from_numpy, keep
+from uniqcover.readers.cells import elements_in, is_list, separator_of
+from uniqcover.readers.columns import encode, filled, keep
 from uniqcover.readers.header import ELEMENT_NAMES, SET_NAMES, mark_value
 from uniqcover.readers.options import Options
 from uniqcover.readers.reading import Reading
-from uniqcover.readers.source import CHUNK_SIZE, Source
+from uniqcover.readers.source import Source
 from uniqcover.readers.table import Table
-from uniqcover.readers.tables import load_table, table_batches
+from uniqcover.readers.tables import load_table
 
 
 def read(source: Source, options: Options) -> Reading:
@@ -57,29 +56,6 @@ def from_table(table: Table, options: Options) -> Reading:
         layout += f", split at {separator!r}"
     instance = Instance._from_pairs(sets, members, set_ids, element_ids)
     return Reading(instance, layout, table.remarks, table, row_sets, row_elements if rows is None else None)
-
-
-def membership_batches(source: Source, options: Options, size: int = CHUNK_SIZE) -> Iterator[tuple[Any, Any]]:
-    """The set and the element of each membership as two Arrow arrays of text, in file order and bounded memory.
-
-    An element "" only declares its set. ``options.transpose`` is not applied.
-    """
-    done, separator = 0, None
-    for table in table_batches(source, options, size=size):
-        if not len(table):
-            continue
-        set_place, element_place = choose_columns(table, options)
-        if set_place is None:
-            sets = from_numpy(np.arange(done + 1, done + len(table) + 1)).cast(pa.large_string())
-        else:
-            sets = table.text(set_place, required=True)
-        if not done:
-            separator = separator_of(table, set_place, element_place, options)
-        rows, cells = elements_in(table, element_place, separator)
-        if rows is not None:
-            rows, cells = with_empty_rows(rows, cells, len(table))
-        yield _whole(sets if rows is None else sets.take(from_numpy(rows))), _whole(cells)
-        done += len(table)
 
 
 def choose_columns(table: Table, options: Options) -> tuple[int | None, int]:
@@ -149,7 +125,3 @@ def _remark_on_marks(table: Table, unused: set[int]) -> None:
 
 def _among(place: int | None, free: list[int]) -> int | None:
     return place if place in free else None
-
-
-def _whole(column: Any) -> Any:
-    return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
