@@ -38,10 +38,12 @@ def cases(data: Path | None) -> list[Case]:
     if data is None:
         return [Case(name, k) for name, (_, k) in GENERATED.items()]
     with open(data / "suite.csv", encoding="utf-8") as file:
-        return [
-            Case(row["case"], int(row["k"]), int(row["best_known"]), data / row["file"], row["format"], row["options"])
-            for row in csv.DictReader(file)
-        ]
+        return [_listed(data, row) for row in csv.DictReader(file)]
+
+
+def _listed(data: Path, row: dict[str, str]) -> Case:
+    best = int(row["best_known"]) if row.get("best_known") else None
+    return Case(row["case"], int(row["k"]), best, data / row["file"], row["format"], row.get("options") or "")
 
 
 def drawn(rng: np.random.Generator, sizes: np.ndarray, n: int, skew: float = 1.0) -> uc.Instance:
