@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import textwrap
+import time
 
 import numpy as np
 import pytest
@@ -118,6 +119,21 @@ def test_a_run_without_limits_repeats_exactly(threads):
     assert first.status == "feasible"
     assert (first.selected, first.upper_bound) == (second.selected, second.upper_bound)
     assert first.value > uc.solve(problem.instance, 20, method="greedy").value
+
+
+def test_there_is_an_answer_before_the_model_is_reduced(monkeypatch):
+    def endless(run):
+        while not run.watch.closed():
+            time.sleep(0.01)
+        raise TimeoutError
+
+    def stop(step):
+        if step.value:
+            raise KeyboardInterrupt
+
+    engine.compile_kernels()
+    monkeypatch.setattr(engine._Run, "reduced", endless)
+    assert uc.solve([[1], [2, 3], [4]], 2, time_limit=20, progress=stop).selected == [1]
 
 
 def test_progress_is_reported_however_short_the_run():

@@ -107,7 +107,8 @@ class _Run:
 
     def auto(self, start: Longs) -> None:
         whole, free = self.scaled.model, self.scaled.free
-        start = whole.fit(start[self.problem.free[start]])
+        # The largest set is an answer even if the time runs out before greedy has begun.
+        start = whole.fit(start[self.problem.free[start]] if len(start) else free[top(self.potentials, 1)])
         self.post(whole.value(start), start)
         if len(whole.members) > 2_000_000 and (few := min(2000 + 20 * whole.k, len(free) // 16)):
             # Reducing this much takes a while, so answer first from the largest sets.
