@@ -80,6 +80,8 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, help="draw value against time into this image")
     options = parser.parse_args()
     chosen = [case for case in cases(options.data) if not options.only or case.name in options.only]
+    if unknown := set(options.only or ()) - {case.name for case in chosen}:
+        parser.error(f"there is no case {unknown.pop()}")
     record = json.loads(options.record.read_text()) if options.record and options.record.exists() else {}
     for case, column, solver, seconds, seed in plan(chosen, options.seeds, options.seconds):
         runs = record.setdefault(case.name, {}).setdefault(column, [])

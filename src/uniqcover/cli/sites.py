@@ -63,7 +63,7 @@ def sites(
     tables: TableOptions,
     out: OutputOptions,
 ) -> None:
-    """Choose sites so that the most clients are in reach of exactly one.
+    """Choose sites that reach the most clients exactly once.
 
     Each site is the set of the clients within its radius. Name existing sites with --include, by id or by name.
     For example: uniqcover sites towns.csv --radius 40km -k 20 --weight-column population --report plan.html
