@@ -9,11 +9,7 @@ generate  how fast ``uniqcover generate random`` writes
 """
 
 import argparse
-import os
-import subprocess
-import sys
 import tempfile
-import time
 import timeit
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -23,6 +19,7 @@ import numpy as np
 from scipy import sparse
 
 import uniqcover as uc
+from benchmarks.processes import COMMAND, measured
 from uniqcover import approx
 from uniqcover.approx import greedy, greedy_freq, greedy_size
 from uniqcover.approx.collection import Collection
@@ -54,7 +51,6 @@ GREEDY = {
 }
 SECONDS = 2
 """The time limit of each search."""
-COMMAND = [sys.executable, "-m", "uniqcover"]
 
 
 def held(sets: Iterable[np.ndarray]) -> uc.Instance:
@@ -103,23 +99,13 @@ def hard(_: Path) -> Rows:
         yield [*(f"{figure:,}" for figure in figures), f"{result.value / no.planted_value:.2f}", f"{theorem:.2f}"]
 
 
-def measured(*arguments: object) -> tuple[float, float]:
-    """A command's seconds from start to exit, and its peak memory in MB."""
-    started = time.perf_counter()
-    with subprocess.Popen([*COMMAND, *map(str, arguments)], stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"uniqcover {arguments} failed")
-    return time.perf_counter() - started, usage.ru_maxrss / 1024
-
-
 def retail(data: Path) -> Rows:
     """The whole command on retail.dat, from start to exit, with no limit k."""
     yield ["Method", "Time", "Peak memory"]
     for method in GREEDY:
         arguments = ["solve", data / "retail.dat", "--format", "lines", "--method", method]
-        measured(*arguments)  # Compiles, if need be.
-        seconds, memory = measured(*arguments)
+        measured(*COMMAND, *arguments)  # Compiles, if need be.
+        seconds, memory = measured(*COMMAND, *arguments)
         yield [method, f"{seconds:.1f} s", f"{memory:.0f} MB"]
 
 
@@ -139,11 +125,11 @@ def scaling(data: Path) -> Rows:
 def generate(_: Path) -> Rows:
     """1.5 million sets of 50 to 150 elements from a universe of a million, written to a file."""
     yield ["Tokens", "Size", "Time", "Rate", "Peak memory"]
-    measured("generate", "random", "-m", 1, "-n", 100)
+    measured(*COMMAND, "generate", "random", "-m", 1, "-n", 100)
     with tempfile.TemporaryDirectory() as folder:
         for tokens in ("integer", "text"):
             file, options = Path(folder, "sets.txt"), ["-m", 1_500_000, "-n", 10**6, "--size", "50-150"]
-            seconds, memory = measured("generate", "random", *options, "--tokens", tokens, "-o", file)
+            seconds, memory = measured(*COMMAND, "generate", "random", *options, "--tokens", tokens, "-o", file)
             size = file.stat().st_size / 1e6
             yield [tokens, f"{size:,.0f} MB", f"{seconds:.1f} s", f"{size / seconds:.0f} MB/s", f"{memory:.0f} MB"]
 

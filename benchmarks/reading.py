@@ -7,7 +7,6 @@ Each measurement is a process of its own. Imports are left out of the time and o
 
 import argparse
 import json
-import resource
 import subprocess
 import sys
 import tempfile
@@ -16,6 +15,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+
+from benchmarks.processes import peak_megabytes
 
 IDS = ("whole numbers", "text")
 
@@ -62,14 +63,6 @@ def with_uniqcover() -> Callable[[str], tuple[int, int]]:
 
 
 READERS = {"pandas": with_pandas, "uniqcover": with_uniqcover}
-
-
-def peak_megabytes() -> float:
-    """This process's own peak. On Linux, getrusage would count that of the process that started it."""
-    status = Path("/proc/self/status")
-    if status.exists():
-        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
 def measure_here(reader: str, path: str) -> None:

@@ -4,13 +4,12 @@ Each line has a process of its own. Its peak memory includes making the instance
 """
 
 import math
-import resource
-import sys
 
 import numpy as np
 
 import uniqcover as uc
 from benchmarks.cases import drawn
+from benchmarks.processes import peak_megabytes
 from benchmarks.solvers import isolated, recount
 
 K, SECONDS = 100, 20
@@ -23,7 +22,7 @@ SHAPES = {
 def measure(shape: str, m: int) -> str:
     instance = SHAPES[shape](np.random.default_rng(0), m)
     result = uc.solve(instance, K, time_limit=SECONDS)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    peak = peak_megabytes()
     greedy = recount(instance, uc.solve(instance, K, method="greedy").selected, K)
 
     def passes(value: int) -> str:
@@ -31,7 +30,7 @@ def measure(shape: str, m: int) -> str:
 
     sizes = f"{shape} | {m:,} | {instance.n_memberships:,}"
     values = f"{greedy:,} | {recount(instance, result.selected, K):,} | {result.upper_bound:,}"
-    return f"| {sizes} | {passes(0)} | {passes(greedy - 1)} | {passes(greedy)} | {values} | {peak / 1e9:.2f} GB |"
+    return f"| {sizes} | {passes(0)} | {passes(greedy - 1)} | {passes(greedy)} | {values} | {peak / 1000:.2f} GB |"
 
 
 def main() -> None:

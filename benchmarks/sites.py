@@ -4,7 +4,6 @@ The run is a process of its own that starts from two CSV files. Its memory is th
 """
 
 import argparse
-import resource
 import subprocess
 import sys
 import tempfile
@@ -12,6 +11,8 @@ import time
 from pathlib import Path
 
 import numpy as np
+
+from benchmarks.processes import peak_megabytes
 
 SIDE_KM = 500
 CLIENTS_A_SITE = 200
@@ -40,8 +41,8 @@ def measure_here(folder: Path, radius: str, k: int, seconds: float, report: Path
 
     def done(step: str, outcome: str) -> None:
         nonlocal began
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        print(f"| {step} | {time.perf_counter() - began:.1f} s | {peak / 1e9:.2f} GB | {outcome} |", flush=True)
+        peak = peak_megabytes()
+        print(f"| {step} | {time.perf_counter() - began:.1f} s | {peak / 1000:.2f} GB | {outcome} |", flush=True)
         began = time.perf_counter()
 
     import uniqcover as uc

@@ -9,12 +9,9 @@ quality   the suite's cases in file order with few sets kept (needs --data)
 
 import argparse
 import heapq
-import os
 import shlex
 import subprocess
-import sys
 import tempfile
-import time
 import timeit
 from collections.abc import Iterator
 from functools import partial
@@ -22,21 +19,11 @@ from pathlib import Path
 
 import uniqcover as uc
 from benchmarks.cases import cases
+from benchmarks.processes import COMMAND, measured
 
 Rows = Iterator[list[str]]
-COMMAND = [sys.executable, "-m", "uniqcover"]
 SETS_IN_A_GIGABYTE = 1_452_000
 """With 50 to 150 elements from a universe of a million."""
-
-
-def measured(*command: object) -> tuple[float, float]:
-    """A command's seconds from start to exit, and its peak memory in MB."""
-    started = time.perf_counter()
-    with subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command} failed")
-    return time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6
 
 
 def streamed(file: Path, workers: int) -> tuple[float, float]:
