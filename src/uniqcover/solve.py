@@ -80,8 +80,7 @@ def solve(
     >>> result.selected, result.value, result.upper_bound, result.gap, result.status
     (['a', 'c'], 5, 5, 0.0, 'optimal')
     """
-    if method not in METHODS:
-        raise InputError(f"there is no method {quoted(method)}; choose from {', '.join(METHODS)}")
+    check_method(method)
     checked_epsilon(epsilon)
     settings = Settings.checked(time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress)
     problem = Problem.checked(as_instance(data, weights=weights, costs=costs), k, budget, include, exclude)
@@ -102,6 +101,12 @@ def solve(
     if progress is not None:
         progress(result.history[-1])
     return result
+
+
+def check_method(method: str) -> None:
+    """Refuse a name that is no method."""
+    if method not in METHODS:
+        raise InputError(f"there is no method {quoted(method)}; choose from {', '.join(METHODS)}")
 
 
 def check_honoured(method: str, options: Iterable[str]) -> None:

@@ -16,19 +16,19 @@ InputFile = Annotated[
 ]
 
 
-def _option(flag: str, metavar: str | None, text: str) -> Any:
+def option(flag: str, metavar: str | None, text: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=text, show_default=False)
 
 
-_Sheet = Annotated[str | None, _option("--sheet", "NAME", "The workbook's sheet, by name or number.")]
+_Sheet = Annotated[str | None, option("--sheet", "NAME", "The workbook's sheet, by name or number.")]
 _Header = Annotated[
-    bool | None, _option("--header/--no-header", None, "Whether the first row holds column names. Default: detect.")
+    bool | None, option("--header/--no-header", None, "Whether the first row holds column names. Default: detect.")
 ]
 _Delimiter = Annotated[
-    str | None, _option("--delimiter", "MARK", "The mark between cells, or tab or space. Default: detect.")
+    str | None, option("--delimiter", "MARK", "The mark between cells, or tab or space. Default: detect.")
 ]
-_Decimal = Annotated[str | None, _option("--decimal", "MARK", "The decimal mark: point or comma. Default: detect.")]
-_Encoding = Annotated[str | None, _option("--encoding", "NAME", "The text encoding, such as cp1252. Default: detect.")]
+_Decimal = Annotated[str | None, option("--decimal", "MARK", "The decimal mark: point or comma. Default: detect.")]
+_Encoding = Annotated[str | None, option("--encoding", "NAME", "The text encoding, such as cp1252. Default: detect.")]
 
 
 @dataclass(frozen=True)
@@ -46,22 +46,22 @@ class TableOptions:
 class ReadOptions:
     """How a file becomes sets. The fields are the keywords of `uniqcover.read`."""
 
-    format: Annotated[str | None, _option("--format", "NAME", f"One of {', '.join(FORMATS)}. Default: detect.")] = None
+    format: Annotated[str | None, option("--format", "NAME", f"One of {', '.join(FORMATS)}. Default: detect.")] = None
     set_column: Annotated[
-        str | None, _option("--set-column", "NAME", "The table's column of set ids, by name or number.")
+        str | None, option("--set-column", "NAME", "The table's column of set ids, by name or number.")
     ] = None
     element_column: Annotated[
-        str | None, _option("--element-column", "NAME", "The table's column of elements, by name or number.")
+        str | None, option("--element-column", "NAME", "The table's column of elements, by name or number.")
     ] = None
     element_separator: Annotated[
-        str | None, _option("--element-separator", "MARK", "The mark between elements listed in one cell.")
+        str | None, option("--element-separator", "MARK", "The mark between elements listed in one cell.")
     ] = None
     weight_column: Annotated[
-        str | None, _option("--weight-column", "NAME", "The table's column of element weights.")
+        str | None, option("--weight-column", "NAME", "The table's column of element weights.")
     ] = None
-    cost_column: Annotated[str | None, _option("--cost-column", "NAME", "The table's column of set costs.")] = None
-    file_costs: Annotated[bool, _option("--file-costs", None, "Use the costs inside an scp or rail file.")] = False
-    transpose: Annotated[bool, _option("--transpose", None, "Swap sets and elements.")] = False
+    cost_column: Annotated[str | None, option("--cost-column", "NAME", "The table's column of set costs.")] = None
+    file_costs: Annotated[bool, option("--file-costs", None, "Use the costs inside an scp or rail file.")] = False
+    transpose: Annotated[bool, option("--transpose", None, "Swap sets and elements.")] = False
     sheet: _Sheet = None
     header: _Header = None
     delimiter: _Delimiter = None

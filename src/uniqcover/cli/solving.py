@@ -9,12 +9,12 @@ import typer
 
 from uniqcover.cli.ids import check_ids
 from uniqcover.cli.terminal import on_terminal, status_line
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice
 from uniqcover.instance import Instance
 from uniqcover.problem import Problem, checked_epsilon, whole_number
 from uniqcover.result import Progress, Result, counted, figure
 from uniqcover.settings import Settings
-from uniqcover.solve import METHODS, solve
+from uniqcover.solve import METHODS, check_method, solve
 
 Include = Annotated[
     list[str] | None, typer.Option("--include", metavar="ID", help="A set that must be chosen. Repeat for more.")
@@ -56,8 +56,7 @@ class SolveOptions:
 
     def check(self) -> None:
         """Refuse what is wrong whatever the input, before the time is spent to read it."""
-        if self.method not in METHODS:
-            raise InputError(f"there is no method {quoted(self.method)}; choose from {', '.join(METHODS)}")
+        check_method(self.method)
         if self.k is not None:
             whole_number(self.k, "k")
         if self.epsilon is not None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from uniqcover.cli.reading import ReadOptions
+from uniqcover.cli.reading import ReadOptions, option
 from uniqcover.cli.solving import Exclude, Gap, Include, Seed, Threads
 from uniqcover.cli.terminal import on_terminal, remark, status_line
 from uniqcover.errors import InputError
@@ -28,33 +28,29 @@ InputFiles = Annotated[
 ]
 
 
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, show_default=False)
-
-
 @dataclass(frozen=True, kw_only=True)
 class SketchOptions:
     """What to hold of the stream, and who reads it."""
 
-    k: Annotated[int, _option("-k", "K", "The most sets to choose.")]
-    method: Annotated[str, _option("--method", "NAME", f"One of {', '.join(METHODS)}. Default: auto.")] = "auto"
-    epsilon: Annotated[float, _option("--epsilon", "E", "The error that a guarantee may make. Default: 0.1.")] = 0.1
+    k: Annotated[int, option("-k", "K", "The most sets to choose.")]
+    method: Annotated[str, option("--method", "NAME", f"One of {', '.join(METHODS)}. Default: auto.")] = "auto"
+    epsilon: Annotated[float, option("--epsilon", "E", "The error that a guarantee may make. Default: 0.1.")] = 0.1
     max_frequency: Annotated[
         int | None,
-        _option("--max-frequency", "R", "The most sets that hold one element; earns top-sets its guarantee."),
+        option("--max-frequency", "R", "The most sets that hold one element; earns top-sets its guarantee."),
     ] = None
-    memory: Annotated[str | None, _option("--memory", "SIZE", "The limit on each worker's sketch. Default: 256MB.")] = (
+    memory: Annotated[str | None, option("--memory", "SIZE", "The limit on each worker's sketch. Default: 256MB.")] = (
         None
     )
-    keep: Annotated[int | None, _option("--keep", "N", "Hold at most N sets, in place of a limit on memory.")] = None
+    keep: Annotated[int | None, option("--keep", "N", "Hold at most N sets, in place of a limit on memory.")] = None
     weights: Annotated[
-        str | None, _option("--weights", "FILE", "A table of element and weight. What is left out weighs 1.")
+        str | None, option("--weights", "FILE", "A table of element and weight. What is left out weighs 1.")
     ] = None
     include: Include = None
     exclude: Exclude = None
     seed: Seed = 0
-    workers: Annotated[int | None, _option("--workers", "N", "Cores that read. Default: all, up to 8.")] = None
-    scheduler: Annotated[str | None, _option("--scheduler", "ADDRESS", "Read on this Dask cluster.")] = None
+    workers: Annotated[int | None, option("--workers", "N", "Cores that read. Default: all, up to 8.")] = None
+    scheduler: Annotated[str | None, option("--scheduler", "ADDRESS", "Read on this Dask cluster.")] = None
 
     def run(self, files: list[str], reading: ReadOptions) -> Run:
         """The checked run, with nothing read yet."""
@@ -74,7 +70,7 @@ class PoolOptions:
     """When to stop solving the sets held."""
 
     time_limit: Annotated[
-        float | None, _option("--time-limit", "SECONDS", "Stop each solve of the sets held after this long.")
+        float | None, option("--time-limit", "SECONDS", "Stop each solve of the sets held after this long.")
     ] = None
     gap: Gap = None
     threads: Threads = None

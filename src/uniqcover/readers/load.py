@@ -23,8 +23,7 @@ _WITH_AMOUNTS = ("pairs", "matrix", "json", "jsonl")
 def load(path: str | os.PathLike[str], options: Options) -> Instance:
     """Detect the format, read it with the module of that name, and apply the options."""
     with Source(path, encoding=options.encoding, whole=True) as source:
-        if options.sheet is not None and source.container != "workbook":
-            raise InputError(f"{source.name} is not a workbook, so it has no sheets; leave out --sheet")
+        source.check_sheet(options.sheet)
         form = detect_format(source, options)
         check_options(source.name, form, options)
         reading: Reading = import_module(f"uniqcover.readers.{form}").read(source, options)

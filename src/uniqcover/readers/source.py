@@ -81,6 +81,11 @@ class Source:
         """Close the file. Standard input stays open."""
         self._stack.close()
 
+    def check_sheet(self, sheet: str | None) -> None:
+        """Refuse to pick a sheet from anything but a workbook."""
+        if sheet is not None and self.container != "workbook":
+            raise InputError(f"{self.name} is not a workbook, so it has no sheets; leave out --sheet")
+
     def rename(self, name: str) -> None:
         """Change what messages call the file."""
         self.name = self._transcoder.name = name

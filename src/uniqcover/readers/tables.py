@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator
 from dataclasses import replace
 
-from uniqcover.errors import InputError
 from uniqcover.readers.delimited import delimited_batches, joined
 from uniqcover.readers.dialect import find_delimiter, sample_records, without_remarks
 from uniqcover.readers.header import Record
@@ -32,8 +31,7 @@ def table_batches(
     source: Source, options: Options, *, assume_header: bool = True, size: int = CHUNK_SIZE
 ) -> Iterator[Table]:
     """The table in parts of about ``size`` bytes, at least one. A workbook comes in one part."""
-    if options.sheet is not None and source.container != "workbook":
-        raise InputError(f"{source.name} is not a workbook, so it has no sheets; leave out --sheet")
+    source.check_sheet(options.sheet)
     if source.container == "parquet":
         from uniqcover.readers.parquet import parquet_batches
 

@@ -38,8 +38,7 @@ def streamed_format(source: Source, options: Options) -> str:
     from uniqcover.readers.detect import detect_format
     from uniqcover.readers.load import check_options
 
-    if options.sheet is not None and source.container != "workbook":
-        raise InputError(f"{source.name} is not a workbook, so it has no sheets; leave out --sheet")
+    source.check_sheet(options.sheet)
     form = detect_format(source, options)
     if form == "lines" and options.delimiter not in (None, " "):
         form = "baskets"
