@@ -15,7 +15,7 @@ from tests.stream.cases import random_lines, written
 from uniqcover.stream.data.config import SketchConfig
 from uniqcover.stream.data.folding import folded_value_keys
 from uniqcover.stream.data.scanner import LineScanner, value_keys
-from uniqcover.stream.input import formats, texts
+from uniqcover.stream.input import decoder, texts
 from uniqcover.stream.run import StreamRun, reading_options
 
 pytestmark = pytest.mark.filterwarnings("ignore::uniqcover.InputWarning")
@@ -93,7 +93,7 @@ def test_a_fault_in_a_range_names_its_true_line(tmp_path):
 
 
 def test_parquet_sets_span_batches(tmp_path, monkeypatch):
-    monkeypatch.setattr(formats, "BLOCK_SIZE", 160)
+    monkeypatch.setattr(decoder, "BLOCK_SIZE", 160)
     parquet.write_table(pa.table({"set": [at // 13 for at in range(90)], "element": range(90)}), tmp_path / "a")
     parquet.write_table(pa.table({"elements": [[1, 2], [], [3]] * 9}), tmp_path / "b")
     assert_as_read(tmp_path / "a")

@@ -16,6 +16,7 @@ from uniqcover.stream.data.scanner import Keys, mix
 from uniqcover.stream.data.weights import Weights
 
 NO_POSITIONS = np.zeros(0, np.int64)
+NO_GROUP = np.uint64(0)
 _LEAST_BUCKETS, _BUCKETS_PER_KEY = 2**16, 8
 """The table that finds a row's repeated keys. A sparse one probes less, and takes longer to clear."""
 
@@ -31,6 +32,14 @@ class Batch:
     name_keys: Keys | None = None
     where: Callable[[int], str] | None = None
     """The start of a message about a row, such as "sets.gmt, line 7"."""
+    amounts: Floats | None = None
+    """From a column of weights: the weight beside each key, or NaN where the cell is empty."""
+    costs: Floats | None = None
+    """Each set's cost, or NaN where the input gives none."""
+    groups: Keys | None = None
+    """The key of each set's group, or `NO_GROUP`."""
+    passed_over: int = 0
+    """How many further sets were too small to matter, and so were counted but given no row."""
 
     def __len__(self) -> int:
         return len(self.positions)

@@ -161,25 +161,37 @@ def line_count(split: InputSplit, longest: int) -> int:
 
 
 def read_split(
-    split: InputSplit, options: Options, seed: int, longest: int, stats: SplitStats, on_read: Callable[[int], None]
+    split: InputSplit,
+    options: Options,
+    seed: int,
+    longest: int,
+    stats: SplitStats,
+    on_read: Callable[[int], None],
+    least: Callable[[], int] = int,
 ) -> Iterator[Batch]:
-    """The batches of a split. ``on_read`` is told how many of its stored bytes have been read."""
+    """The batches of a split. ``on_read`` is told how many of its stored bytes have been read.
+
+    ``least`` says how many elements a set now needs in order to matter.
+    """
     if split.objects is not None:
         from uniqcover.stream.input.objects import object_batches
 
         yield from object_batches(split.objects, seed, split.start)
         return
-    from uniqcover.stream.input.formats import Decoder, streamed_format
+    from uniqcover.stream.input.decoder import Decoder
+    from uniqcover.stream.input.formats import streamed_format
 
     if (span := split.range) is not None:
         form, remarks = format_named(span.form), []
-        decoder = Decoder(split.name, span.hash_ids, options, seed, split.start, longest)
+        decoder = Decoder(split.name, span.hash_ids, options, seed, split.start, longest, least)
         blocks = range_blocks(split.path, span.start, span.stop, span.first, longest, on_read)
         yield from decoder.of_blocks(form, blocks, in_range=True)
     else:
         with opened(split, options) as source:
             form = streamed_format(source, options)
-            decoder = Decoder(split.name, not source.container and source.hash_ids, options, seed, split.start, longest)
+            decoder = Decoder(
+                split.name, not source.container and source.hash_ids, options, seed, split.start, longest, least
+            )
             yield from decoder.of_source(form, source, on_read)
             remarks = source.remarks
     stats.lines, stats.doubtful = decoder.lines, decoder.doubtful

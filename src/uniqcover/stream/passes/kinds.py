@@ -31,6 +31,8 @@ class Pass:
     weights: Weights
     options: Options
     id_log: IdLog | None = field(default=None, kw_only=True)
+    fingerprinted: bool = field(default=True, kw_only=True)
+    """Whether every set must be hashed, because the shards will be saved or read again."""
 
     @property
     def longest(self) -> int:
@@ -106,10 +108,13 @@ def scan(
 ) -> PassResult:
     """Read some splits, one after another. ``on_read`` hears of each split's progress, and may raise to stop."""
     state = pass_.begin()
+    least = int if pass_.fingerprinted else state.summary.least_elements
     for split in splits:
         state.summary.shards.setdefault(split.start >> LINE_BITS, Shard(split.name))
         stats = state.split_stats[split.key] = SplitStats()
-        for batch in read_split(split, pass_.options, pass_.config.seed, pass_.longest, stats, partial(on_read, split)):
+        reading = pass_.options, pass_.config.seed, pass_.longest, stats, partial(on_read, split), least
+        for batch in read_split(split, *reading):
+            state.summary.count(split.start >> LINE_BITS, batch.passed_over)
             if len(batch):
                 pass_.take(state, batch)
             del batch  # Before the next one is read: a single set may be very large.

@@ -76,6 +76,7 @@ def save(summary: Summary, path: str | os.PathLike[str]) -> None:
 
 def _shard_entry(shard: Shard) -> dict[str, Any]:
     entry = {"name": shard.name, "sets": shard.sets, "fingerprint": _hex(shard.fingerprint)}
+    entry |= {"partial": True} if shard.partial else {}
     return entry | {"normalized": True} if shard.name and shard.normalized else entry
 
 
@@ -126,8 +127,8 @@ def _summary(header: dict[str, Any], arrays: dict[str, Any]) -> Summary:
     config = replace(SketchConfig.checked(given["k"], **options), weights=given["weights"])
     summary = Summary(config, Weights(arrays["weight_keys"], arrays["weight_values"], bool(header["whole"])))
     for number, shard in enumerate(header["shards"]):
-        normalized = shard.get("normalized") is True
-        summary.shards[number] = Shard(str(shard["name"]), int(shard["sets"]), _word(shard["fingerprint"]), normalized)
+        flags = shard.get("normalized") is True, shard.get("partial") is True
+        summary.shards[number] = Shard(str(shard["name"]), int(shard["sets"]), _word(shard["fingerprint"]), *flags)
     pool, names = summary.pool, np.fromiter(map(_label, header["names"]), object)
     pool.held = Sets(arrays["offsets"], arrays["keys"], arrays["places"], names, arrays["sizes"], arrays["lots"])
     pool.level, pool.cutoff = int(header["level"]), (float(header["floor"][0]), _word(header["floor"][1]))

@@ -42,6 +42,8 @@ class Shard:
     """The sum of a hash of each set and its name, so that the ranges of a file add up to the file."""
     normalized: bool = True
     """For a file, whether its text is known to have been folded before it was hashed."""
+    partial: bool = False
+    """Whether Ctrl-C ended the reading, so that nothing is known of the rest."""
 
     def plus(self, sets: int, fingerprint: int) -> "Shard":
         return replace(self, sets=self.sets + sets, fingerprint=(self.fingerprint + fingerprint) % 2**64)
@@ -74,6 +76,18 @@ class Summary:
     @property
     def n_sets(self) -> int:
         return sum(shard.sets for shard in self.shards.values())
+
+    @property
+    def partial(self) -> bool:
+        return any(shard.partial for shard in self.shards.values())
+
+    def least_elements(self) -> int:
+        """How many elements a set needs in order to change anything but the count of sets and the fingerprint."""
+        return 0
+
+    def count(self, shard: int, sets: int) -> None:
+        """Count sets that had fewer than `least_elements`."""
+        self.shards[shard] = self.shards[shard].plus(sets, 0)
 
     def note(self, batch: Batch) -> Keys:
         """Count a batch toward its shard, which must be among `shards`, and check its ids. Returns its hashes."""
@@ -175,7 +189,7 @@ class Summary:
 
     def check_named(self, *, ended: bool = True) -> None:
         """Refuse an included or excluded id that names several sets, or none in a stream that has ``ended``."""
-        for at in np.flatnonzero(self.found != 1 if ended else self.found > 1)[:1]:
+        for at in np.flatnonzero(self.found != 1 if ended and not self.partial else self.found > 1)[:1]:
             option = "include" if at < len(self.config.include) else "exclude"
             label = quoted((*self.config.include, *self.config.exclude)[at])
             if self.found[at]:

@@ -1,0 +1,76 @@
+"""From an input to batches. The sets and their ids are those that `uniqcover.read` gives."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from uniqcover.io.formats.batches import ReadState
+from uniqcover.io.formats.format import Format
+from uniqcover.io.options import Options
+from uniqcover.io.source.decoding import count_lines
+from uniqcover.io.source.input import Source
+from uniqcover.stream.data.scanner import LineScanner
+from uniqcover.stream.data.sets import Batch
+from uniqcover.stream.input.hashing import Hasher
+from uniqcover.stream.input.texts import BLOCK_SIZE, UnsplittableError, cleaned, whole_blocks
+
+
+class Decoder:
+    """Hashes the sets of one input, or of one range of it.
+
+    Attributes:
+        lines: How many lines have been read.
+    """
+
+    def __init__(
+        self, name: str, hash_ids: bool, options: Options, seed: int, start: int, longest: int, least: Callable[[], int]
+    ) -> None:
+        """``start`` is the place of the line before the first, and ``longest`` the most bytes that a set may take.
+
+        ``least`` says how many elements a set now needs in order to matter. Smaller ones need not be hashed.
+        """
+        self._state = ReadState(name, options, hash_ids, BLOCK_SIZE)
+        self._seed, self._start, self._longest = seed, start, longest
+        self._hasher, self._least, self.lines = Hasher(seed, start, longest), least, 0
+
+    @property
+    def doubtful(self) -> tuple[int, int]:
+        """How many comments could have been sets, and the line of the first."""
+        return self._state.comments.doubtful
+
+    def of_source(self, form: Format, source: Source, on_read: Callable[[int], None]) -> Iterator[Batch]:
+        """The sets of a whole input. ``on_read`` is told how many of its stored bytes have been read."""
+        if form.batches is None:
+            yield from self.of_blocks(form, whole_blocks(source, self._longest, on_read), in_range=False)
+            return
+        for index, sets in enumerate(form.batches(source, self._state)):
+            if form.review and not index:
+                form.review(source.name, sets.rows, self._state.options)
+            on_read(source.position)
+            yield from self._hasher.add(sets)
+        yield from self._hasher.end()
+
+    def of_blocks(self, form: Format, blocks: Iterable[Any], *, in_range: bool) -> Iterator[Batch]:
+        """The sets in blocks of whole lines. Those of a range come as stored, and are cleaned only if need be."""
+        assert form.parse is not None
+        state, scanner = self._state, LineScanner(self._seed)
+        for block in blocks:
+            scannable = form.scannable and not state.header_due and state.options.set_column is None
+            scanned = scanner.scan(block) if scannable else None
+            if scanned is None and in_range:
+                block = cleaned(block)
+                scanned = scanner.scan(block) if scannable else None
+            if scanned is not None:
+                offsets, keys, numbers, count = scanned
+                before, self.lines = self.lines, self.lines + count
+                yield Batch(offsets, keys, self._start + before + numbers)
+                continue
+            sets = form.parse(self.lines + 1, block, state)
+            self.lines += count_lines(block)
+            if in_range and ((sets.joinable is not None and sets.joinable.any()) or not np.diff(sets.rows.lines).all()):
+                raise UnsplittableError("a line is not one set")
+            batches = self._hasher.add(sets)
+            del sets  # The text is freed before the batch is summarised.
+            yield from batches
+        yield from self._hasher.end()
