@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from uniqcover.base.arrays import Flags
+from uniqcover.base.amounts import FLOAT_LIMIT
+from uniqcover.base.arrays import Amounts, Flags, Floats
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, quoted
 from uniqcover.io.options import Options
@@ -43,6 +44,10 @@ class SetBatch:
         joinable: Which rows continue the row before if they have its name. Only streams join rows, so a format that
             sets this needs its own `read`.
         locate: Where a row stands, if not on the line that `rows` gives.
+        amounts: For streams, the weight beside each cell, or NaN where none is given.
+        costs: For streams, the cost that each row gives its set, or NaN.
+        groups: For streams, the group that each row gives its set, as Arrow text that may be empty.
+        numbered: Whether the names are whole numbers, which are then the ids.
     """
 
     file: str
@@ -51,6 +56,10 @@ class SetBatch:
     lead: int = 0
     joinable: Flags | None = None
     locate: Callable[[int], str] | None = None
+    amounts: Floats | None = None
+    costs: Floats | None = None
+    groups: Any = None
+    numbered: bool = False
 
     def __post_init__(self) -> None:
         if self.names is not None:
@@ -72,10 +81,17 @@ class SetBatch:
 
     def elements(self) -> Rows:
         """The rows with nothing but their elements."""
+        return self.rows.only(self._are_elements())
+
+    def element_amounts(self) -> Floats | None:
+        """The weight beside each cell of `elements`."""
+        return None if self.amounts is None else self.amounts[self._are_elements()]
+
+    def _are_elements(self) -> Flags:
         wanted = filled(self.rows.cells)
         for place in range(self.lead):
             wanted[offsets_of(self.rows.sizes)[:-1] + place] = False
-        return self.rows.only(wanted)
+        return wanted
 
     def to_system(self) -> SetSystem:
         """The sets, whose names must differ."""
@@ -91,6 +107,22 @@ class SetBatch:
         rows = self.elements()
         members, element_ids = encode(rows.cells)
         return SetSystem.from_rows(offsets_of(rows.sizes), members, set_ids, element_ids)
+
+
+def streamed_costs(costs: Amounts, where: Callable[[int], str]) -> Floats:
+    """Costs as floats, which must hold them exactly. ``where`` gives the start of a message about one."""
+    rough = costs.astype(np.float64)
+    for row in np.flatnonzero(rough >= FLOAT_LIMIT)[:1].tolist():
+        raise InputError(
+            f"{where(row)}: the cost {rough[row]:.6g} is 2**53 or more, which a stream cannot hold exactly; "
+            "give the costs in a larger unit, or use `uniqcover solve`"
+        )
+    return rough
+
+
+def cannot_transpose(file: str, what: str) -> InputError:
+    """The refusal of --transpose where the input lists ``what``."""
+    return InputError(f"{file}: a stream cannot --transpose {what}; use `uniqcover solve`")
 
 
 def mixed_ids(file: str) -> InputError:

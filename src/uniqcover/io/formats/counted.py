@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from uniqcover.base.arrays import Amounts, Flags, Longs
 from uniqcover.core.set_system import MOST_IDS, SetSystem
 from uniqcover.errors import InputError, quoted
 from uniqcover.io import limits
-from uniqcover.io.formats.batches import SetBatch
+from uniqcover.io.formats.batches import ReadState, SetBatch, streamed_costs
 from uniqcover.io.source.input import CHUNK_SIZE, Source
 from uniqcover.io.tables.columns import TEXT, filled, from_numpy, keep, matching, offsets_of, to_numpy
 from uniqcover.io.tables.numbers import with_all_digits
@@ -150,12 +151,19 @@ def joined(name: str, parts: Iterable[Lists], n_elements: int) -> tuple[SetSyste
     return system, np.concatenate(costs) if costs else None
 
 
-def streamed(name: str, parts: Iterable[Lists]) -> Iterator[SetBatch]:
-    """The sets with the ids that `joined` gives them."""
+def streamed(state: ReadState, parts: Iterable[Lists]) -> Iterator[SetBatch]:
+    """The sets with the ids that `joined` gives them, and with their costs if those are asked for."""
     done = 0
     for part in parts:
+        costs = None
+        if state.options.file_costs and part.costs is not None:
+            costs = streamed_costs(part.costs, partial(_at_set, state.name, done))
         numbers, done = done + 1 + np.arange(len(part.sizes)), done + len(part.sizes)
-        yield SetBatch(name, Rows(from_numpy(part.members + 1).cast(TEXT), part.sizes, numbers))
+        yield SetBatch(state.name, Rows(from_numpy(part.members + 1).cast(TEXT), part.sizes, numbers), costs=costs)
+
+
+def _at_set(name: str, done: int, row: int) -> str:
+    return f"{name}, set {done + row + 1}"
 
 
 def weighted_stream(name: str) -> InputError:

@@ -4,18 +4,24 @@ import json
 import math
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, quoted
 from uniqcover.io import limits
+from uniqcover.io.formats.batches import ReadState, SetBatch, cannot_transpose, mixed_ids
 from uniqcover.io.formats.reading import Reading
+from uniqcover.io.formats.table_sets import TableSets
 from uniqcover.io.options import ATTRIBUTE_FLAGS, Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.columns import comparable, encode, texts
 from uniqcover.io.tables.header import ELEMENT_NAMES, SET_NAMES
+from uniqcover.io.tables.numbers import Convention
+from uniqcover.io.tables.rows import Rows
 from uniqcover.io.tables.table import Table, name_key
 
 SUFFIXES = (".json", ".jsonl", ".ndjson")
@@ -187,10 +193,8 @@ def assemble(name: str, found: Iterable[tuple[int, Entry]], unit: str, options: 
     """The instance of entries that each stand on a numbered ``unit``. One without an id takes that number."""
     set_ids: dict[Any, int] = {}
     spellings: list[Any] = []
-    numbers: list[int] = []
     sets, sizes, members, singles = [], [], [], 0
-    flags = {flag: field for flag, field in options.column_flags.items() if flag in ATTRIBUTE_FLAGS}
-    amounts: dict[str, list[str]] = {flag: [] for flag in flags}
+    fields = _Fields(name, unit, options)
     for number, entry in found:
         set_id, known = number if entry.set_id is None else entry.set_id, len(set_ids)
         key = set_id if isinstance(set_id, int) or set_id.isascii() else comparable(texts([set_id]))[0].as_py()
@@ -200,31 +204,16 @@ def assemble(name: str, found: Iterable[tuple[int, Entry]], unit: str, options: 
         if sets[-1] < known and not entry.single:
             raise InputError(
                 f"{name}, {unit} {number}: the id {quoted(set_id)} is already used on {unit} "
-                f"{numbers[sets.index(sets[-1])]}; rename or merge the sets"
+                f"{fields.numbers[sets.index(sets[-1])]}; rename or merge the sets"
             )
         if known and isinstance(set_id, int) != isinstance(next(iter(set_ids)), int):
             raise InputError(
                 f"{name}, {unit} {number}: some sets have an id and others none; give one to all or to none"
             )
         members += entry.elements
-        numbers.append(number)
         sizes.append(len(entry.elements))
         singles += entry.single
-        for flag, field in flags.items():
-            fields = entry.fields or {}
-            value = fields[field_key(fields, field, flag, f"{name}, {unit} {number}")]
-            if flag == "--group-column" and isinstance(value, list | dict):
-                raise InputError(
-                    f"{name}, {unit} {number}: {quoted(field)} is {_shown(value)}; give each set one group"
-                )
-            if flag != "--group-column" and isinstance(value, _NotFinite):
-                place = f"{unit} {number}" if value.line is None else f"line {value.line}"
-                kind = flag.removeprefix("--").removesuffix("-column")
-                raise InputError(
-                    f"{name}, {place}: {quoted(field)} is {_shown(value)}; a {kind} must be a finite number, "
-                    "or null if there is none"
-                )
-            amounts[flag].append("" if _is_missing(value) else str(value))
+        fields.add(number, entry)
     row_sets, (codes, element_ids) = np.array(sets, np.int32), encode(texts(members))
     system = SetSystem.from_pairs(np.repeat(row_sets, sizes), codes, spellings, element_ids)
     pairs = singles == len(sets) > 0
@@ -232,10 +221,78 @@ def assemble(name: str, found: Iterable[tuple[int, Entry]], unit: str, options: 
     if pairs:
         row_elements = np.full(len(sets), -1, np.int32)
         row_elements[np.array(sizes) > 0] = codes
-    columns = [texts(cells) for cells in amounts.values()]
-    table = Table(name, list(flags.values()), columns, lambda row: f"{unit} {numbers[row]}", decimal=options.decimal)
     layout = f"one {'membership' if pairs else 'set'} {'an' if unit == 'item' else 'a'} {unit}"
-    return Reading(system, layout, [], table, row_sets, row_elements)
+    return Reading(system, layout, [], fields.table(), row_sets, row_elements)
+
+
+class _Fields:
+    """Gathers the weights, costs and groups that the options name, a row for each entry."""
+
+    def __init__(self, name: str, unit: str, options: Options) -> None:
+        self._name, self._unit, self._decimal = name, unit, options.decimal
+        self._flags = {flag: field for flag, field in options.column_flags.items() if flag in ATTRIBUTE_FLAGS}
+        self._cells: dict[str, list[str]] = {field: [] for field in self._flags.values()}
+        self.numbers: list[int] = []
+
+    def add(self, number: int, entry: Entry) -> None:
+        self.numbers.append(number)
+        for flag, field in self._flags.items():
+            where, fields = f"{self._name}, {self._unit} {number}", entry.fields or {}
+            value = fields[field_key(fields, field, flag, where)]
+            if flag == "--group-column" and isinstance(value, list | dict):
+                raise InputError(f"{where}: {quoted(field)} is {_shown(value)}; give each set one group")
+            if flag != "--group-column" and isinstance(value, _NotFinite):
+                where = where if value.line is None else f"{self._name}, line {value.line}"
+                kind = flag.removeprefix("--").removesuffix("-column")
+                raise InputError(
+                    f"{where}: {quoted(field)} is {_shown(value)}; a {kind} must be a finite number, "
+                    "or null if there is none"
+                )
+            if len(self._cells[field]) < len(self.numbers):  # Two flags may name one field.
+                self._cells[field].append("" if _is_missing(value) else str(value))
+
+    def table(self) -> Table:
+        """A table whose last column, which has no name, gives it its length where no field is wanted."""
+        unit, numbers = self._unit, self.numbers
+        columns = [*map(texts, self._cells.values()), pa.nulls(len(numbers))]
+        return Table(
+            self._name, list(self._cells), columns, lambda row: f"{unit} {numbers[row]}", decimal=self._decimal
+        )
+
+
+def streamed(parts: Iterable[list[tuple[int, Entry]]], unit: str, state: ReadState) -> Iterator[SetBatch]:
+    """A batch for each list of entries, with the sets and ids that `assemble` gives them."""
+    options, sets = state.options, TableSets(state)
+    conventions: dict[int, Convention] = {}
+    for found in filter(None, parts):
+        fields = _Fields(state.name, unit, options)
+        for number, entry in found:
+            fields.add(number, entry)
+        table, plain = replace(fields.table(), conventions=conventions), batch_of(state.name, found)
+        assert plain.joinable is not None
+        if plain.joinable.all():
+            cells, sizes = texts(["".join(entry.elements) for _, entry in found]), None
+        elif options.transpose:
+            raise cannot_transpose(state.name, "lists of elements in JSON")
+        else:
+            cells, sizes = plain.rows.cells, plain.rows.sizes
+        batch = sets.batch(table, plain.names, cells, sizes, plain.joinable)
+        if not options.transpose:
+            batch.rows.lines = plain.rows.lines
+        yield batch
+    sets.end()
+
+
+def batch_of(name: str, found: list[tuple[int, Entry]]) -> SetBatch:
+    """Some numbered entries, without their fields. A membership continues the set before it, if it has its id."""
+    names = [entry.set_id for _, entry in found if entry.set_id is not None]
+    if 0 < len(names) < len(found):
+        raise mixed_ids(name)
+    cells = texts([element for _, entry in found for element in entry.elements])
+    sizes = np.array([len(entry.elements) for _, entry in found], np.int64)
+    rows = Rows(cells, sizes, np.array([number for number, _ in found], np.int64))
+    singles = np.array([entry.single for _, entry in found], np.bool_)
+    return SetBatch(name, rows, texts(names) if names else None, joinable=singles)
 
 
 def _usual(keys: list[str], usual: tuple[str, ...]) -> str | None:

@@ -122,4 +122,5 @@ FORMAT = Format(
     batches=batches,
     read=read,
     from_table=from_table,
+    transposable=True,
 )

@@ -38,6 +38,7 @@ class Format:
         review: Gives notices about the first rows of its batches.
         variant: Another format that reads the file under some options.
         scannable: Whether a line of plain words is the set of those words, so that streams may use their scanner.
+        transposable: Whether `batches` honours --transpose, or refuses it where it cannot.
     """
 
     name: str
@@ -56,6 +57,7 @@ class Format:
     review: Callable[[str, Rows, Options], None] | None = None
     variant: Callable[[Options], "Format | None"] = lambda _: None
     scannable: bool = False
+    transposable: bool = False
 
     @property
     def streamable(self) -> bool:

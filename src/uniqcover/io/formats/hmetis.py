@@ -24,9 +24,7 @@ _LEAST_HYPEREDGES = 10
 
 def read(source: Source, options: Options) -> Reading:
     """Node weights weigh the elements, and hyperedge weights are the file's costs."""
-    file, n_edges, n_nodes, code = _opened(source, CHUNK_SIZE)
-    if options.file_costs and not code % 10:
-        raise InputError(f"{source.name} gives its hyperedges no weights to use as costs; leave out --file-costs")
+    file, n_edges, n_nodes, code = _opened(source, options, CHUNK_SIZE)
     system, costs = counted.joined(source.name, _hyperedges(file, n_edges, n_nodes, code), n_nodes)
     remarks = ["with the nodes' weights"] * (code >= 10)
     remarks += ["hyperedge weights ignored"] * (costs is not None and not options.file_costs)
@@ -35,19 +33,21 @@ def read(source: Source, options: Options) -> Reading:
 
 def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
     """Hyperedges are numbered from 1."""
-    file, n_edges, n_nodes, code = _opened(source, state.block_size)
+    file, n_edges, n_nodes, code = _opened(source, state.options, state.block_size)
     if code >= 10:
         raise counted.weighted_stream(source.name)
-    return counted.streamed(source.name, _hyperedges(file, n_edges, n_nodes, code))
+    return counted.streamed(state, _hyperedges(file, n_edges, n_nodes, code))
 
 
-def _opened(source: Source, size: int) -> tuple[CountedFile, int, int, int]:
+def _opened(source: Source, options: Options, size: int) -> tuple[CountedFile, int, int, int]:
     file = CountedFile(source, "hmetis", "[%#]", size)
     n_edges, n_nodes, code = [*file.counts(file.header, 2, 3, "the numbers of hyperedges and nodes, then any fmt"), 0][
         :3
     ]
     if code not in _CODES:
         raise file.fault(f"fmt is {code}, but it must be 0, 1, 10 or 11")
+    if options.file_costs and not code % 10:
+        raise InputError(f"{source.name} gives its hyperedges no weights to use as costs; leave out --file-costs")
     return file, n_edges, n_nodes, code
 
 

@@ -1,17 +1,24 @@
 """JSON Lines: one set, or one membership, on each line."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-import numpy as np
-
-from uniqcover.io.formats.batches import ReadState, SetBatch, mixed_ids
-from uniqcover.io.formats.documents import SUFFIXES, Entry, assemble, entries, has_value_per_line, is_json, parse
+from uniqcover.io.formats.batches import ReadState, SetBatch
+from uniqcover.io.formats.documents import (
+    SUFFIXES,
+    Entry,
+    assemble,
+    batch_of,
+    entries,
+    has_value_per_line,
+    is_json,
+    parse,
+    streamed,
+)
 from uniqcover.io.formats.format import COLUMN_FLAGS, Format
 from uniqcover.io.formats.reading import Reading
-from uniqcover.io.options import Options
+from uniqcover.io.options import ATTRIBUTE_FLAGS, Options
 from uniqcover.io.source.input import Source
-from uniqcover.io.tables.columns import texts
-from uniqcover.io.tables.rows import Rows
 
 
 def read(source: Source, options: Options) -> Reading:
@@ -22,15 +29,19 @@ def read(source: Source, options: Options) -> Reading:
 
 def parse_block(first: int, block: bytes, state: ReadState) -> SetBatch:
     """A line may hold several sets, or one membership of a set that goes on in the next."""
-    numbered = list(_entries(state.name, first, block, state.options))
-    numbers, found = np.array([number for number, _ in numbered], np.int64), [entry for _, entry in numbered]
-    names = [entry.set_id for entry in found if entry.set_id is not None]
-    if 0 < len(names) < len(found):
-        raise mixed_ids(state.name)
-    cells = texts([element for entry in found for element in entry.elements])
-    rows = Rows(cells, np.array([len(entry.elements) for entry in found], np.int64), numbers)
-    singles = np.array([entry.single for entry in found], np.bool_)
-    return SetBatch(state.name, rows, texts(names) if names else None, joinable=singles)
+    return batch_of(state.name, list(_entries(state.name, first, block, state.options)))
+
+
+def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
+    """As `parse_block`, with the fields that describe the sets and elements, and transposed if need be."""
+    blocks = source.blocks(state.block_size)
+    return streamed((list(_entries(state.name, *block, state.options)) for block in blocks), "line", state)
+
+
+def _in_order(options: Options) -> Format | None:
+    """A block does not stand by itself where its numbers must be read as those before it were."""
+    needed = options.transpose or any(flag in ATTRIBUTE_FLAGS for flag in options.column_flags)
+    return replace(FORMAT, parse=None, batches=batches, variant=lambda _: None, transposable=True) if needed else None
 
 
 def _entries(name: str, first: int, block: bytes, options: Options) -> Iterator[tuple[int, Entry]]:
@@ -51,4 +62,5 @@ FORMAT = Format(
     layout="JSON Lines",
     parse=parse_block,
     read=read,
+    variant=_in_order,
 )

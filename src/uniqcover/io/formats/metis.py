@@ -60,9 +60,9 @@ def read(source: Source, options: Options) -> Reading:
 def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
     """A line is a whole neighbourhood, because each edge is listed from both ends."""
     file, header = _opened(source, state.block_size)
-    if header.n_weights:
+    if header.n_weights and not state.options.transpose:  # Transposing drops the weights, and changes no set.
         raise counted.weighted_stream(source.name)
-    return counted.streamed(source.name, _neighbourhoods(file, header))
+    return counted.streamed(state, _neighbourhoods(file, header))
 
 
 def _opened(source: Source, size: int) -> tuple[CountedFile, _Header]:
@@ -147,4 +147,5 @@ FORMAT = Format(
     resembles=_resembles,
     batches=batches,
     read=read,
+    transposable=True,
 )

@@ -35,7 +35,7 @@ def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
     file = CountedFile(source, "pace", dimacs.COMMENT, state.block_size)
     if dimacs.declared(file)[0] not in _HYPERGRAPHS:
         raise InputError(f"{source.name} lists a graph's edges, which cannot be streamed; use `uniqcover solve`")
-    return counted.streamed(source.name, _hyperedges(file))
+    return counted.streamed(state, _hyperedges(file))
 
 
 def _hyperedges(file: CountedFile) -> Iterator[Lists]:

@@ -1,6 +1,6 @@
 """A table with one membership a row, or with a list of elements in each row."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 from unicodedata import normalize
@@ -9,21 +9,22 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from uniqcover.base.arrays import Flags, Ints, Longs
+from uniqcover.base.arrays import Flags, Ints
 from uniqcover.base.labels import Labels
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, Option, OptionError, notice, quoted
+from uniqcover.errors import Option, OptionError, notice, quoted
+from uniqcover.io import samples
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.format import COLUMN_FLAGS, Format
 from uniqcover.io.formats.reading import Reading
+from uniqcover.io.formats.table_sets import TableSets
 from uniqcover.io.options import ATTRIBUTE_FLAGS, Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.answers import is_no_answer
 from uniqcover.io.tables.cells import elements_in, is_list, separator_of
 from uniqcover.io.tables.columns import encode, filled, keep
 from uniqcover.io.tables.header import ELEMENT_NAMES, SET_NAMES, mark_value
-from uniqcover.io.tables.loading import load_table, table_batches
-from uniqcover.io.tables.rows import Rows
+from uniqcover.io.tables.loading import load_table, streamed_parts, table_batches
 from uniqcover.io.tables.selection import selected_places
 from uniqcover.io.tables.table import Table
 
@@ -77,27 +78,24 @@ def from_table(table: Table, options: Options) -> Reading:
 
 
 def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
-    """Neighbouring rows of one set are joined. A stream cannot be transposed afterwards, so that is done here."""
-    options, done, separator = state.options, 0, None
-    for table in filter(len, table_batches(source, options, size=state.block_size)):
+    """Neighbouring rows of one set are joined."""
+    return from_parts(table_batches(source, state.options, size=state.block_size), state)
+
+
+def from_parts(parts: Iterable[Table], state: ReadState) -> Iterator[SetBatch]:
+    """The memberships in the parts of a table."""
+    options, sets, separator = state.options, TableSets(state), None
+    for index, table in enumerate(streamed_parts(parts, samples.IDS)):
         set_place, element_place = choose_columns(table, options)
-        if not done:
+        if not index:
             separator = separator_of(table, set_place, element_place, options)
         rows, cells = elements_in(table, element_place, separator)
-        if options.transpose and (rows is not None or set_place is None):
-            raise InputError(f"{state.name}: a stream cannot --transpose lists of elements; use `uniqcover solve`")
-        names, locate = None if set_place is None else table.text(set_place, required=True), table.locate
+        names = None if set_place is None else table.text(set_place, required=True)
         value_place = _value_column(table, options, set_place, element_place)
         counts = None if value_place is None else _counting(table, value_place, options.threshold)
-        if options.transpose:
-            used = filled(cells)
-            names, cells, locate = keep(cells, used), keep(names, used), _at_rows(np.flatnonzero(used), locate)
-            counts = None if counts is None else counts[used]
-        sizes = np.ones(len(cells), np.int64) if rows is None else np.bincount(rows, minlength=len(table))
-        if counts is not None:
-            cells, sizes = keep(cells, np.repeat(counts, sizes)), sizes * counts
-        numbers, done = done + 1 + np.arange(len(sizes)), done + len(sizes)
-        yield SetBatch(state.name, Rows(cells, sizes, numbers), names, 0, np.ones(len(sizes), np.bool_), locate)
+        sizes = None if rows is None else np.bincount(rows, minlength=len(table))
+        yield sets.batch(table, names, cells, sizes, np.ones(len(table), np.bool_), counts)
+    sets.end()
 
 
 def _value_column(table: Table, options: Options, sets: int | None, elements: int) -> int | None:
@@ -142,10 +140,6 @@ def _unclaimed(table: Table, options: Options) -> list[int]:
     taken = {table.column(name, flag) for flag, name in options.column_flags.items() if flag in flags}
     places = range(len(table.names)) if options.columns is None else selected_places(table, options.columns)
     return [place for place in places if place not in taken]
-
-
-def _at_rows(rows: Longs, locate: Callable[[int], str]) -> Callable[[int], str]:
-    return lambda row: locate(int(rows[row]))
 
 
 def choose_columns(table: Table, options: Options) -> tuple[int | None, int]:
@@ -236,4 +230,5 @@ FORMAT = Format(
     batches=batches,
     read=read,
     from_table=from_table,
+    transposable=True,
 )

@@ -1,7 +1,7 @@
 """The way in to tables of every kind: CSV and its relatives, workbooks and Parquet."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from uniqcover.io import samples
@@ -11,8 +11,12 @@ from uniqcover.io.tables.delimited import delimited_batches, joined
 from uniqcover.io.tables.dialect import find_delimiter, sample_records, without_remarks
 from uniqcover.io.tables.header import Record
 from uniqcover.io.tables.headings import find_headings
+from uniqcover.io.tables.numbers import Convention
 from uniqcover.io.tables.table import Table
 from uniqcover.io.tables.workbook import open_sheet, sheet_table
+
+_LEADING_PARTS = 4
+"""The most parts of a streamed table that are joined to judge it by. More judge wide tables better, and cost memory."""
 
 
 def read_table(path: str | os.PathLike[str], options: Options | None = None) -> Table:
@@ -48,6 +52,21 @@ def table_batches(
             table.titles = headings.titles[: len(table.names)]
         return iter([table])
     return delimited_batches(source, options, assume_header, size)
+
+
+def streamed_parts(parts: Iterable[Table], least: int) -> Iterator[Table]:
+    """The parts that have rows, all held to one way of writing numbers. The first has ``least`` rows if it can."""
+    conventions: dict[int, Convention] = {}
+    rest = (replace(part, conventions=conventions) for part in parts if len(part))
+    lead: list[Table] = []
+    for part in rest:
+        lead.append(part)
+        if sum(map(len, lead)) >= least or len(lead) == _LEADING_PARTS:
+            break
+    if lead:
+        lead = [joined(lead)]
+        yield lead.pop()
+    yield from rest
 
 
 def first_records(source: Source, options: Options) -> list[Record]:

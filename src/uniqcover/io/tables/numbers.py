@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
@@ -12,7 +13,7 @@ from uniqcover.base.amounts import FLOAT_LIMIT, exact_amounts
 from uniqcover.base.arrays import Amounts, Floats
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.io import samples
-from uniqcover.io.tables.columns import matching, to_numpy
+from uniqcover.io.tables.columns import matching, texts, to_numpy
 
 _FULL_WIDTH = {ord(mark) + 0xFEE0: mark for mark in "0123456789.,+-"}
 _SPACERS = " '\u2019\u00a0\u202f\u2009"
@@ -35,12 +36,21 @@ _PRICE = f"^([-+\u2212]?){_CURRENCY}{_GAP}(.+)$|^(.+?){_GAP}{_CURRENCY}$"
 _HAS_SIGN = re.compile(_SIGNS)
 
 
+@dataclass
+class Convention:
+    """How a column has written its numbers so far. The later parts of a streamed table are held to it."""
+
+    decimal: str | None = None
+    currency: str | None = None
+
+
 class _Table(Protocol):
     """What parsing needs of a `Table`."""
 
     columns: list[Any]
     delimiter: str | None
     decimal: str | None
+    conventions: dict[int, Convention] | None
 
     def text(self, place: int) -> Any: ...
     def where(self, row: int) -> str: ...
@@ -59,7 +69,10 @@ def _bare(cell: str) -> str:
 
 def parse_numbers(table: _Table, place: int, cells: Any) -> Floats:
     """The values of some cells of a column, none of them empty."""
-    if table.decimal != "," and table.delimiter != ";" and matching(cells, _PLAIN).all():
+    known = Convention() if table.conventions is None else table.conventions.setdefault(place, Convention())
+    if "," not in (table.decimal, known.decimal) and table.delimiter != ";" and matching(cells, _PLAIN).all():
+        if table.conventions is not None and known.decimal is None and pc.any(pc.match_substring(cells, ".")).as_py():
+            known.decimal = "."
         return to_numpy(cells.cast(pa.float64()))
     written = _narrow(cells)
 
@@ -68,8 +81,10 @@ def parse_numbers(table: _Table, place: int, cells: Any) -> Floats:
         row = pc.index(_narrow(table.text(place)), cell).as_py()
         return f"{table.where(row)}: {quoted(cell.as_py())} in column {table.label(place)}"
 
-    cells = _without_currency(written, about)
-    decimal = _convention(table, cells, about)
+    cells = _without_currency(written, about, known)
+    decimal = _convention(table, cells, about, known.decimal)
+    if matching(cells, "[.,]").any():
+        known.decimal = decimal
     cells = pc.replace_substring_regex(cells, f"[{_SPACERS}{',' if decimal == '.' else '.'}]|^[+]", "")
     cells = pc.replace_substring(pc.replace_substring(cells, "\u2212", "-"), ",", ".")
     return to_numpy(cells.cast(pa.float64()))
@@ -101,13 +116,14 @@ def _narrow(cells: Any) -> Any:
     return cells
 
 
-def _without_currency(cells: Any, about: Callable[[Any], str]) -> Any:
+def _without_currency(cells: Any, about: Callable[[Any], str], known: Convention) -> Any:
     """The cells without the column's currency sign. ``about`` names the first of some cells for a message."""
     priced = matching(cells, _PRICE)
     if not priced.any():
         return cells
     signs = pc.replace_substring_regex(cells, f"^.*?({_CURRENCY}).*$", r"\1")
-    first = signs[int(np.argmax(priced))]
+    known.currency = known.currency or signs[int(np.argmax(priced))].as_py()
+    first = texts([known.currency])[0]
     if (others := priced & ~to_numpy(pc.equal(signs, first))).any():
         raise InputError(
             f"{about(others)} is in another currency than the {quoted(first.as_py())} above it; convert them to one"
@@ -115,7 +131,7 @@ def _without_currency(cells: Any, about: Callable[[Any], str]) -> Any:
     return pc.replace_substring_regex(cells, _PRICE, r"\1\2\3")
 
 
-def _convention(table: _Table, cells: Any, about: Callable[[Any], str]) -> str:
+def _convention(table: _Table, cells: Any, about: Callable[[Any], str], earlier: str | None) -> str:
     """The column's decimal mark: the one that fits every cell, or failing that the one that the file suggests."""
     point, comma = matching(cells, _WRITTEN["."]), matching(cells, _WRITTEN[","])
     if not (point | comma).all():
@@ -125,6 +141,14 @@ def _convention(table: _Table, cells: Any, about: Callable[[Any], str]) -> str:
         if not fits.all():
             raise InputError(f"{about(~fits)} is not a number with the decimal mark {table.decimal!r} of --decimal")
         return table.decimal
+    if earlier is not None:
+        fits = point if earlier == "." else comma
+        if not fits.all():
+            raise InputError(
+                f"{about(~fits)} does not fit the decimal mark {earlier!r}, with which the rows above it were read; "
+                "use one mark, and name it with --decimal point or --decimal comma"
+            )
+        return earlier
     if point.all() != comma.all():
         return "." if point.all() else ","
     if not point.all():

@@ -15,7 +15,7 @@ from uniqcover.base.amounts import FLOAT_LIMIT, amount
 from uniqcover.base.arrays import Amounts, Floats
 from uniqcover.errors import InputError, Option, OptionError, quoted
 from uniqcover.io.tables.columns import TEXT, encode, filled, first_repeat, keep, matching, texts, to_numpy
-from uniqcover.io.tables.numbers import parse_numbers, with_all_digits
+from uniqcover.io.tables.numbers import Convention, parse_numbers, with_all_digits
 
 NO_ANSWER = r"^(?i:n/?a|n\.a\.|nan|null|none|<na>|#n/a|#null!|[-.])$"
 """How R, pandas, Excel and SPSS write a missing value."""
@@ -41,6 +41,7 @@ class Table:
         stored_numbers: For a workbook, a column's cells that are numbers and not text, with NaN for the others.
         native_names: For a table held in Python, its column labels. Its ids keep their type.
         titles: For a survey, the question of each column.
+        conventions: For a part of a streamed table, what all parts share about each column's numbers.
     """
 
     name: str
@@ -54,6 +55,7 @@ class Table:
     stored_numbers: Callable[[int], Floats] | None = None
     native_names: list[Any] | None = None
     titles: list[str] = field(default_factory=list)
+    conventions: dict[int, Convention] | None = None
 
     @property
     def first_id(self) -> int:
@@ -127,7 +129,7 @@ class Table:
         if self.delimiter is not None:
             return cells
         try:
-            cells = _without_fraction(cells).cast(TEXT)
+            cells = _written(_without_fraction(cells))
         except pa.ArrowException:
             raise InputError(f"{self.name}: column {self.label(place)} holds {cells.type}, not ids or text") from None
         return pc.utf8_trim_whitespace(cells.fill_null("") if cells.null_count else cells)
@@ -213,6 +215,14 @@ def _as_stored(cells: Any) -> Any:
 def _filterable(cells: Any) -> Any:
     """Arrow cannot filter the views in which Polars keeps text."""
     return cells.cast(TEXT) if pa.types.is_string_view(cells.type) else cells
+
+
+def _written(cells: Any) -> Any:
+    """Values as text. A whole float has the same digits whether or not fractions stand beside it."""
+    if not pa.types.is_floating(cells.type) or pa.types.is_float16(cells.type):
+        return cells.cast(TEXT)
+    whole = cells.cast(pa.int64(), safe=False)
+    return pc.if_else(pc.equal(whole.cast(cells.type, safe=False), cells), whole.cast(TEXT), cells.cast(TEXT))
 
 
 def _without_fraction(cells: Any) -> Any:

@@ -1,7 +1,7 @@
 """Which formats can be streamed, and under which options."""
 
 from uniqcover.errors import InputError
-from uniqcover.io.formats.batches import ReadState
+from uniqcover.io.formats.batches import ReadState, cannot_transpose
 from uniqcover.io.formats.format import Format
 from uniqcover.io.formats.registry import all_formats
 from uniqcover.io.load import check_options, format_of
@@ -23,8 +23,8 @@ def streamed_format(source: Source, options: Options) -> Format:
             f"with one of {', '.join(other.name for other in all_formats() if other.streamable)}"
         )
     check_options(source.name, form, options)
-    if options.transpose and not form.from_table:
-        raise InputError(f"{source.name}: a stream can --transpose only a table of memberships; use `uniqcover solve`")
+    if options.transpose and not form.transposable:
+        raise cannot_transpose(source.name, f"the format {form.name}, which lists each set in one piece")
     if form.parse and form.review:  # Here, because neither the scanner nor a later range sees the first rows.
         head = source.sample[:_REVIEWED_TEXT].rpartition("\n")[0].encode() + b"\n"
         form.review(source.name, form.parse(1, head, ReadState(source.name, options, source.hash_ids)).rows, options)

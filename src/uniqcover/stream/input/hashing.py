@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 
 import numpy as np
+import pyarrow as pa
 
 from uniqcover.base.labels import Labels
 from uniqcover.io.formats.batches import SetBatch, mixed_ids
-from uniqcover.io.tables.columns import offsets_of
+from uniqcover.io.tables.columns import filled, offsets_of, to_numpy
 from uniqcover.stream.data.folding import folded_column_keys
-from uniqcover.stream.data.sets import Batch
+from uniqcover.stream.data.sets import NO_GROUP, Batch
 from uniqcover.stream.input.grouping import Grouper
 
 
@@ -35,8 +36,12 @@ class Hasher:
         positions = np.maximum.accumulate(np.maximum(rows.lines, self._last_place + 1) - steps) + steps
         self._last_place = int(positions[-1])
         batch = Batch(offsets_of(rows.sizes), folded_column_keys(rows.cells, self._seed), self._start + positions)
+        batch.amounts, batch.costs = sets.element_amounts(), sets.costs
+        if sets.groups is not None:
+            batch.groups = np.where(filled(sets.groups), folded_column_keys(sets.groups, self._seed), NO_GROUP)
         if sets.names is None:
             return [batch]
-        batch.names, batch.name_keys = Labels(sets.names), folded_column_keys(sets.names, self._seed)
+        batch.names = Labels(to_numpy(sets.names.cast(pa.int64())) if sets.numbered else sets.names)
+        batch.name_keys = folded_column_keys(sets.names, self._seed)
         batch.where = sets.locator()
-        return [batch] if sets.joinable is None else self._grouper.add(batch, sets.joinable)
+        return [batch] if sets.joinable is None else self._grouper.add(batch, sets.joinable, sets.groups)
