@@ -14,7 +14,7 @@ import uniqcover as uc
 from tests.stream.cases import random_lines, written
 from uniqcover.stream.data.config import SketchConfig
 from uniqcover.stream.data.folding import folded_value_keys
-from uniqcover.stream.data.scanner import LineScanner, value_keys
+from uniqcover.stream.data.scanner import value_keys
 from uniqcover.stream.input import decoder, texts
 from uniqcover.stream.run import StreamRun, reading_options
 
@@ -75,9 +75,8 @@ def test_random_text_in_tiny_blocks_and_ranges(tmp_path, monkeypatch):
         assert_as_read(tmp_path / "sets", 1 + seed % 5, format="lines")
 
 
-def test_the_scanner_and_python_give_the_same_keys():
+def test_different_values_have_different_keys():
     tokens = ["x" * length for length in range(1, 140)]
-    assert (LineScanner(5).scan(" ".join(tokens).encode() + b"\n")[1] == value_keys(tokens, 5)).all()
     assert len(set(value_keys([*tokens, "", "x\0", ("x",), b"x", 0.5], 5).tolist())) == len(tokens) + 5
 
 

@@ -19,7 +19,7 @@ def folded_column_keys(column: Any, seed: int) -> Keys:
     parts = [np.zeros(0, np.uint64)]
     for chunk in getattr(column, "chunks", [column]):
         plain = not len(chunk) or to_numpy(pc.string_is_ascii(chunk)).all()
-        if plain or _is_folded(str(joined_cells(chunk)[0], "utf-8", "replace")):  # Then so is each cell.
+        if plain or is_folded(str(joined_cells(chunk)[0], "utf-8", "replace")):  # Then so is each cell.
             parts.append(column_keys(chunk, seed))
         else:
             coded = pc.dictionary_encode(chunk)
@@ -30,7 +30,7 @@ def folded_column_keys(column: Any, seed: int) -> Keys:
 def folded_value_keys(values: Iterable[Any], seed: int) -> Keys:
     """As `value_keys`, with one key for strings that are `comparable`."""
     values = list(values)
-    odd = list({value for value in values if isinstance(value, str) and not _is_folded(value)})
+    odd = list({value for value in values if isinstance(value, str) and not is_folded(value)})
     if odd:
         plain = dict(zip(odd, _folded(texts(odd)), strict=True))
         values = [plain.get(value, value) if isinstance(value, str) else value for value in values]
@@ -42,5 +42,6 @@ def _folded(cells: Any) -> list[str]:
     return [unicodedata.normalize("NFC", cell) for cell in comparable(cells).to_pylist()]
 
 
-def _is_folded(text: str) -> bool:
+def is_folded(text: str) -> bool:
+    """Whether folding leaves the text as it is."""
     return text.isascii() or (unicodedata.is_normalized("NFC", text) and not any(mark in text for mark in _INVISIBLE))

@@ -10,9 +10,9 @@ from uniqcover.io.formats.format import Format
 from uniqcover.io.options import Options
 from uniqcover.io.source.decoding import count_lines
 from uniqcover.io.source.input import Source
-from uniqcover.stream.data.scanner import LineScanner
 from uniqcover.stream.data.sets import Batch
 from uniqcover.stream.input.hashing import Hasher
+from uniqcover.stream.input.line_scanner import LineScanner, layout_of
 from uniqcover.stream.input.texts import BLOCK_SIZE, UnsplittableError, cleaned, whole_blocks
 
 
@@ -54,17 +54,16 @@ class Decoder:
     def of_blocks(self, form: Format, blocks: Iterable[Any], *, in_range: bool) -> Iterator[Batch]:
         """The sets in blocks of whole lines. Those of a range come as stored, and are cleaned only if need be."""
         assert form.parse is not None
-        state, scanner = self._state, LineScanner(self._seed)
+        state, layout = self._state, layout_of(form, self._state.options)
+        scanner = layout and LineScanner(state.name, layout, self._seed, self._start)
         for block in blocks:
-            scannable = form.scannable and not state.header_due and state.options.set_column is None
-            scanned = scanner.scan(block) if scannable else None
-            if scanned is None and in_range:
-                block = cleaned(block)
-                scanned = scanner.scan(block) if scannable else None
-            if scanned is not None:
-                offsets, keys, numbers, count = scanned
-                before, self.lines = self.lines, self.lines + count
-                yield Batch(offsets, keys, self._start + before + numbers)
+            batch = self._scanned(scanner, block)
+            if batch is None and in_range:
+                stored, block = len(block), cleaned(block)
+                if len(block) < stored:
+                    batch = self._scanned(scanner, block)
+            if batch is not None:
+                yield batch
                 continue
             sets = form.parse(self.lines + 1, block, state)
             self.lines += count_lines(block)
@@ -74,3 +73,13 @@ class Decoder:
             del sets  # The text is freed before the batch is summarised.
             yield from batches
         yield from self._hasher.end()
+
+    def _scanned(self, scanner: LineScanner | None, block: Any) -> Batch | None:
+        """The sets in a block, unless it needs the format's parser."""
+        if scanner is None or self._state.header_due:
+            return None
+        if (scanned := scanner.scan(block, self.lines, self._least())) is None:
+            return None
+        batch, lines = scanned
+        self.lines += lines
+        return batch

@@ -11,7 +11,7 @@ from uniqcover.io.source.failures import reading
 from uniqcover.io.source.input import Source
 from uniqcover.io.source.opening import open_stored
 from uniqcover.stream.data.config import shown_memory
-from uniqcover.stream.data.scanner import PADDING
+from uniqcover.stream.data.tokens import PADDING
 
 BLOCK_SIZE = 2**22
 """Bytes read and hashed at once. More save calls and cost memory."""
