@@ -52,14 +52,14 @@ def saved(path, records):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("transpose", [False, True])
-@pytest.mark.parametrize("suffix", ["csv", "parquet", "jsonl"])
+@pytest.mark.parametrize("suffix", ["csv", "parquet", "jsonl", "json"])
 def test_memberships_carry_their_columns(suffix, transpose, seed, tmp_path):
     records = memberships(seed, *(("element", "set") if transpose else ()))
     path = saved(tmp_path / f"a.{suffix}", records)
     assert assert_streams_as_read(path, transpose=transpose, **PAIRS, **COLUMNS) > 10
 
 
-@pytest.mark.parametrize("suffix", ["parquet", "jsonl"])
+@pytest.mark.parametrize("suffix", ["parquet", "jsonl", "json"])
 def test_lists_carry_costs_and_groups_but_no_weights(suffix, tmp_path):
     records = [{"elements": [at, at % 7], "c": at or None, "g": at % 4, "w": 1} for at in range(60)]
     for named in (False, True):
@@ -92,7 +92,7 @@ def test_two_costs_or_groups_for_one_set_are_refused(kind, shown, length, tmp_pa
         assert_streams_as_read(one_set(tmp_path / "a.csv", *cells, length), **{f"{kind}_column": "x"}, **PAIRS)
 
 
-@pytest.mark.parametrize("suffix", ["csv", "jsonl"])
+@pytest.mark.parametrize("suffix", ["csv", "jsonl", "json"])
 def test_the_first_decimal_mark_holds_for_later_batches(suffix, tmp_path):
     path = one_set(tmp_path / f"a.{suffix}", "1,5", "1.250")
     assert_streams_as_read(path, weight_column="x", **PAIRS)

@@ -140,7 +140,7 @@ def test_several_files_standard_input_and_urls(tmp_path, monkeypatch):
         (["a.txt", "./a.txt"], {}, "named twice"),
         ("-", {"passes": 2}, "read only once"),
         (iter([("a", [1])]), {"passes": 2}, "read only once"),
-        ("a.txt", {"format": "edges"}, "cannot be streamed"),
+        ("a.txt", {"format": "gml"}, "cannot be streamed"),
         ("a.txt", {"transpose": True}, "--transpose"),
         ("a.txt", {"weight_column": "w"}, "--weight-column"),
         ("a.txt", {"budget": 3}, "no budget"),

@@ -34,21 +34,21 @@ def transposed_choice(system: SetSystem, sets: str | None, elements: str | None)
     return f"then transposed: choosing among {chosen}{f' ({names})' * bool(names)} to cover {covered}"
 
 
-def remark_on_shape(table: Table, labels: int | None, system: SetSystem, options: Options) -> None:
+def remark_on_shape(table: Table, labels: int | None, n_rows: int, columns: Labels, options: Options) -> None:
     """Give notice of a matrix whose rows seem to be what should be covered, unless an option says they are the sets."""
-    if options.transpose or options.named_columns or not table.has_header or not system.n_sets:
+    if options.transpose or options.named_columns or not table.has_header or not n_rows:
         return
-    if all(str(name).isdigit() for name in system.element_ids):
+    if all(str(name).isdigit() for name in columns):
         return
     heading = "" if labels is None else table.names[labels]
-    tall = system.n_sets >= max(_LEAST_ROWS, _TALL * system.n_elements)
+    tall = n_rows >= max(_LEAST_ROWS, _TALL * len(columns))
     # A column called "site" or "product" says that the rows are meant.
     neutral = not is_usual_name(heading) or name_key(heading).startswith(("id", "name", "label", "sample", "key"))
     if is_respondent_name(heading) or table.titles or (tall and neutral):
         flag = Option("--transpose", True)
         notice(
-            f"{table.name}: this chooses among the {counted(system.n_sets, 'row')}; to choose among the "
-            f"{counted(system.n_elements, 'column')} ({_examples(system.element_ids)}) so as to cover the rows, give "
+            f"{table.name}: this chooses among the {counted(n_rows, 'row')}; to choose among the "
+            f"{counted(len(columns), 'column')} ({_examples(columns)}) so as to cover the rows, give "
             f"{flag if table.native_names is None else f'uniqcover.read(table, {flag.keyword})'}"
         )
 

@@ -122,7 +122,10 @@ def streamed_costs(costs: Amounts, where: Callable[[int], str]) -> Floats:
 
 def cannot_transpose(file: str, what: str) -> InputError:
     """The refusal of --transpose where the input lists ``what``."""
-    return InputError(f"{file}: a stream cannot --transpose {what}; use `uniqcover solve`")
+    return InputError(
+        f"{file}: a stream cannot --transpose {what}; use `uniqcover solve`, or stream the output of "
+        "`uniqcover convert --transpose`"
+    )
 
 
 def mixed_ids(file: str) -> InputError:

@@ -1,7 +1,7 @@
 """A column for each set: its name on top, and its elements in the cells below. Columns may differ in length."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -41,13 +41,14 @@ def all_records(source: Source, options: Options) -> list[Record]:
     """The rows of a text or a sheet that are not empty. Unlike a table's, they may be of any length."""
     if source.container == "workbook":
         return list(open_sheet(source, options).records)
+    return [row for block in record_blocks(source, options, CHUNK_SIZE) for row in block]
+
+
+def record_blocks(source: Source, options: Options, size: int) -> Iterator[list[Record]]:
+    """The same rows of a text, in blocks of about ``size`` bytes."""
     delimiter, comments = delimiter_of(source, options), Comments(source.name, True)
-    blocks = whole_rows(source, delimiter, CHUNK_SIZE)
-    return [
-        row
-        for first, block in blocks
-        for row in records(source.name, block.decode(), delimiter, first, skip=comments.holds)
-    ]
+    for first, block in whole_rows(source, delimiter, size):
+        yield list(records(source.name, block.decode(), delimiter, first, skip=comments.holds))
 
 
 def from_records(name: str, header: Sequence[str] | None, rows: Sequence[Record]) -> Reading:

@@ -41,8 +41,8 @@ class Entry(NamedTuple):
     fields: dict[str, Any] | None = None
 
 
-class _RepeatedKeyError(Exception):
-    pass
+class RepeatedKeyError(Exception):
+    """Raised by the decoder, with the key."""
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -51,7 +51,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         seen: set[str] = set()
         for key, _ in pairs:
             if key in seen:
-                raise _RepeatedKeyError(key)
+                raise RepeatedKeyError(key)
             seen.add(key)
     return result
 
@@ -86,7 +86,7 @@ def _is_missing(value: Any) -> bool:
     return value is None or (isinstance(value, float) and math.isnan(value))
 
 
-_LINE_DECODER = _decoder(iter(()))
+LINE_DECODER = _decoder(iter(()))
 
 
 def is_json(source: Source) -> bool:
@@ -107,16 +107,29 @@ def has_value_per_line(source: Source) -> bool:
 def parse(text: str, where: str, *, one_line: bool = False) -> Any:
     """The value of some JSON. Numbers stay as they were written, but NaN and Infinity are floats."""
     if text.count("[") + text.count("{") > limits.DEEPEST_JSON and _depth(text) > limits.DEEPEST_JSON:
-        raise InputError(f"{where}: the JSON is nested deeper than the limit of {limits.DEEPEST_JSON} levels")
+        raise too_deep(where)
     try:
-        return (_LINE_DECODER if one_line else _decoder(_constant_lines(text))).decode(text)
-    except _RepeatedKeyError as error:
-        raise InputError(f"{where}: the key {quoted(error.args[0])} occurs twice in one object; rename one") from None
+        return (LINE_DECODER if one_line else _decoder(_constant_lines(text))).decode(text)
+    except RepeatedKeyError as error:
+        raise repeated_key(where, error) from None
     except json.JSONDecodeError as error:
         place = where if one_line else f"{where}, line {error.lineno}"
-        cure = "; for one value a line give --format jsonl" if error.msg == "Extra data" and not one_line else ""
-        cause = error.msg.removesuffix(" at").removesuffix(" starting")
-        raise InputError(f"{place}: not valid JSON at column {error.colno} ({cause}){cure}") from None
+        raise invalid(place, error.colno, error.msg, one_line=one_line) from None
+
+
+def too_deep(where: str) -> InputError:
+    return InputError(f"{where}: the JSON is nested deeper than the limit of {limits.DEEPEST_JSON} levels")
+
+
+def repeated_key(where: str, error: RepeatedKeyError) -> InputError:
+    return InputError(f"{where}: the key {quoted(error.args[0])} occurs twice in one object; rename one")
+
+
+def invalid(where: str, column: int, cause: str, *, one_line: bool) -> InputError:
+    """The refusal of text that is no JSON, given the decoder's own words."""
+    cure = "; for one value a line give --format jsonl" if cause == "Extra data" and not one_line else ""
+    cause = cause.removesuffix(" at").removesuffix(" starting")
+    return InputError(f"{where}: not valid JSON at column {column} ({cause}){cure}")
 
 
 def _depth(text: str) -> int:

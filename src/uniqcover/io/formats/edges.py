@@ -1,26 +1,31 @@
 """An edge list. Each node's set is itself and its neighbours, whichever way the edges point."""
 
 import re
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
+from uniqcover.base.arrays import Longs
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, Option, OptionError
 from uniqcover.io import samples
 from uniqcover.io.formats import counted, documents, konect, mtx, npz
+from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.format import Format
 from uniqcover.io.formats.layouts import NEIGHBOURHOODS
 from uniqcover.io.formats.pairs import choose_columns
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.objects.conversion import neighbourhoods
 from uniqcover.io.options import Options
-from uniqcover.io.source.input import Source
-from uniqcover.io.tables.columns import encode
+from uniqcover.io.source.input import CHUNK_SIZE, Source
+from uniqcover.io.tables.columns import TEXT, encode, from_numpy
 from uniqcover.io.tables.dialect import sample_records
 from uniqcover.io.tables.header import EDGE_NAMES
-from uniqcover.io.tables.loading import load_table
+from uniqcover.io.tables.loading import load_table, table_batches
 from uniqcover.io.tables.rows import Rows, content_lines
 from uniqcover.io.tables.table import Table
 
@@ -38,15 +43,42 @@ def sniff(source: Source) -> bool:
 
 def read(source: Source, options: Options) -> Reading:
     """The ends are the columns that the user names, or that have the usual names, or else the first two."""
-    if source.container == "npz" or source.sample.lstrip()[:14].lower() == "%%matrixmarket":
+    if _is_matrix(source):
         return _from_adjacency(source, options)
-    if re.search(r"^\S+ \S+ \{.*\}$", source.sample, re.MULTILINE) and not source.container:
-        return _from_attributed(source)
-    if not (source.container or options.delimiter or options.named_columns or options.header) and _commented(source):
-        return _from_commented(source)
-    if options.delimiter is None and source.container is None and _plain_words(source):
-        options = replace(options, delimiter=" ")
-    return from_table(load_table(source, options, assume_header=False), options)
+    if _is_attributed(source):
+        return _from_rows(Rows.join(_attributed_rows(source, CHUNK_SIZE)), ["attributes ignored"])
+    if _is_commented(source, options):
+        rows = Rows.join(_commented_rows(source, CHUNK_SIZE))
+        return _from_rows(rows, ["edges from columns 1 and 2"] * bool((rows.sizes > 2).any()))
+    return from_table(load_table(source, _for_table(source, options), assume_header=False), options)
+
+
+def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
+    """Two rows for each edge, one for the set of each end. Transposing changes no set."""
+    name, options, size = state.name, state.options, state.block_size
+    if _is_matrix(source):
+        raise InputError(
+            f"{name}: a stream cannot read a matrix as a graph; save its edges as a list, or use `uniqcover solve`"
+        )
+    if _is_attributed(source) or _is_commented(source, options):
+        for rows in (_attributed_rows if _is_attributed(source) else _commented_rows)(source, size):
+            yield _both_ends(name, rows.column(0), rows.column(1), rows.lines)
+        return
+    done = 0
+    for table in filter(len, table_batches(source, _for_table(source, options), assume_header=False, size=size)):
+        tails, heads = (table.text(place, required=True) for place in _ends(table, options))
+        yield _both_ends(name, tails, heads, done + 1 + np.arange(len(table)), table.locate)
+        done += len(table)
+
+
+def _both_ends(name: str, tails: Any, heads: Any, lines: Longs, locate: Callable[[int], str] | None = None) -> SetBatch:
+    chunks = [chunk for ends in (tails, heads) for chunk in getattr(ends, "chunks", [ends])]
+    nodes, edges = pa.chunked_array(chunks, TEXT), np.arange(len(lines))
+    ends = np.column_stack([edges, edges + len(edges)])
+    names, cells = nodes.take(from_numpy(ends.ravel())), nodes.take(from_numpy(np.tile(ends, 2).ravel()))
+    rows = Rows(cells, np.full(len(names), 2, np.int64), np.repeat(lines, 2))
+    at_edge = None if locate is None else lambda row: locate(row // 2)
+    return SetBatch(name, rows, names, joinable=np.ones(len(names), np.bool_), locate=at_edge)
 
 
 def from_table(table: Table, options: Options) -> Reading:
@@ -72,34 +104,49 @@ def _from_adjacency(source: Source, options: Options) -> Reading:
     )
 
 
-def _from_attributed(source: Source) -> Reading:
-    """Lines such as ``1 2 {'weight': 3}``, as NetworkX writes them."""
-    rows = Rows.join(
-        Rows.split(pc.replace_substring_regex(lines, r" \{.*\}", ""), numbers)
-        for lines, numbers in content_lines(source)
-    )
-    for line in rows.lines[rows.sizes != 2][:1]:
-        raise InputError(f"{source.name}, line {line}: an edge is two nodes, then any attributes in braces")
+def _is_matrix(source: Source) -> bool:
+    return source.container == "npz" or source.sample.lstrip()[:14].lower() == "%%matrixmarket"
+
+
+def _from_rows(rows: Rows, remarks: list[str]) -> Reading:
     codes, nodes = encode(rows.column(0), rows.column(1))
     tails, heads = np.split(codes, 2)
-    return Reading(neighbourhoods(tails, heads, nodes), NEIGHBOURHOODS, ["attributes ignored"])
+    return Reading(neighbourhoods(tails, heads, nodes), NEIGHBOURHOODS, remarks)
 
 
-def _commented(source: Source) -> bool:
+def _is_attributed(source: Source) -> bool:
+    """Whether there are lines such as ``1 2 {'weight': 3}``, as NetworkX writes them."""
+    return not source.container and bool(re.search(r"^\S+ \S+ \{.*\}$", source.sample, re.MULTILINE))
+
+
+def _attributed_rows(source: Source, size: int) -> Iterator[Rows]:
+    for lines, numbers in content_lines(source, size):
+        rows = Rows.split(pc.replace_substring_regex(lines, r" \{.*\}", ""), numbers)
+        for line in rows.lines[rows.sizes != 2][:1]:
+            raise InputError(f"{source.name}, line {line}: an edge is two nodes, then any attributes in braces")
+        yield rows
+
+
+def _is_commented(source: Source, options: Options) -> bool:
     """Whether lines of numbers stand below comments that begin with %. Such a comment may be as wide as an edge."""
+    if source.container or options.delimiter or options.named_columns or options.header:
+        return False
     lines = [line for line in source.sample_lines[: samples.PATTERN_ROWS] if not line.startswith("%")]
     return source.sample.startswith("%") and all(re.fullmatch(r"[0-9]+\s[-+.eE0-9\s]+", line) for line in lines)
 
 
-def _from_commented(source: Source) -> Reading:
+def _commented_rows(source: Source, size: int) -> Iterator[Rows]:
     konect.check_one_mode(source)
-    rows = Rows.join(counted.split_block(*block, "[%#]") for block in source.blocks())
-    for line in rows.lines[rows.sizes < 2][:1]:
-        raise InputError(f"{source.name}, line {line}: an edge needs two nodes")
-    codes, nodes = encode(rows.column(0), rows.column(1))
-    tails, heads = np.split(codes, 2)
-    remarks = ["edges from columns 1 and 2"] * bool((rows.sizes > 2).any())
-    return Reading(neighbourhoods(tails, heads, nodes), NEIGHBOURHOODS, remarks)
+    for block in source.blocks(size):
+        rows = counted.split_block(*block, "[%#]")
+        for line in rows.lines[rows.sizes < 2][:1]:
+            raise InputError(f"{source.name}, line {line}: an edge needs two nodes")
+        yield rows
+
+
+def _for_table(source: Source, options: Options) -> Options:
+    spaced = options.delimiter is None and source.container is None and _plain_words(source)
+    return replace(options, delimiter=" ") if spaced else options
 
 
 def _plain_words(source: Source) -> bool:
@@ -125,9 +172,12 @@ def _ends(table: Table, options: Options) -> tuple[int, int]:
 FORMAT = Format(
     "edges",
     "each row is an edge of a graph",
+    NEIGHBOURHOODS,
     suffixes=(".edges", ".edgelist"),
     sniff=sniff,
     flags=("--set-column", "--element-column"),
+    batches=batches,
     read=read,
     from_table=from_table,
+    transposable=True,
 )

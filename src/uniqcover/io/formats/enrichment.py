@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from uniqcover.errors import InputError, notice
@@ -10,10 +11,12 @@ from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.format import Format
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.options import Options
-from uniqcover.io.source.input import Source
+from uniqcover.io.source.input import CHUNK_SIZE, Source
 from uniqcover.io.tables.columns import texts
+from uniqcover.io.tables.delimited import joined
 from uniqcover.io.tables.dialect import find_delimiter, sample_records
-from uniqcover.io.tables.loading import load_table
+from uniqcover.io.tables.header import Record
+from uniqcover.io.tables.loading import load_table, table_batches
 from uniqcover.io.tables.table import Table, name_key
 
 
@@ -36,7 +39,7 @@ _TOOLS = (
 def read(source: Source, options: Options) -> Reading:
     """As `pairs`, with the columns and the separator that the tool uses."""
     if not source.container and _has_row_names(source, options):
-        return from_table(_table_with_row_names(source, options), options)
+        return from_table(joined(list(_parts_with_row_names(source, options, CHUNK_SIZE))), options)
     return from_table(load_table(source, options), options)
 
 
@@ -50,10 +53,13 @@ def from_table(table: Table, options: Options) -> Reading:
 
 def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
     """The terms, a batch at a time."""
-    if source.container:
-        raise InputError(f"{source.name}: only a text file can be streamed as enrichment; use `uniqcover solve`")
-    state.options = _completed(source.name, _top(source, state.options.delimiter)[0], state.options)
-    return pairs.batches(source, state)
+    if not source.container and _has_row_names(source, state.options):
+        parts = _parts_with_row_names(source, state.options, state.block_size)
+    else:
+        parts = table_batches(source, state.options, size=state.block_size)
+    first = next(parts)
+    state.options = _completed(state.name, first.names, state.options)
+    return pairs.from_parts(chain([first], parts), state)
 
 
 def _completed(name: str, header: Sequence[str], options: Options) -> Options:
@@ -90,19 +96,26 @@ def _has_row_names(source: Source, options: Options) -> bool:
     return len(row) == len(header) + 1
 
 
-def _table_with_row_names(source: Source, options: Options) -> Table:
-    delimiter = options.delimiter or find_delimiter(source)
-    (_, header), *rows = columns.all_records(source, replace(options, delimiter=delimiter)) or [(0, [])]
+def _parts_with_row_names(source: Source, options: Options, size: int) -> Iterator[Table]:
+    options = replace(options, delimiter=options.delimiter or find_delimiter(source))
+    blocks = filter(None, columns.record_blocks(source, options, size))
+    top: list[Record] = next(blocks, [(0, [])])
+    (_, header), *rows = top
+    return (_without_row_names(source, header, part, options) for part in chain([rows], blocks))
+
+
+def _without_row_names(source: Source, header: list[str], rows: list[Record], options: Options) -> Table:
     for line, cells in rows:
         if len(cells) != len(header) + 1:
             raise InputError(f"{source.name}, line {line}: {len(cells):,} cells, where {len(header) + 1:,} are due")
     cells_by_column = [texts([cells[place] for _, cells in rows]) for place in range(1, len(header) + 1)]
+    lines = [line for line, _ in rows]
     return Table(
         source.name,
         header,
         cells_by_column,
-        lambda row: f"line {rows[row][0]}",
-        delimiter=delimiter,
+        lambda row: f"line {lines[row]}",
+        delimiter=options.delimiter,
         decimal=options.decimal,
     )
 

@@ -14,7 +14,7 @@ from uniqcover.io.source.input import Source
 
 def read(source: Source, options: Options) -> Reading:
     """Nodes are sets and edges are elements, both numbered from 1, so an edge is covered once when it is cut."""
-    tokens = Tokens(source, "gset")
+    tokens = Tokens.of(source, "gset")
     n_nodes, n_edges = tokens.count(0, "the number of nodes"), tokens.count(1, "the number of edges")
     sizes = tokens.rows.sizes
     if sizes[0] != 2:

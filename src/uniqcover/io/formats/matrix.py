@@ -1,36 +1,38 @@
 """A table of ticks, or of numbers and a threshold, with a row for each set and a column for each element."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from uniqcover.base.arrays import Flags
+from uniqcover.base.arrays import Flags, Longs
 from uniqcover.base.labels import Labels
 from uniqcover.base.phrases import counted
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, Option, OptionError, notice, quoted
 from uniqcover.io import samples
+from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.format import COLUMN_FLAGS, Format
 from uniqcover.io.formats.pairs import BOTH_COLUMNS
 from uniqcover.io.formats.reading import Reading
+from uniqcover.io.formats.table_sets import TableSets
 from uniqcover.io.options import Options
 from uniqcover.io.orientation import matrix_choice, remark_on_shape
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.advice import Advice, is_off_scale, readings
-from uniqcover.io.tables.answers import is_no_answer, on_one_scale, repeats_heading, tick_values
-from uniqcover.io.tables.columns import TEXT, encode, filled
+from uniqcover.io.tables.answers import UNANSWERED, is_no_answer, on_one_scale, repeats_heading, tick_values
+from uniqcover.io.tables.columns import TEXT, encode, filled, from_numpy, texts
 from uniqcover.io.tables.header import is_id_name, is_usual_name, mark_value, table_start
 from uniqcover.io.tables.headings import find_headings
-from uniqcover.io.tables.loading import first_records, load_table
+from uniqcover.io.tables.loading import first_records, load_table, streamed_parts, table_batches
 from uniqcover.io.tables.numbers import is_number
 from uniqcover.io.tables.row_labels import is_labels, is_respondent_name, labels_among, labels_beside
 from uniqcover.io.tables.selection import by_number, heading_table, selected_places, spelled
 from uniqcover.io.tables.table import Table
-from uniqcover.io.tables.totals import without_totals
+from uniqcover.io.tables.totals import Totals, with_whole_foot
 
 _CELLS_AT_ONCE = 2**20
 """Cells decoded together. More save calls and cost memory."""
@@ -40,11 +42,50 @@ _FREE_TEXT = re.compile(r".*(?:_TEXT|\(please specify\))")
 
 def read(source: Source, options: Options) -> Reading:
     """Labels for the rows and for the columns are both optional. Without them, ids count from 1."""
+    return from_table(load_table(source, _with_header(source, options)), options)
+
+
+def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
+    """The first part settles what each column is. A later part that would have it read otherwise is refused."""
+    options, sets, n_rows = state.options, TableSets(state), 0
+    if options.transpose:
+        raise InputError(
+            f"{state.name}: a stream cannot --transpose a matrix, as each set would be a whole column; "
+            "use `uniqcover solve`"
+        )
+    if options.weight_column is not None:
+        raise InputError(
+            f"{state.name}: no row stands for one element, so no column can hold weights; use --weights FILE"
+        )
+    tables = table_batches(source, _with_header(source, options), size=state.block_size)
+    parts = with_whole_foot(streamed_parts(tables, samples.ROWS))
+    for index, (part, last) in enumerate(parts):
+        if not index:
+            labels, places = _choose_columns(part, options)
+            totals, cells = Totals(places, labels, options.threshold is not None), _Cells(options)
+            blank = _BlankColumns(part, places, options)
+        table = totals.removed_from(part, last)
+        if not index:
+            element_ids = Labels(_element_ids(table, totals.places))
+            elements = texts(list(map(str, element_ids)))
+        blank.check(table, last)
+        columns, rows = cells.memberships(table, totals.places, None if last else totals.sums)
+        members = elements.take(from_numpy(columns[np.argsort(rows, kind="stable")]))
+        names = None if labels is None else table.text(labels, required=True)
+        yield sets.batch(table, names, members, np.bincount(rows, minlength=len(table)), None)
+        n_rows += len(table)
+        if last:
+            cells.report()
+            remark_on_shape(table, labels, n_rows, element_ids, options)
+    sets.end()
+
+
+def _with_header(source: Source, options: Options) -> Options:
     if options.header is None and source.container in (None, "workbook"):
         top = first_records(source, options)
         rows = [cells for _, cells in top[table_start(top, options.named_columns) :]]
         options = replace(options, header=find_headings(top) is not None or is_headed(source.name, rows, options))
-    return from_table(load_table(source, options), options)
+    return options
 
 
 def is_headed(name: str, rows: Sequence[Sequence[str]], options: Options) -> bool:
@@ -98,22 +139,13 @@ def _is_mark(cell: str) -> bool:
 
 def from_table(table: Table, options: Options) -> Reading:
     """The memberships that a table marks."""
-    if options.element_column is not None and (options.set_column is not None or not options.transpose):
-        raise OptionError(
-            f"{table.name}: in a matrix every column is an element; leave out ", Option("--element-column")
-        )
     labels, places = _choose_columns(table, options)
-    table, places = without_totals(table, places, labels, options.threshold is not None)
-    cells = _Cells(table, places, options)
-    step = max(1, _CELLS_AT_ONCE // max(1, len(table)))
-    held = [
-        np.flatnonzero(cells.held(places[start : start + step])) + start * len(table)
-        for start in range(0, len(places), step)
-    ]
-    elements, sets = np.divmod(np.concatenate([np.zeros(0, np.int64), *held]), max(1, len(table)))
+    totals, cells = Totals(places, labels, options.threshold is not None), _Cells(options)
+    table, places = totals.removed_from(table), totals.places
+    elements, sets = cells.memberships(table, places)
     system = SetSystem.from_pairs(sets, elements, _set_ids(table, labels, places, options), _element_ids(table, places))
     cells.report()
-    remark_on_shape(table, labels, system, options)
+    remark_on_shape(table, labels, system.n_sets, system.element_ids, options)
     layout = [
         matrix_choice(system, options.transpose),
         "rows numbered" if labels is None else f"rows named in column {table.label(labels)}",
@@ -125,6 +157,10 @@ def from_table(table: Table, options: Options) -> Reading:
 
 def _choose_columns(table: Table, options: Options) -> tuple[int | None, list[int]]:
     """The places of the labels and of the data."""
+    if options.element_column is not None and (options.set_column is not None or not options.transpose):
+        raise OptionError(
+            f"{table.name}: in a matrix every column is an element; leave out ", Option("--element-column")
+        )
     taken = {flag: table.column(name, flag) for flag, name in options.column_flags.items()}
     free = [place for place in range(len(table.names)) if place not in taken.values()]
     labels, rated = taken.get("--set-column", taken.get("--element-column")), options.threshold is not None
@@ -158,16 +194,59 @@ def _has_names(table: Table, place: int, places: list[int]) -> bool:
     return place == places[0] == 0 and len(table) > 2 and is_labels(table, place, True, rated=True)
 
 
-class _Cells:
-    """Reads the cells of a matrix, and keeps what is worth a notice."""
+class _BlankColumns:
+    """The columns for typed answers that were left out because a stream's first part had nothing in them."""
 
-    def __init__(self, table: Table, places: list[int], options: Options) -> None:
-        self._table, self._places, self._options = table, places, options
-        self._unanswered, self._first_unanswered = 0, (0, 0)
+    def __init__(self, first: Table, places: list[int], options: Options) -> None:
+        selected = [] if options.columns is None else selected_places(first, options.columns)
+        typed = [at for at in selected if at not in places and _FREE_TEXT.fullmatch(first.names[at])]
+        self._marked = {at: False for at in typed if not filled(first.text(at)).any()}
+
+    def check(self, table: Table, last: bool) -> None:
+        """Refuse one that turns out to hold marks and nothing else, as it is then data."""
+        for place in [place for place in self._marked if filled(table.text(place)).any()]:
+            self._marked[place] = True
+            if _has_text(table, place):
+                del self._marked[place]
+        for place in [place for place, marked in self._marked.items() if marked and last]:
+            raise InputError(
+                f"{table.name}: column {table.label(place)} was taken for typed text, but holds marks further down; "
+                "rename it, or leave it out of --columns"
+            )
+
+
+class _Cells:
+    """Reads the cells of a matrix, whole or in parts, and keeps what is worth a notice."""
+
+    _table: Table
+    _places: list[int]
+
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._unanswered, self._first_unanswered = 0, ""
         self._unlike_heading: list[tuple[int, str]] = []
         self._tops: dict[int, float] = {}
+        self._sums: dict[int, float] | None = None
+        self._known: dict[int, dict[str, Any]] = {}
+        """For each column, what the cells of earlier parts were taken to say."""
+        self._worded: set[int] = set()
+        """The columns in which a tick is no usual mark."""
 
-    def held(self, places: list[int]) -> Flags:
+    def memberships(self, table: Table, places: list[int], sums: dict[int, float] | None = None) -> tuple[Longs, Longs]:
+        """The position in ``places`` and the row of each. If further parts follow, each column adds to its ``sums``."""
+        self._table, self._places, self._sums = table, places, sums
+        step = max(1, _CELLS_AT_ONCE // max(1, len(table)))
+        held = [
+            np.flatnonzero(self._held(places[start : start + step])) + start * len(table)
+            for start in range(0, len(places), step)
+        ]
+        columns, rows = np.divmod(np.concatenate([np.zeros(0, np.int64), *held]), max(1, len(table)))
+        if sums is not None and self._options.threshold is None:
+            for place, count in zip(places, np.bincount(columns, minlength=len(places)).tolist(), strict=True):
+                sums[place] += count
+        return columns, rows
+
+    def _held(self, places: list[int]) -> Flags:
         """Which cells of some columns are memberships, one column after another."""
         if self._options.threshold is not None:
             return np.concatenate([self._reaching(place, self._options.threshold) for place in places])
@@ -175,24 +254,44 @@ class _Cells:
         chunks = [chunk for column in map(table.text, places) for chunk in getattr(column, "chunks", [column])]
         codes, cells = encode(pa.chunked_array(chunks, TEXT).combine_chunks())
         values = list(map(mark_value, cells)) if len(cells) <= samples.CELLS else [None]
-        if None not in values and not {cell for cell in cells if len(cell) > 1} & {table.names[at] for at in places}:
-            return np.array(values, np.bool_)[codes]
-        return np.concatenate([self._ticked(place) for place in places])
+        if (
+            None in values
+            or {cell for cell in cells if len(cell) > 1} & {table.names[at] for at in places}
+            or self._worded.intersection(places)
+        ):
+            return np.concatenate([self._ticked(place) for place in places])
+        if self._sums is not None:
+            found = np.zeros((len(places), len(cells)), np.bool_)
+            found[np.repeat(np.arange(len(places)), len(table)), codes] = True
+            for column, code in np.argwhere(found).tolist():
+                self._known.setdefault(places[column], {})[cells[code]] = values[code]
+        return np.array(values, np.bool_)[codes]
 
     def _ticked(self, place: int) -> Flags:
         table, (codes, ids) = self._table, encode(self._table.text(place))
-        cells = list(Labels(ids))
-        values = tick_values(table, place, cells, self._options.columns is not None)
+        cells, known = list(Labels(ids)), self._known.setdefault(place, {})
+        every = list(dict.fromkeys([*cells, *known]))
+        meant = dict(zip(every, tick_values(table, place, every, self._options.columns is not None), strict=True))
+        values = [meant[cell] for cell in cells]
         if None in values:
             code = values.index(None)
             where = table.where(int(np.argmax(codes == code)))
             raise self._refusal(
                 f"{where}: {quoted(cells[code])} in column {table.label(place)} is not 0, 1, yes, no or empty"
             )
+        for cell in (cell for cell, value in known.items() if meant[cell] != value):
+            row = np.argmax(np.array([other not in known for other in cells])[codes])
+            raise InputError(
+                f"{table.where(row)}: column {table.label(place)} holds {quoted(cells[codes[row]])}, but above it "
+                f"{quoted(cell)} was read as its only tick; write the ticks of a column in one way"
+            )
         said = list(zip(cells, values, strict=True))
         for cell, value in said:
-            if value and mark_value(cell) is None and not repeats_heading(table, place, cell):
+            if value and not mark_value(cell):
+                self._worded.add(place)
+            if value and mark_value(cell) is None and not repeats_heading(table, place, cell) and cell not in known:
                 self._unlike_heading.append((place, cell))
+        known.update(meant)
         self._count_unanswered(place, np.array([is_no_answer(c) and not value for c, value in said], np.bool_)[codes])
         return np.array(values, np.bool_)[codes]
 
@@ -205,12 +304,16 @@ class _Cells:
             raise self._refusal(str(error).rpartition("; ")[0]) from None
         if (gaps := np.isnan(values)).any():
             self._count_unanswered(place, gaps & filled(self._table.text(place)))
-        self._tops[place] = float(values[~gaps].max(initial=-np.inf))
+        self._tops[place] = float(values[~gaps].max(initial=self._tops.get(place, -np.inf)))
+        if self._sums is not None:
+            self._sums[place] += float(values[~gaps & (values != float(UNANSWERED))].sum())
         return values >= threshold
 
     def _count_unanswered(self, place: int, gaps: Flags) -> None:
         if gaps.any() and not self._unanswered:
-            self._first_unanswered = place, int(gaps.argmax())
+            table, row = self._table, int(gaps.argmax())
+            cell = quoted(table.text(place)[row].as_py())
+            self._first_unanswered = f"{cell} in column {table.label(place)} on {table.locate(row)}"
         self._unanswered += int(gaps.sum())
 
     def _refusal(self, fault: str) -> InputError:
@@ -225,11 +328,9 @@ class _Cells:
         """Give the notices."""
         table = self._table
         if self._unanswered:
-            place, row = self._first_unanswered
             notice(
                 f"{table.name}: {counted(self._unanswered, 'cell')} with a missing value counted as no membership, "
-                f"such as {quoted(table.text(place)[row].as_py())} in column {table.label(place)} on "
-                f"{table.locate(row)}"
+                f"such as {self._first_unanswered}"
             )
         for place, cell in self._unlike_heading[:1]:
             notice(
@@ -273,7 +374,10 @@ def _element_ids(table: Table, places: list[int]) -> Any:
 FORMAT = Format(
     "matrix",
     "each row is a set and each column marks one element",
+    "a row for each set and a column for each element",
     flags=(*COLUMN_FLAGS, "--columns", "--threshold"),
+    batches=batches,
     read=read,
     from_table=from_table,
+    transposable=True,
 )

@@ -1,5 +1,6 @@
 """The numbers of a benchmark file, as one sequence that remembers its lines."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,13 +10,17 @@ import pyarrow.compute as pc
 from uniqcover.base.amounts import FLOAT_LIMIT
 from uniqcover.base.arrays import Amounts, Floats, Longs
 from uniqcover.errors import InputError, quoted
-from uniqcover.io.source.input import Source
+from uniqcover.io import limits
+from uniqcover.io.formats.batches import streamed_costs
+from uniqcover.io.source.input import CHUNK_SIZE, Source
 from uniqcover.io.tables.columns import from_numpy, keep, matching, to_numpy
 from uniqcover.io.tables.numbers import with_all_digits
 from uniqcover.io.tables.rows import Rows, content_lines
 
 _LONG_SAMPLE = 50
 """From this many lines on, a file that ends too early still resembles its format. Fewer would fit by chance."""
+_LONGEST_LIST = limits.LONGEST_LINE // 8
+"""Numbers in one list of a stream. Without a limit, a wrong length would draw in the rest of the file."""
 
 
 class NumberSample(NamedTuple):
@@ -55,17 +60,21 @@ def number_sample(source: Source) -> NumberSample | None:
 
 
 class Tokens:
-    """Every number in a file of the format ``form``."""
+    """The numbers on some lines of a file in the format ``form``."""
 
-    def __init__(self, source: Source, form: str, comment: str = "#") -> None:
-        self.name, self.form = source.name, form
-        self.rows = Rows.join(_split(*block, comment) for block in content_lines(source))
+    def __init__(self, name: str, form: str, rows: Rows) -> None:
+        self.name, self.form, self.rows = name, form, rows
         cells = self.rows.cells
         if not to_numpy(pc.ascii_is_decimal(cells)).all():
             numeric = matching(cells, r"^[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?$")
             for at in np.flatnonzero(~numeric)[:1]:
                 raise self.fault(at, f"{self.shown(at)} is not a number")
         self.values: Floats = to_numpy(cells.cast(pa.float64()))
+
+    @classmethod
+    def of(cls, source: Source, form: str, comment: str = "#") -> "Tokens":
+        """Every number in the file."""
+        return cls(source.name, form, Rows.join(number_blocks(source, CHUNK_SIZE, comment)))
 
     def __len__(self) -> int:
         return len(self.rows.cells)
@@ -93,19 +102,38 @@ class Tokens:
 
         Returns where the entries of each list start, and how many they are.
         """
-        values, at, starts = self.values.data, start + lead, []
-        for index in range(count):
-            size = values[at] if at < len(values) else -1.0
+        starts, sizes, end = self.walk(start, range(count), lead, owner)
+        self.check_end(end, range(len(starts), count), lead, owner)
+        return starts, sizes
+
+    def walk(self, start: int, due: range, lead: int, owner: str) -> tuple[Longs, Longs, int]:
+        """As `lists`, for those of the lists ``due`` that are here in full. Also returns where the last ends."""
+        values, end, starts = self.values.data, start, []
+        for index in due:
+            at = end + lead
+            if at >= len(values):
+                break
+            size = values[at]
             if not (size >= 0 and size % 1 == 0):
-                self.count(at, f"the length of {owner} {index + 1:,} of {count:,}")
+                self.count(at, f"the length of {owner} {index + 1:,} of {due.stop:,}")
+            if at + size >= len(values):
+                break
             starts.append(at + 1)
-            at += int(size) + 1 + lead
-            if at - lead > len(values):
-                raise self.fault(len(self), f"the file ends inside {owner} {index + 1:,} of {count:,}")
-        if at - lead < len(values):
-            raise self.fault(at - lead, f"more numbers follow the last of the {count:,} {owner}s that it declares")
+            end = at + 1 + int(size)
         places = np.array(starts, np.int64)
-        return places, self.values[places - 1].astype(np.int64)
+        return places, self.values[places - 1].astype(np.int64), end
+
+    def check_end(self, end: int, due: range, lead: int, owner: str) -> None:
+        """Refuse a file that has lists ``due`` or numbers left after a `walk` that stopped at ``end``."""
+        if due:
+            self.count(end + lead, f"the length of {owner} {due.start + 1:,} of {due.stop:,}")
+            raise self.fault(len(self), f"the file ends inside {owner} {due.start + 1:,} of {due.stop:,}")
+        if end < len(self):
+            raise self.fault(end, f"more numbers follow the last of the {due.stop:,} {owner}s that it declares")
+
+    def lines_of(self, places: Longs) -> Longs:
+        """The lines on which some numbers stand."""
+        return self.rows.lines[np.searchsorted(np.cumsum(self.rows.sizes), places, side="right")]
 
     def positions(self, places: Longs, count: int, what: str) -> Longs:
         """The ids from 1 to ``count`` at some places, as positions from 0."""
@@ -125,6 +153,70 @@ class Tokens:
         if (values >= FLOAT_LIMIT).any():
             return with_all_digits(self.rows.cells.take(from_numpy(places)).to_pylist(), values)
         return values
+
+    def costs(self, places: Longs, wanted: bool) -> Floats | None:
+        """The costs at some places as a stream takes them. They are checked even if they are not ``wanted``."""
+        costs = self.amounts(places, "cost")
+        if not wanted:
+            return None
+        return streamed_costs(costs, lambda at: f"{self.name}, line {self.rows.line_of(int(places[at]))}")
+
+
+class TokenReader:
+    """Reads the numbers of a file in order, and holds about a block of them.
+
+    Attributes:
+        tokens: Those at hand. The places that the methods give are places in these, until the next are asked for.
+    """
+
+    def __init__(self, source: Source, form: str, size: int) -> None:
+        self._blocks, self._at = number_blocks(source, size, "#"), 0
+        self.tokens = Tokens(source.name, form, Rows.join([]))
+
+    def count(self, what: str) -> int:
+        """The next number, which is a count."""
+        if self._at == len(self.tokens):
+            self._read_more()
+        self._at += 1
+        return self.tokens.count(self._at - 1, what)
+
+    def run(self, count: int, what: str) -> Iterator[Longs]:
+        """The places of the next ``count`` numbers, some at a time."""
+        while count:
+            if self._at == len(self.tokens) and not self._read_more():
+                raise self.tokens.fault(self._at, f"the file ends inside {what}")
+            places = np.arange(self._at, min(len(self.tokens), self._at + count))
+            self._at, count = self._at + len(places), count - len(places)
+            yield places
+
+    def lists(self, count: int, lead: int, owner: str) -> Iterator[tuple[Longs, Longs, Longs]]:
+        """As `Tokens.lists`, some at a time, each time after the positions of those lists among all."""
+        done = 0
+        while True:
+            starts, sizes, self._at = self.tokens.walk(self._at, range(done, count), lead, owner)
+            yield done + np.arange(len(starts)), starts, sizes
+            done += len(starts)
+            if (done == count and self._at < len(self.tokens)) or not self._read_more():
+                break
+        self.tokens.check_end(self._at, range(done, count), lead, owner)
+
+    def _read_more(self) -> bool:
+        if (block := next(self._blocks, None)) is None:
+            return False
+        tokens = self.tokens
+        if len(tokens) - self._at > _LONGEST_LIST:
+            raise tokens.fault(self._at, f"this list is longer than a stream's limit of {_LONGEST_LIST:,} numbers")
+        left = tokens.rows.only(np.arange(len(tokens)) >= self._at)
+        used = left.sizes > 0
+        rows = Rows.join([Rows(left.cells.combine_chunks(), left.sizes[used], left.lines[used]), block])
+        self.tokens, self._at = Tokens(tokens.name, tokens.form, rows), 0
+        return True
+
+
+def number_blocks(source: Source, size: int, comment: str) -> Iterator[Rows]:
+    """The words of each block that has any."""
+    blocks = (_split(*block, comment) for block in content_lines(source, size))
+    return (rows for rows in blocks if len(rows.cells))
 
 
 def _split(lines: Any, numbers: Longs, comment: str) -> Rows:

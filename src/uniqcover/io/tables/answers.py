@@ -10,7 +10,7 @@ from uniqcover.io.tables.numbers import is_number
 from uniqcover.io.tables.table import NO_ANSWER, Table, name_key
 
 _NO_ANSWER = re.compile(NO_ANSWER)
-_UNANSWERED = "-99"
+UNANSWERED = "-99"
 """What Qualtrics writes for a question that was seen and left."""
 _BACKGROUND = re.compile(
     r"(?i:(?:.*[\W_])?id|age|year|weights?|wt|cost|price|timestamp|status|progress|finished|duration.*)|.*[a-z]I[Dd]"
@@ -21,7 +21,7 @@ _TOP_OF_RATINGS, _OFF_SCALE = 10, 3
 
 def is_no_answer(cell: str) -> bool:
     """Whether a cell is NA or the like."""
-    return cell == _UNANSWERED or _NO_ANSWER.match(cell) is not None
+    return cell == UNANSWERED or _NO_ANSWER.match(cell) is not None
 
 
 def rough_number(cell: str) -> float | None:

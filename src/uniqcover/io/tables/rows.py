@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from uniqcover.base.arrays import Flags, Longs
 from uniqcover.errors import notice
-from uniqcover.io.source.input import Source
+from uniqcover.io.source.input import CHUNK_SIZE, Source
 from uniqcover.io.tables.columns import (
     TEXT,
     filled,
@@ -119,9 +119,9 @@ class Comments:
             )
 
 
-def content_lines(source: Source) -> Iterator[tuple[Any, Longs]]:
+def content_lines(source: Source, size: int = CHUNK_SIZE) -> Iterator[tuple[Any, Longs]]:
     """Block by block, the lines that are neither blank nor comments, and their numbers."""
     comments = Comments(source.name, source.hash_ids)
-    for first, block in source.blocks():
+    for first, block in source.blocks(size):
         yield comments.content(first, block)
     comments.report()

@@ -1,14 +1,16 @@
 """The rows and columns of totals that a spreadsheet puts around a matrix."""
 
 import re
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from uniqcover.base.arrays import Floats
 from uniqcover.base.labels import Labels
-from uniqcover.errors import notice, quoted
+from uniqcover.errors import InputError, notice, quoted
 from uniqcover.io.tables.answers import is_no_answer, rough_number
 from uniqcover.io.tables.columns import encode
+from uniqcover.io.tables.delimited import joined
 from uniqcover.io.tables.header import mark_value
 from uniqcover.io.tables.table import Table, name_key
 
@@ -28,28 +30,85 @@ def may_be_total(name: str) -> bool:
     return is_total_name(name) or _PERHAPS_TOTAL.fullmatch(name_key(name)) is not None
 
 
-def without_totals(table: Table, places: list[int], labels: int | None, rated: bool) -> tuple[Table, list[int]]:
-    """The table and the places of its data, with a notice of each total left out. ``rated`` cells are any numbers."""
-    dropped: list[int] = []
-    edge = dict.fromkeys([*range(len(table))[-_EDGE_ROWS:], 0] if len(table) > 1 and places else [])
-    names = {row: "" if labels is None else _cell(table, labels, row) for row in edge}
-    named = [row for row, name in names.items() if may_be_total(name)]
-    for row in dict.fromkeys([*named, *([len(table) - 1] if edge else [])]):
-        if _is_total_row(table, places, row, names[row], named, rated):
-            name = f" {quoted(names[row])}" if names[row] else ""
-            notice(f"{table.where(row)}: the row{name} holds totals, and was left out")
-            dropped.append(row)
-    if dropped:
-        table = table.without_rows(dropped)
-    for place in places[:] if len(places) > 2 and len(table) else []:
-        if _is_total_column(table, places, place, rated):
-            notice(f"{table.name}: column {table.label(place)} holds totals, and was left out")
-            places = [other for other in places if other != place]
-    return table, places
+def with_whole_foot(parts: Iterable[Table]) -> Iterator[tuple[Table, bool]]:
+    """The parts of a table, each with whether it is the last, joined so that the last has more rows than the foot."""
+    held: list[Table] = []
+    following: list[Table] = []
+    for part in parts:
+        (following if sum(map(len, held)) > _EDGE_ROWS else held).append(part)
+        if sum(map(len, following)) > _EDGE_ROWS:
+            yield joined(held), False
+            held, following = following, []
+    if held:
+        yield joined(held + following), True
 
 
-def _is_total_row(table: Table, places: list[int], row: int, name: str, named: list[int], rated: bool) -> bool:
-    """A row of marks may be called Total, and a row of totals may have any name or none."""
+class Totals:
+    """Leaves the totals out of a matrix, whole or in parts, with a notice of each. ``rated`` cells are any numbers.
+
+    Attributes:
+        places: The columns of data. The first part settles which are totals, and later parts must agree.
+        sums: Each such column's sum over the parts so far, which whoever reads their cells adds up.
+    """
+
+    def __init__(self, places: list[int], labels: int | None, rated: bool) -> None:
+        self.places, self._labels, self._rated = places, labels, rated
+        self.sums = dict.fromkeys(places, 0.0)
+        self._all_places, self._first = places, True
+        self._totals: dict[int, list[int]] = {}
+        self._doubtful: list[int] = []
+
+    def removed_from(self, table: Table, last: bool = True) -> Table:
+        """The next part without its rows of totals."""
+        table = self._without_rows(table, last)
+        if self._first:
+            self._find_columns(table, last)
+        else:
+            self._check_columns(table)
+        self._first = False
+        return table
+
+    def _without_rows(self, table: Table, last: bool) -> Table:
+        dropped: list[int] = []
+        foot = range(len(table))[-_EDGE_ROWS:] if last else []
+        edge = dict.fromkeys([*foot, *[0] * self._first] if len(table) > 1 and self.places else [])
+        names = {row: "" if self._labels is None else _cell(table, self._labels, row) for row in edge}
+        named = [row for row, name in names.items() if may_be_total(name)]
+        places = self._all_places if self._first else self.places
+        for row in dict.fromkeys([*named, *(foot[-1:] if edge else [])]):
+            if _is_total_row(table, places, row, names[row], named, self._rated, self.sums if last else None):
+                name = f" {quoted(names[row])}" if names[row] else ""
+                notice(f"{table.where(row)}: the row{name} holds totals, and was left out")
+                dropped.append(row)
+        return table.without_rows(dropped) if dropped else table
+
+    def _find_columns(self, table: Table, last: bool) -> None:
+        for place in self._all_places if len(self.places) > 2 and len(table) else []:
+            if _is_total_column(table, self.places, place, self._rated):
+                notice(f"{table.name}: column {table.label(place)} holds totals, and was left out")
+                self._totals[place], self.places = self.places, [other for other in self.places if other != place]
+            elif not last and self._rated and _is_total_column(table, self.places, place, True, counted=True):
+                self._doubtful.append(place)
+
+    def _check_columns(self, table: Table) -> None:
+        rated, places = self._rated, self.places
+        self._doubtful = [at for at in self._doubtful if _is_total_column(table, places, at, rated, counted=True)]
+        changed = [at for at in self._doubtful if _is_total_column(table, places, at, rated)]
+        changed += [at for at, among in self._totals.items() if not _is_total_column(table, among, at, rated, True)]
+        for place in changed:
+            raise InputError(
+                f"{table.where(0)}: the rows above and below this disagree on whether column {table.label(place)} "
+                "holds totals; leave it out with --columns, or use `uniqcover solve`"
+            )
+
+
+def _is_total_row(
+    table: Table, places: list[int], row: int, name: str, named: list[int], rated: bool, above: dict[int, float] | None
+) -> bool:
+    """A row of marks may be called Total, and a row of totals may have any name or none.
+
+    ``above`` has the columns' sums in the parts before this one, and is None if others follow.
+    """
     if rated and is_total_name(name):
         return True
     cells = [_cell(table, place, row) for place in places]
@@ -60,20 +119,26 @@ def _is_total_row(table: Table, places: list[int], row: int, name: str, named: l
         is_total_name(name) or (counts and len(table) > 3 and len(places) > 1) or (row in named and len(table) > 3)
     ):
         return False
+    if above is None:
+        raise InputError(
+            f"{table.where(row)}: the row {quoted(name)} may hold totals, which a stream cannot check before it has "
+            "read the others; rename it, move it to the foot, or use `uniqcover solve`"
+        )
     others = np.ones(len(table), np.bool_)
     others[[row, *named]] = False
     return all(
-        np.isclose(_amounts(table, place)[others].sum(), _amount(cell))
+        np.isclose(above[place] + _amounts(table, place)[others].sum(), _amount(cell))
         for place, cell in zip(places, cells, strict=True)
     )
 
 
-def _is_total_column(table: Table, places: list[int], place: int, rated: bool) -> bool:
+def _is_total_column(table: Table, places: list[int], place: int, rated: bool, counted: bool = False) -> bool:
+    """``counted`` takes it as given that the column holds counts, as it may in another part of the table."""
     name = table.names[place]
     sure, perhaps = is_total_name(name), _PERHAPS_TOTAL.fullmatch(name_key(name))
     if not sure and not perhaps and (rated or place not in (places[0], places[-1])):
         return False
-    counts = any(map(_is_count, Labels(encode(table.text(place))[1])))
+    counts = counted or any(map(_is_count, Labels(encode(table.text(place))[1])))
     if not counts and not sure:
         return False
     if sure and counts and not rated:

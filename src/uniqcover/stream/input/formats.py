@@ -17,15 +17,17 @@ def streamed_format(source: Source, options: Options) -> Format:
     source.check_sheet(options.sheet)
     form = format_of(source, options)
     form = form.variant(options) or form
-    if not form.streamable or (source.container and not form.from_table):
+    if not form.streamable:
         raise InputError(
-            f"{source.name} is read as {form.name}, which cannot be streamed; use `uniqcover solve`, or give --format "
-            f"with one of {', '.join(other.name for other in all_formats() if other.streamable)}"
+            f"{source.name} is read as {form.name}, which cannot be streamed; use `uniqcover solve`, or save it as a "
+            "stream can read it with `uniqcover convert`. If the format is wrong, give --format with one of "
+            f"{', '.join(other.name for other in all_formats() if other.streamable)}"
         )
     check_options(source.name, form, options)
     if options.transpose and not form.transposable:
-        raise cannot_transpose(source.name, f"the format {form.name}, which lists each set in one piece")
-    if form.parse and form.review:  # Here, because neither the scanner nor a later range sees the first rows.
+        raise cannot_transpose(source.name, f"the format {form.name}")
+    # Here, because neither the scanner nor a later range sees the first rows.
+    if form.parse and form.review and not source.container:
         head = source.sample[:_REVIEWED_TEXT].rpartition("\n")[0].encode() + b"\n"
         form.review(source.name, form.parse(1, head, ReadState(source.name, options, source.hash_ids)).rows, options)
     return form
