@@ -5,13 +5,15 @@ kernels   kernel sizes, and what solving only the kernel loses
 hard      the gap between the YES and NO streams of the lower bound
 retail    time and memory of the three greedy algorithms on retail.dat
 scaling   their time on ten times as much
+dense     the time of the grouping on ten times as much dense, even data
 generate  how fast ``uniqcover generate random`` writes
 """
 
 import argparse
 import tempfile
+import time
 import timeit
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -23,6 +25,7 @@ from benchmarks.processes import COMMAND, measured
 from uniqcover import approx
 from uniqcover.approx import greedy, greedy_freq, greedy_size
 from uniqcover.approx.collection import Collection
+from uniqcover.approx.first_fit import first_fit
 from uniqcover.approx.ratios import harmonic
 from uniqcover.generators.hard import HardInstance
 from uniqcover.generators.uniform import RandomInstance
@@ -52,10 +55,43 @@ GREEDY = {
 }
 SECONDS = 2
 """The time limit of each search."""
+ROUNDS = 9
+"""How often an algorithm alone is timed on each input. The best time counts."""
+DENSE = [(20_000, 1_000, 20), (20_000, 250, 20), (100_000, 10_000, 5)]
+"""The sets, the elements and the set size of the dense inputs, before they are scaled."""
+GROWTHS = {
+    "As given": (1, 1, 1),
+    "10x sets": (10, 1, 1),
+    "10x elements and size": (1, 10, 10),
+    "10x size": (1, 1, 10),
+    "10x sets and elements": (10, 10, 1),
+}
+"""Factors for those three. All but the first give ten times the memberships."""
 
 
 def held(sets: Iterable[np.ndarray]) -> uc.Instance:
     return uc.Instance([members.tolist() for members in sets])
+
+
+def whole(instance: uc.Instance) -> Collection:
+    return Collection.of(as_system(instance), np.arange(instance.n_sets))
+
+
+def even(m: int, n: int, size: int) -> Collection:
+    """Sets of one size, drawn uniformly from n elements."""
+    members = np.concatenate(list(RandomInstance(m, n, sizes=(size, size)))) - 1
+    return Collection(np.arange(m + 1) * size, members.astype(np.int32), np.ones(n, np.int64))
+
+
+def cpu_seconds(algorithm: Callable[[Collection], object], collections: list[Collection]) -> list[float]:
+    """The best CPU time on each. They take turns, so that a slow spell of the machine falls on all alike."""
+    timers = [timeit.Timer(partial(algorithm, each), timer=time.process_time) for each in collections]
+    return list(np.min([[timer.timeit(1) for timer in timers] for _ in range(ROUNDS)], axis=0))
+
+
+def with_growth(times: list[float]) -> list[str]:
+    first, *larger = times
+    return [f"{first:.4f}", *(f"{seconds:.3f} ({seconds / first:.1f}x)" for seconds in larger)]
 
 
 def ratios(data: Path) -> Rows:
@@ -117,10 +153,17 @@ def scaling(data: Path) -> Rows:
     instances = [uc.Instance(each) for each in (matrix, sparse.vstack([matrix] * 10), sparse.block_diag([matrix] * 10))]
     for method, algorithm in GREEDY.items():
         solves = [uc.solve(instance, method=method).seconds for instance in instances]
-        collections = [Collection.of(as_system(instance), np.arange(instance.n_sets)) for instance in instances]
-        alone = [min(timeit.repeat(partial(algorithm, each), number=1, repeat=2)) for each in collections]
-        for part, (first, *larger) in [("solve", solves), ("algorithm alone", alone)]:
-            yield [method, part, f"{first:.3f}", *(f"{seconds:.3f} ({seconds / first:.0f}x)" for seconds in larger)]
+        yield [method, "solve", *with_growth(solves)]
+        yield [method, "algorithm alone", *with_growth(cpu_seconds(algorithm, [whole(each) for each in instances]))]
+
+
+def dense(_: Path) -> Rows:
+    """CPU seconds of unique-greedy-freq, and of its grouping alone, on uniformly random sets of one size."""
+    yield ["Sets / elements / size", "Part", *GROWTHS]
+    for shape in DENSE:
+        collections = [even(*np.multiply(shape, factors).tolist()) for factors in GROWTHS.values()]
+        for part, algorithm in [("grouping", first_fit), ("algorithm alone", greedy_freq.choose)]:
+            yield [" / ".join(f"{count:,}" for count in shape), part, *with_growth(cpu_seconds(algorithm, collections))]
 
 
 def generate(_: Path) -> Rows:
@@ -136,17 +179,17 @@ def generate(_: Path) -> Rows:
 
 
 # A child's peak memory counts its parent's, so the sections that measure it run before any instance is loaded here.
-SECTIONS = {section.__name__: section for section in (generate, retail, scaling, ratios, kernels, hard)}
+SECTIONS = {section.__name__: section for section in (generate, retail, scaling, dense, ratios, kernels, hard)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, help="the folder of public inputs; hard and generate need none")
+    parser.add_argument("--data", type=Path, help="the folder of public inputs; dense, hard and generate need none")
     parser.add_argument("sections", nargs="*", default=list(SECTIONS), metavar="SECTION")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"there is no section {unknown.pop()}; choose from {', '.join(SECTIONS)}")
-    if options.data is None and set(options.sections) - {"hard", "generate"}:
+    if options.data is None and set(options.sections) - {"dense", "hard", "generate"}:
         parser.error("these sections need --data")
     for name in (name for name in SECTIONS if name in options.sections):
         print(f"\n## {name}\n\n{SECTIONS[name].__doc__}\n")

@@ -5,15 +5,12 @@ import random
 from collections import Counter
 from fractions import Fraction
 
-import numpy as np
 import pytest
 
 import uniqcover as uc
 from tests.brute import Case, random_case, random_sets, unique_value
 from uniqcover import approx
-from uniqcover.approx import grouping, ratios
-from uniqcover.approx.collection import Collection
-from uniqcover.instance import as_system
+from uniqcover.approx import ratios
 from uniqcover.solver.portfolio import engine
 
 ALGORITHMS = [
@@ -174,15 +171,17 @@ def test_unique_greedy_size_is_the_printed_algorithm(no_bound):
     assert min(cases["many sets"], cases["few sets"]) > 40
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_both_forms_of_the_grouping_agree_across_words_and_slices(seed):
-    rng = random.Random(seed)
-    chances = [0.6, 0.5, 0.4, 0.2] + [0.01] * 200
-    sets = [{e for e, chance in enumerate(chances) if rng.random() < chance} for _ in range(2000 * seed + 300)]
-    collection = Collection.of(as_system(sets), np.arange(len(sets)))
-    groups = grouping.first_fit(collection)
-    assert groups.max() > 128
-    assert (groups == grouping.least_overlap(collection, len(sets))).all()
+def test_the_best_of_the_chain_is_the_best_that_the_printed_deletions_meet(no_bound):
+    for seed in range(60):
+        rng = random.Random(seed)
+        sets = sets_of_frequency(rng, 40, 60, 2) if seed % 2 else random_sets(rng, 40, 200) or [set()]
+        weights, left, chain = some_weights(rng, sets), list(range(len(sets))), []
+        while left:
+            once = unique_cover(sets[s] for s in left)
+            chain.append((weigh(once, weights), left.copy()))
+            left.remove(min(left, key=lambda s: weigh(sets[s] & once, weights)))
+        result = approx.unique_greedy(sets, weights=weights, best_of_chain=True)
+        assert (result.value, result.selected) == max(chain, key=lambda link: link[0]), seed
 
 
 def test_the_best_of_three_earns_phi(no_bound):

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from uniqcover.base.arrays import Flags, Ints, Longs, row_positions
+from uniqcover.base.arrays import Flags, Indexes, Ints, Longs, row_positions
 from uniqcover.core.scaling import scale_weights
 from uniqcover.core.set_system import SetSystem
 
@@ -38,6 +38,11 @@ class Collection:
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
+
+    @property
+    def indexes(self) -> Indexes:
+        """The members as kernels see them."""
+        return self.members.view(np.uint32)
 
     @cached_property
     def frequencies(self) -> Longs:

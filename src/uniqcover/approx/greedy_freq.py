@@ -5,14 +5,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
 
 from uniqcover.approx import greedy
 from uniqcover.approx.collection import Choice, Collection
 from uniqcover.approx.grouping import allocate
 from uniqcover.approx.ratios import beta, default_epsilon, group_count
 from uniqcover.approx.running import optional_epsilon, problem_of, run
-from uniqcover.base.arrays import Longs
+from uniqcover.base.arrays import Indexes, Ints, Longs
+from uniqcover.base.jit import kernel as compiled
 from uniqcover.result import Result
 
 
@@ -56,7 +56,31 @@ def choose(collection: Collection, r: int | None = None, epsilon: float | None =
 
 def _covers(collection: Collection, groups: Longs) -> Collection:
     """One set for each group in use: the union of its sets."""
-    places = np.repeat(groups, np.diff(collection.offsets)), collection.members
-    shape = int(groups.max()) + 1, len(collection.weights)
-    covers = coo_array((np.ones(len(collection.members), np.bool_), places), shape=shape).tocsr()
-    return Collection(covers.indptr.astype(np.int64), covers.indices.astype(np.int32), collection.weights)
+    offsets, members = _unions(collection.offsets, collection.indexes, groups, len(collection.weights))
+    return Collection(offsets, members, collection.weights)
+
+
+@compiled
+def _unions(offsets: Longs, members: Indexes, groups: Longs, n_elements: int) -> tuple[Longs, Ints]:
+    """Each group's elements, once each and in no order: a counting sort by group, then a pass that drops repeats."""
+    starts = np.zeros(groups.max() + 2, np.int64)
+    for s, group in enumerate(groups):
+        starts[group + 1] += offsets[s + 1] - offsets[s]
+    starts = np.cumsum(starts)
+    ends = starts[:-1].copy()
+    unions = np.empty(len(members), np.int32)
+    for s, group in enumerate(groups):
+        for element in members[offsets[s] : offsets[s + 1]]:
+            unions[ends[group]] = element
+            ends[group] += 1
+
+    last_group = np.full(n_elements, -1, np.int32)
+    size = 0
+    for group, end in enumerate(ends):
+        start, starts[group] = starts[group], size
+        for element in unions[start:end]:
+            unions[size] = element
+            size += last_group[element] != group
+            last_group[element] = group
+    starts[-1] = size
+    return starts, unions[:size]
