@@ -29,7 +29,7 @@ def unique_greedy_freq(
     For a collection of maximum frequency r, ``value >= beta(r, epsilon) coverage``, with or without weights. At the
     paper's ``epsilon``, the default, that is ``coverage / (2 ln r + o(log r))``. With a limit ``k`` the collection is
     what greedy maximum coverage picks, and ``value >= (1 - 1/e) beta(r, epsilon) optimum``.
-    Takes O(N (r + log m)) time for N memberships at worst, and nearly linear time on skewed data.
+    Takes nearly linear time, and O(N (r + log m)) for N memberships if it needs all r (r - 1) / epsilon groups.
 
     The other arguments are those of `uniqcover.solve`.
 
