@@ -16,10 +16,11 @@ def _load(context: Any, builder: Any, signature: Any, arguments: Any, kind: Any)
     return builder.load(builder.bitcast(builder.gep(start, [arguments[1]]), kind.as_pointer()), align=1)
 
 
-def _compare(context: Any, builder: Any, signature: Any, arguments: Any, relation: str) -> Any:
+def _compare(context: Any, builder: Any, signature: Any, arguments: Any, relation: str, signed: bool = False) -> Any:
     one = builder.insert_element(ir.Constant(_RUN, None), arguments[2], ir.IntType(32)(0))
     copies = builder.shuffle_vector(one, one, ir.Constant(ir.VectorType(ir.IntType(32), 64), None))
-    flags = builder.icmp_signed(relation, _load(context, builder, signature, arguments, _RUN), copies)
+    compare = builder.icmp_signed if signed else builder.icmp_unsigned
+    flags = compare(relation, _load(context, builder, signature, arguments, _RUN), copies)
     return builder.bitcast(flags, ir.IntType(64))
 
 
@@ -31,8 +32,14 @@ def word_at(_: Any, text: Any, at: Any) -> Any:
 
 @_intrinsic
 def below(_: Any, text: Any, at: Any, limit: Any) -> Any:
-    """A bit for each of the 64 bytes from ``at``: whether, as a signed byte, it is less than ``limit``."""
+    """A bit for each of the 64 bytes from ``at``: whether it is less than ``limit``."""
     return types.uint64(text, types.int64, types.int8), partial(_compare, relation="<")
+
+
+@_intrinsic
+def signed_below(_: Any, text: Any, at: Any, limit: Any) -> Any:
+    """As `below`, but the bytes that are not ASCII count as negative."""
+    return types.uint64(text, types.int64, types.int8), partial(_compare, relation="<", signed=True)
 
 
 @_intrinsic

@@ -11,14 +11,16 @@ import numpy as np
 
 from uniqcover.base.arrays import Longs
 from uniqcover.base.jit import inner, lean
-from uniqcover.stream.data.bits import below, equal, lowest, ones, word_at
+from uniqcover.stream.data.bits import below, equal, lowest, ones, signed_below, word_at
 from uniqcover.stream.data.scanner import Bytes, Keys, first_state, mix
 
+Room = tuple[Longs, Keys, Keys, Bytes]
+
 PADDING = 80
-"""Kernels read whole words and whole runs, so this many bytes must follow the text."""
+"""Kernels read whole words and whole runs, so this many bytes must follow the text. `survey` overwrites them."""
 SPARE = 64
 """Places are written several at a time, so their arrays need this many entries to spare."""
-TILE = 1024
+TILE = 512
 """Tokens that are hashed together: few enough for the fastest cache, and enough to fill a vectorised loop."""
 ODD = -1
 """Stands for a count where the text must be left to its format's parser."""
@@ -26,56 +28,103 @@ ODD = -1
 _U = np.uint64
 _ONE, _ALL, _EACH_BYTE, _TOPS = _U(1), ~_U(0), _U(0x0101010101010101), _U(0x8080808080808080)
 _TAB, _LINE_FEED, _RETURN, _SPACE, _QUOTE, _HASH, _COMMA, _COLON = b'\t\n\r "#,:'
-_ENDS_AT_ONCE, _STARTS_AT_ONCE = 4, 8
+_ENDS_AT_ONCE, _STARTS_AT_ONCE = 3, 8
 """Places written before it is asked whether a run has more. More waste writes, and fewer cause mispredicted jumps."""
 
 
 @lean
 def survey(
-    text: Bytes, length: int, tabbed: bool, starts: Keys, before: Longs, ends: Longs, foreign: Bytes
+    text: Bytes, length: int, tabbed: bool, starts: Keys, before: Longs, ends: Longs, suspects: Longs
 ) -> tuple[int, int]:
     """Fills the mask of token ``starts``, the count of tokens ``before`` each run, and the places of the line ``ends``.
 
-    ``foreign`` gets every stretch that is not ASCII, with the byte before it. Returns the number of lines and the
-    length of ``foreign``. The text is `ODD` if it has a control character, a return without a line feed, a token that
-    begins with ``#``, or a tabbed token that is quoted or would be trimmed.
+    The result holds only if the runs that begin at ``suspects`` pass `examine`. Returns the numbers of lines and of
+    suspects.
     """
-    after_gap, tokens, lines, n_foreign = _ONE, 0, 0, 0
-    for at in range(0, length, 64):
-        live = _ALL >> _U(max(0, at + 64 - length))
-        feeds, unusual = equal(text, at, _LINE_FEED) & live, below(text, at, _SPACE) & live
-        gaps, odd = below(text, at, _SPACE + 1), _U(0)
-        if tabbed:
-            gaps = unusual
-        if unusual != feeds:
-            high = below(text, at, 0) & live
-            returns = equal(text, at, _RETURN) & equal(text, at + 1, _LINE_FEED)
-            gaps, odd = gaps & ~high, unusual & ~(feeds | high | returns | equal(text, at, _TAB))
-            if high:
-                n_foreign = _copy_foreign(text, at, high, foreign, n_foreign)
-        firsts, after_gap = ~gaps & ((gaps << _ONE) | after_gap) & live, gaps >> _U(63)
-        odd |= firsts & equal(text, at, _HASH)
-        if tabbed:
-            last = below(text, at + 1, _SPACE) & ~below(text, at + 1, 0) & live
-            odd |= (firsts & equal(text, at, _QUOTE)) | ((firsts | last) & equal(text, at, _SPACE))
-        if odd:
-            return ODD, 0
-        starts[_U(at >> 6)], before[_U(at >> 6)] = firsts, tokens
-        tokens += ones(firsts)
-        lines = _write_places(feeds, at, ends, lines, _ENDS_AT_ONCE)
-    return lines, n_foreign
+    for at in range(length, length + PADDING):
+        text[_U(at)] = _TAB
+    if tabbed:  # With a constant, each kind of text gets a loop of its own.
+        return _survey(text, length, np.bool_(True), starts, before, ends, suspects)
+    return _survey(text, length, np.bool_(False), starts, before, ends, suspects)
 
 
 @inner
-def _copy_foreign(text: Bytes, at: int, high: Any, foreign: Bytes, count: int) -> int:
-    if high & _ONE and at and text[_U(at - 1)] < 128:
-        foreign[_U(count)] = text[_U(at - 1)]
-        count += 1
-    wanted = high | (high >> _ONE)
-    while wanted:
-        foreign[_U(count)] = text[_U(at + lowest(wanted))]
-        count, wanted = count + 1, wanted & (wanted - _ONE)
+def _survey(
+    text: Bytes, length: int, tabbed: Any, starts: Keys, before: Longs, ends: Longs, suspects: Longs
+) -> tuple[int, int]:
+    after_gap, tokens, lines, n_suspects = _ONE, 0, 0, 0
+    for run in range((length + 63) >> 6):
+        at = 64 * run
+        gaps = _gaps(text, at, tabbed)
+        if _is_suspect(text, at, tabbed):
+            suspects[_U(n_suspects)] = at
+            n_suspects += 1
+        firsts, after_gap = ~gaps & ((gaps << _ONE) | after_gap), gaps >> _U(63)
+        starts[_U(run)], before[_U(run)] = firsts, tokens
+        tokens += ones(firsts)
+        lines = _write_places(equal(text, at, _LINE_FEED), at, ends, lines, _ENDS_AT_ONCE)
+    return lines, n_suspects
+
+
+@inner
+def _limit(tabbed: Any) -> int:
+    """The gaps are the bytes below this one."""
+    return _SPACE if tabbed else _SPACE + 1
+
+
+@inner
+def _gaps(text: Bytes, at: int, tabbed: Any) -> Any:
+    return below(text, at, _limit(tabbed))
+
+
+@inner
+def _tabs_and_ends(text: Bytes, at: int) -> Any:
+    returns = equal(text, at, _RETURN) & equal(text, at + 1, _LINE_FEED)
+    return returns | equal(text, at, _TAB) | equal(text, at, _LINE_FEED)
+
+
+@inner
+def _is_suspect(text: Bytes, at: int, tabbed: Any) -> bool:
+    """A quick test that few runs meet, among them all in which `examine` would find anything."""
+    unusual = signed_below(text, at, _SPACE) ^ _tabs_and_ends(text, at)
+    if not tabbed:
+        return (unusual | equal(text, at + 1, _HASH)) != 0
+    low_pairs = signed_below(text, at, _HASH + 1) & signed_below(text, at + 1, _HASH + 1)
+    gap_pairs = signed_below(text, at, _SPACE) & signed_below(text, at + 1, _SPACE)
+    return (unusual | (low_pairs ^ gap_pairs)) != 0
+
+
+@lean
+def examine(text: Bytes, tabbed: bool, suspects: Longs, foreign: Bytes) -> int:
+    """Copies to ``foreign`` every stretch that is not ASCII, with the byte before it, and returns their length.
+
+    The text is `ODD` if it has a control character, a return without a line feed, a token that begins with ``#``, or
+    a tabbed token that is quoted or would be trimmed. Each byte of a run is judged together with the next.
+    """
+    count = 0
+    if _odd_starts(text, 0, tabbed) & _ONE:
+        return ODD
+    for at in suspects:
+        odd = below(text, at, _SPACE) ^ _tabs_and_ends(text, at)
+        odd |= _gaps(text, at, tabbed) & _odd_starts(text, at + 1, tabbed)
+        if odd or (tabbed and equal(text, at, _SPACE) & below(text, at + 1, _SPACE)):
+            return ODD
+        high = signed_below(text, at, 0)
+        if high & _ONE and at and text[_U(at - 1)] < 128:
+            foreign[_U(count)] = text[_U(at - 1)]
+            count += 1
+        wanted = high | (high >> _ONE)
+        while wanted:
+            foreign[_U(count)] = text[_U(at + lowest(wanted))]
+            count, wanted = count + 1, wanted & (wanted - _ONE)
     return count
+
+
+@inner
+def _odd_starts(text: Bytes, at: int, tabbed: bool) -> Any:
+    """The bytes that must not follow a gap."""
+    trimmed = equal(text, at, _QUOTE) | equal(text, at, _SPACE)
+    return equal(text, at, _HASH) | (trimmed & (_U(0) - _U(tabbed)))
 
 
 @inner
@@ -138,16 +187,15 @@ def named_rows(
     second cell is no element either. It is `ODD` if a line lacks a name, or in gmt lacks a tab or may have scores.
     """
     rows = seen = start = total = offsets[0] = 0
-    limit = _SPACE if tabbed else _SPACE + 1
     for line in range(len(ends)):
         tokens = _tokens_before(starts, before, ends[line])
         if tokens > seen:
             name = _next_token(starts, start)
-            first = name_end = _next_gap(text, name, limit)
+            first = name_end = _next_gap(text, name, tabbed)
             if tabbed:
                 if name != start or text[_U(name_end)] != _TAB:
                     return ODD
-                first = _next_gap(text, name_end + 1, limit)
+                first = _next_gap(text, name_end + 1, tabbed)
             elif text[_U(name_end - 1)] == _COLON:
                 name_end -= 1
                 if name_end == name:
@@ -173,9 +221,9 @@ def _next_token(starts: Keys, place: int) -> int:
 
 
 @inner
-def _next_gap(text: Bytes, place: int, limit: int) -> int:
+def _next_gap(text: Bytes, place: int, tabbed: Any) -> int:
     while True:
-        gaps = below(text, place, limit) & ~below(text, place, 0)
+        gaps = _gaps(text, place, tabbed)
         if gaps:
             return place + lowest(gaps)
         place += 64
@@ -184,7 +232,7 @@ def _next_gap(text: Bytes, place: int, limit: int) -> int:
 @inner
 def _may_be_scored(text: Bytes, place: int) -> bool:
     """Whether a tabbed token has a comma with no space after it, as every member with a score does."""
-    stop = _next_gap(text, place, _SPACE)
+    stop = _next_gap(text, place, np.bool_(True))
     while place < stop:
         if lowest(equal(text, place, _COMMA) & ~equal(text, place + 1, _SPACE)) < min(64, stop - place):
             return True
@@ -215,35 +263,48 @@ def element_places(starts: Keys, ends: Longs, lines: Longs, firsts: Longs, offse
 
 
 @inner
-def _head(text: Bytes, place: int, to_top: Any) -> tuple[Any, bool]:
+def _head(word: Any, to_top: Any) -> tuple[Any, bool]:
     """The bytes of a word that come before its first gap, and whether it has no gap."""
-    word = word_at(text, place)
     gaps = ~(((word & ~_TOPS) + to_top) | word) & _TOPS
     return word & (((gaps & (_U(0) - gaps)) >> _U(7)) - _ONE), gaps == 0
 
 
 @lean
-def hash_tokens(text: Bytes, tabbed: bool, seed: Any, keys: Keys, longer: Longs, places: Longs) -> None:
-    """Replaces the place of each token in ``keys`` by its key. ``longer`` and ``places`` are room for a `TILE`.
+def hash_tokens(text: Bytes, tabbed: bool, seed: Any, places: Longs, keys: Keys, room: Room) -> None:
+    """The key of the token at each place.
 
-    Each round takes one more word of all the tokens that have one, so no token waits for another's arithmetic.
+    Each round takes one more word of all the tokens of a tile that have one. Words are fetched in one loop and mixed
+    in another, because the compiler vectorises only the second.
     """
-    state, to_top = first_state(seed), _EACH_BYTE * _U(128 - (_SPACE if tabbed else _SPACE + 1))
+    longer, words, states, goes_on = room
+    state, to_top = first_state(seed), _EACH_BYTE * _U(128 - _limit(tabbed))
     for start in range(0, len(keys), TILE):
-        tile, count = keys[start : start + TILE], 0
-        for token in range(len(tile)):
-            place: Any = np.int64(tile[token])
-            tile[token], goes_on = _head(text, place, to_top)
-            longer[_U(count)], places[_U(count)] = token, place
-            count += goes_on
-        for token in range(len(tile)):
-            tile[token] = mix(state ^ tile[token])
+        own_places, own_keys = places[start : start + TILE], keys[start : start + TILE]
+        size = len(own_keys)
+        for token in range(size):
+            words[token] = word_at(text, own_places[token])
+        for token in range(size):
+            word, goes_on[token] = _head(words[token], to_top)
+            own_keys[token] = mix(state ^ word)
+        count = done = 0
+        for at in range(0, size, 64):
+            flags = equal(goes_on, at, 1) & (_ALL >> _U(max(0, at + 64 - size)))
+            count = _write_places(flags, at, longer, count, _STARTS_AT_ONCE)
         while count:
-            waiting, count = count, 0
+            waiting, count, done = count, 0, done + 8
             for at in range(waiting):
-                own, place = longer[at], places[at] + 8
-                word, goes_on = _head(text, place, to_top)
-                key = tile[_U(own)]
-                tile[_U(own)] = key ^ ((key ^ mix(key ^ word)) & (_U(0) - _U(word != 0)))
-                longer[_U(count)], places[_U(count)] = own, place
-                count += goes_on
+                words[at], states[at] = word_at(text, own_places[_U(longer[at])] + done), own_keys[_U(longer[at])]
+            for at in range(waiting):
+                word, goes_on[at] = _head(words[at], to_top)
+                mixed = mix(states[at] ^ word)
+                states[at] = mixed if word else states[at]
+            for at in range(waiting):
+                token = longer[at]
+                own_keys[_U(token)], longer[_U(count)] = states[at], token
+                count += goes_on[at]
+
+
+def hashing_room() -> Room:
+    """The working memory of `hash_tokens`."""
+    size = TILE + SPARE
+    return np.zeros(size, np.int64), np.zeros(size, np.uint64), np.zeros(size, np.uint64), np.zeros(size, np.uint8)

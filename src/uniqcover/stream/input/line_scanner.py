@@ -61,7 +61,7 @@ class LineScanner:
         """``start`` is the position of the line before the first."""
         self._file, self._layout, self._seed, self._start = file, layout, np.uint64(seed), start
         self._tabbed = layout is Layout.GMT
-        self._tiles = np.empty(tokens.TILE, np.int64), np.empty(tokens.TILE, np.int64)
+        self._hashing_room = tokens.hashing_room()
         self._buffers: dict[str, Any] = {}
 
     def scan(self, block: Any, lines_before: int, least: int) -> tuple[Batch, int] | None:
@@ -73,9 +73,11 @@ class LineScanner:
         buffer, size = getattr(block, "obj", None), len(block)
         text = padded(block, tokens.PADDING) if buffer is None else np.frombuffer(buffer, np.uint8)
         starts, before = self._room("starts", size // 64, np.uint64), self._room("before", size // 64)
-        ends, foreign = self._room("ends", size), self._room("foreign", size, np.uint8)
-        n_lines, n_foreign = tokens.survey(text, size, self._tabbed, starts, before, ends, foreign)
-        if n_lines == tokens.ODD or (n_foreign and not _is_plain(foreign[:n_foreign])):
+        ends, suspects = self._room("ends", size), self._room("suspects", size // 64)
+        n_lines, n_suspects = tokens.survey(text, size, self._tabbed, starts, before, ends, suspects)
+        foreign = self._room("foreign", 65 * n_suspects, np.uint8)
+        n_foreign = tokens.examine(text, self._tabbed, suspects[:n_suspects], foreign)
+        if n_foreign == tokens.ODD or (n_foreign and not _is_plain(foreign[:n_foreign])):
             return None
         marks, names = (starts, before, ends[:n_lines]), None
         lines, firsts, offsets = (self._room(name, n_lines) for name in ("lines", "firsts", "offsets"))
@@ -87,10 +89,10 @@ class LineScanner:
             if rows == tokens.ODD:
                 return None
             names = _Names(text, bounds[0][:rows], bounds[1][:rows])
-        places = self._room("keys", offsets[rows])
+        places = self._room("places", offsets[rows])
         tokens.element_places(starts, ends, lines[:rows], firsts, offsets, places)
-        keys = places[: offsets[rows]].view(np.uint64)
-        tokens.hash_tokens(text, self._tabbed, self._seed, keys, *self._tiles)
+        keys = self._room("keys", offsets[rows], np.uint64)[: offsets[rows]]
+        tokens.hash_tokens(text, self._tabbed, self._seed, places, keys, self._hashing_room)
         positions = lines[:rows] + (self._start + lines_before + 1)
         batch = Batch(offsets[: rows + 1], keys, positions, passed_over=sets - rows)
         if names is not None:
