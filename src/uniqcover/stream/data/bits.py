@@ -58,3 +58,22 @@ def lowest(_: Any, bits: Any) -> Any:
 def ones(_: Any, bits: Any) -> Any:
     """How many bits are set."""
     return types.int64(types.uint64), lambda _, builder, __, given: builder.ctpop(given[0])
+
+
+@_intrinsic
+def prefetch(_: Any, array: Any, at: Any) -> Any:
+    """Starts to fetch an entry into the cache, to be written soon."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        start = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        address, number = (
+            builder.bitcast(builder.gep(start, [arguments[1]]), ir.IntType(8).as_pointer()),
+            ir.IntType(32),
+        )
+        kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])
+        for_writing, to_nearest_cache, of_data = number(1), number(3), number(1)
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(function, [address, for_writing, to_nearest_cache, of_data])
+        return context.get_dummy_value()
+
+    return types.none(array, types.uint64), build
