@@ -18,6 +18,8 @@ from uniqcover.evaluation import Evaluation, recount
 
 def relative_gap(value: int | float, upper_bound: int | float) -> float:
     """The share of the bound that the value falls short of. Where the value is negative and larger, the share of it."""
+    if upper_bound == math.inf:
+        return math.inf
     return (upper_bound - value) / (max(abs(upper_bound), abs(value)) or 1)
 
 
@@ -68,7 +70,7 @@ class Result:
     value: int | float
     """The weight covered exactly once, plus any credit for overlap, recounted from the input."""
     upper_bound: int | float
-    """No feasible choice has a higher value."""
+    """No feasible choice has a higher value. Infinite if the result is ``partial``."""
     status: Literal["optimal", "feasible"]
     method: str
     seconds: float
@@ -80,6 +82,8 @@ class Result:
     """The probability that the bound and the guarantee hold."""
     interrupted: bool = False
     """Whether Ctrl-C ended the run."""
+    partial: bool = False
+    """Whether Ctrl-C left a part of the stream unread, so that the answer covers only the rest and has no bound."""
     evaluation: Evaluation = field(repr=False)
     """The totals, and each chosen set's share."""
     history: tuple[Progress, ...] = field(default=(), repr=False, compare=False)
@@ -92,6 +96,7 @@ class Result:
     """Whether it is proven that no other choice, of those that differ enough, beats the last of ``alternatives``."""
     baseline: Evaluation | None = field(default=None, repr=False)
     """With existing sites, their own score."""
+    _sets_read: int = field(default=0, repr=False, compare=False)
 
     @property
     def gap(self) -> float:
@@ -101,6 +106,8 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
         head = {key: getattr(self, key) for key in _KEYS}
+        if self.partial:  # JSON has no infinity.
+            head |= {"upper_bound": None, "gap": None}
         head |= {key: entry for key, entry in self.evaluation.to_dict().items() if key not in head}
         head["alternatives"] = [{"selected": other.selected, "value": other.value} for other in self.alternatives]
         head["ranked"] = self.ranked
@@ -134,12 +141,17 @@ class Result:
         )
         if len(shares) > 10:
             rows += f'<tr><td colspan="3">and {len(shares) - 10:,} more</td></tr>'
-        verdict = "optimal" if self.status == "optimal" else f"bound {figure(self.upper_bound)}, gap {shown_gap(self)}"
+        if self.partial:
+            verdict, caveat = "partial, no bound", f"<p>{partial_caveat(self)}</p>"
+        elif self.status == "optimal":
+            verdict, caveat = "optimal", ""
+        else:
+            verdict, caveat = f"bound {figure(self.upper_bound)}, gap {shown_gap(self)}", ""
         credited = self.evaluation.overlap_credit != (0,)
         what, shared = ("earned", "Shared") if credited else ("covered exactly once", "Lost to overlap")
         return (
             f"<div><p><b>{'About ' if self.estimated else ''}{figure(self.value)}</b> {what} by "
-            f"{counted(len(shares), 'set')} ({verdict}; {escape(self.method)}, {self.seconds:.2f} s)</p>"
+            f"{counted(len(shares), 'set')} ({verdict}; {escape(self.method)}, {self.seconds:.2f} s)</p>{caveat}"
             f"<table><tr><th>Set</th><th>Covers alone</th><th>{shared}</th></tr>{rows}</table></div>"
         )
 
@@ -192,10 +204,21 @@ def make_result(
 
 _KEYS = (
     *("selected", "value", "upper_bound", "gap", "status", "guarantee"),
-    *("estimated", "confidence", "method", "seconds", "interrupted"),
+    *("estimated", "confidence", "method", "seconds", "interrupted", "partial"),
 )
 _BASELINE_KEYS = ("selected", "value", "covered_once", "covered_more_than_once", "uncovered")
 _SWEEP_KEYS = ("k", "value", "upper_bound", "gap", "status", "selected")
+
+
+def partial_caveat(result: Result) -> str:
+    """For a partial result, how much was read."""
+    read = counted(result._sets_read, "set")  # noqa: SLF001
+    return f"This answer covers only the {read} read before Ctrl-C. Nothing bounds the rest of the stream."
+
+
+def shown_bound(now: Progress) -> str:
+    """The bound for a line of progress."""
+    return f"bound {figure(now.upper_bound)}" if now.upper_bound < math.inf else "no bound"
 
 
 def shown_gap(answer: Result | SweepPoint) -> str:

@@ -161,5 +161,7 @@ def shown_guarantee(guarantee: float) -> str:
 
 def sampling_caveat(result: Result) -> list[str]:
     """A sentence if the figures are estimates."""
+    if result.partial:
+        return ["Elements were sampled: the figures are estimates."] * result.estimated
     start = "Elements were sampled: the figures are estimates, and the bound holds with probability"
     return [f"{start} {result.confidence:.6g}."] if result.estimated else []

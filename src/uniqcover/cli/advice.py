@@ -16,7 +16,7 @@ def advice(result: Result, time_limit: float | None, gap: float | None, first: s
     """
     answers: list[Result | SweepPoint] = [result, *result.sweep]
     gaps = [answer.gap for answer in answers if answer.status != "optimal"]
-    if result.interrupted or not gaps:
+    if result.interrupted or result.partial or not gaps:
         return ""
     if first:
         return f"{_LEAD} {first}."

@@ -30,6 +30,7 @@ def merge(
 
     A single sketch is solved as it is.
     """
+    from uniqcover.stream.passes.partial import partial_result, partial_settings
     from uniqcover.stream.passes.solution import solve_sketch
     from uniqcover.stream.sketches import storage
 
@@ -52,6 +53,8 @@ def merge(
     if save is not None:
         storage.save(summary, save)
     with progress_line() as progress:
-        result, solution = solve_sketch(summary, solving.settings(summary.config.seed, progress), ids_checked=False)
+        settings = partial_settings(solving.settings(summary.config.seed, progress), summary)
+        result, solution = solve_sketch(summary, settings, ids_checked=False)
+    result = partial_result(result, summary)
     about = About(advice=solving.advice(result, summary, saved=True))
     out.present(result, held_line(summary), solution.system(summary.pool.weights) if out.report else None, about)

@@ -9,6 +9,7 @@ from uniqcover.cli.paths import check_output
 from uniqcover.cli.reading import ReadOptions
 from uniqcover.cli.streaming import InputFiles, RefusedRules, SketchOptions, held_line, watched
 from uniqcover.cli.terminal import say, say_json
+from uniqcover.stream.input import interrupts
 
 Target = Annotated[
     str, typer.Option("--output", "-o", metavar="FILE", show_default=False, help="Where to save the sketch.")
@@ -30,12 +31,15 @@ def sketch(
     rules.check(reading.group_column)
     run = options.run(files, reading)
     check_output(output, options.inputs(files))
-    with watched(run, "no sketch was saved"):
+    with watched(run, "no sketch was saved"), interrupts.watched():
         summary = run.summarise()
-        from uniqcover.stream.sketches import storage
+        with interrupts.deferred():
+            from uniqcover.stream.sketches import storage
 
-        storage.save(summary, output)
+            storage.save(summary, output)
     if json:
-        say_json({"output": output, "n_sets": summary.n_sets, "n_held": len(summary.pool.held)})
+        counts = {"n_sets": summary.n_sets, "n_held": len(summary.pool.held)}
+        say_json({"output": output, **counts, "partial": summary.partial})
     else:
-        say(run.description, held_line(summary), f"Saved {output}; solve it with `uniqcover merge`.")
+        stopped = ["Stopped by Ctrl-C: the sketch covers only the sets read, and gives no bound."] * summary.partial
+        say(run.description, held_line(summary), *stopped, f"Saved {output}; solve it with `uniqcover merge`.")

@@ -19,7 +19,7 @@ from uniqcover.cli.terminal import on_terminal, remark, status_line
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError
 from uniqcover.io.export.files import check_ending, export
-from uniqcover.result import Progress, Result
+from uniqcover.result import shown_bound, Progress, Result
 from uniqcover.sites.system import SiteSystem
 from uniqcover.solver.settings import Settings
 from uniqcover.solver.start import checked_start
@@ -153,7 +153,8 @@ def progress_line(stage: Callable[[], str] = str) -> Iterator[Callable[[Progress
     with status_line("Solving") as show:
 
         def progress(now: Progress) -> None:
-            figures = f"value {figure(now.value)}  bound {figure(now.upper_bound)}  gap {now.gap:.2%}"
+            gap = f"  gap {now.gap:.2%}" if now.upper_bound < float("inf") else ""
+            figures = f"value {figure(now.value)}  {shown_bound(now)}{gap}"
             show(f"{now.seconds:.1f} s  {stage()}{figures}  (Ctrl-C stops here)")
 
         yield progress if on_terminal() else None

@@ -16,7 +16,7 @@ from uniqcover.cli.rule_values import parse_credits
 from uniqcover.cli.solving import Gap, Seed
 from uniqcover.cli.terminal import on_terminal, remark, status_line
 from uniqcover.errors import InputError
-from uniqcover.result import Progress, Result
+from uniqcover.result import Progress, Result, shown_bound
 from uniqcover.solver.settings import Settings
 from uniqcover.stream.data.config import METHODS, SketchConfig
 from uniqcover.stream.run import StreamRun, reading_options, refuse_rules, solver_threads
@@ -129,7 +129,7 @@ def watched(run: StreamRun, lost: str) -> Iterator[Callable[[Progress], None] | 
                 run.reading = _Bar(show)
             yield (lambda now: show(_solving(now))) if on_terminal() else None
     except KeyboardInterrupt:
-        cause = "before the end of the stream, and nothing bounds the sets not read" if run.summary is None else "early"
+        cause = "before any set was read" if run.summary is None else "early"
         remark(f"Stopped by Ctrl-C {cause}: {lost}.")
         raise
 
@@ -162,7 +162,7 @@ def bar_line(number: int, done: int, total: int | None, seconds: float) -> str:
 
 
 def _solving(now: Progress) -> str:
-    return f"{now.seconds:.1f} s  value {figure(now.value)}  bound {figure(now.upper_bound)}  (Ctrl-C stops here)"
+    return f"{now.seconds:.1f} s  value {figure(now.value)}  {shown_bound(now)}  (Ctrl-C stops here)"
 
 
 def held_line(summary: "Summary", passes: int = 1) -> str:
@@ -170,7 +170,10 @@ def held_line(summary: "Summary", passes: int = 1) -> str:
     files = f" from {len(summary.shards):,} inputs" if len(summary.shards) > 1 else ""
     times = f" in {passes} passes" if passes > 1 else ""
     sample = f", with 1 element in {2**summary.pool.level:,}" if summary.pool.level else ""
-    return f"{counted(summary.n_sets, 'set')} read{files}{times}; {len(summary.pool.held):,} held{sample}"
+    unread = [shard.name for shard in summary.shards.values() if shard.partial]
+    others = f" and {counted(len(unread) - 1, 'other input')}" if len(unread) > 1 else ""
+    rest = f"; not read to the end: {unread[0]}{others}" if unread else ""
+    return f"{counted(summary.n_sets, 'set')} read{files}{times}; {len(summary.pool.held):,} held{sample}{rest}"
 
 
 def chance_line(result: Result) -> list[str]:

@@ -10,7 +10,7 @@ from uniqcover.cli.terminal import columns, shown_id
 from uniqcover.core.problem import Problem
 from uniqcover.core.set_system import SetSystem
 from uniqcover.evaluation import Evaluation
-from uniqcover.result import Result, shown_gap
+from uniqcover.result import Result, partial_caveat, shown_gap
 from uniqcover.sites.system import SiteSystem
 from uniqcover.wording import (
     Comparison,
@@ -159,7 +159,9 @@ def _verdict(result: Result) -> list[str]:
     run = f"({result.method}, {result.seconds:.2f} s)"
     lines = ["Stopped by Ctrl-C; this is the best answer so far."] * result.interrupted
     figures = f"value {figure(result.value)}, upper bound {figure(result.upper_bound)}"
-    if result.status == "optimal":
+    if result.partial:
+        lines += [partial_caveat(result), f"Partial: value {figure(result.value)}, no upper bound {run}."]
+    elif result.status == "optimal":
         lines.append(f"Optimal: {figures} {run}.")
     else:
         lines.append(f"Feasible: {figures}, gap {shown_gap(result)} {run}.")

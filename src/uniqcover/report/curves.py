@@ -12,10 +12,18 @@ from uniqcover.result import Progress, Result
 
 
 def plot_history(result: Result, *, ax: Axes | None = None) -> Axes:
-    """The best value and the upper bound over the run's time. The optimum lies in the band between them."""
+    """The best value and the upper bound over the run's time. The optimum lies in the band between them.
+
+    A partial result has no bound, so only its value is drawn.
+    """
     ax = axes_or_new(ax)
     history = [*result.history, Progress(result.seconds, result.value, result.upper_bound)]
     steps = np.array([(now.seconds, now.value, now.upper_bound) for now in history], float)
+    if result.partial:
+        ax.plot(*steps[:, :2].T, "o-", drawstyle="steps-post", color=ONCE, markersize=4, markevery=[-1])
+        tidy(ax, "y")
+        ax.set(xlim=(0, None), xlabel="Seconds", ylabel="Best found in the sets read")
+        return ax
     seconds, values, bounds = steps[np.isfinite(steps).all(axis=1)].T
     _band(ax, np.maximum.accumulate(seconds), values, bounds, "post", markevery=[-1])
     # The run begins with nothing chosen and a crude bound, which would flatten all that follows.

@@ -131,6 +131,7 @@ def _content(answer: Answer, system: SetSystem | None, included: Any, base_map: 
         "maps": [],
         "live": None,
         "result": None,
+        "bounded": False,
     }
     if isinstance(system, SiteSystem):
         content |= _coordinates(system, [share.id for share in shares[:MOST_ROWS]])
@@ -141,7 +142,8 @@ def _content(answer: Answer, system: SetSystem | None, included: Any, base_map: 
         content |= {
             "result": answer,
             "verdict": sentences.verdict(answer, system),
-            "history": chart(lambda ax: plot_history(answer, ax=ax)),
+            "bounded": not answer.partial,
+            "history": None if answer.partial else chart(lambda ax: plot_history(answer, ax=ax)),
         }
         if answer.baseline is not None:
             kept, added, closed = changes(answer)

@@ -5,7 +5,7 @@ import numpy as np
 from uniqcover.base.phrases import counted, figure, percent
 from uniqcover.core.set_system import SetSystem
 from uniqcover.report.facts import Answer
-from uniqcover.result import Result, shown_gap
+from uniqcover.result import Result, partial_caveat, shown_gap
 from uniqcover.sites.lengths import shown_length
 from uniqcover.sites.system import SiteSystem
 from uniqcover.wording import (
@@ -68,7 +68,9 @@ def headline(answer: Answer, system: SetSystem | None) -> str:
 def verdict(result: Result, system: SetSystem | None) -> list[str]:
     """How far the choice can be from the best, and what else bears on trusting it."""
     plan = "plan" if isinstance(system, SiteSystem) else "choice"
-    if result.status == "optimal":
+    if result.partial:
+        sentences = [partial_caveat(result)]
+    elif result.status == "optimal":
         sentences = [f"This is proven optimal: no {plan} within the same limits does better."]
     else:
         sentences = [

@@ -15,6 +15,7 @@ from uniqcover.io.options import Options
 from uniqcover.result import Progress, Result
 from uniqcover.solver.settings import Settings
 from uniqcover.stream.data.config import SketchConfig
+from uniqcover.stream.input import interrupts
 
 if TYPE_CHECKING:
     from uniqcover.stream.data.weights import Weights
@@ -53,8 +54,8 @@ def solve_stream(
 ) -> Result:
     """Choose at most ``k`` sets of a stream in fixed memory. The bound holds for all sets, held or not.
 
-    Ctrl-C during the first pass raises `KeyboardInterrupt`, because nothing bounds the sets not yet read. Later it
-    returns the best answer so far.
+    Ctrl-C returns the best answer so far. In the first pass that answer is ``partial``: it covers only the sets read,
+    and has no bound. Before any set is read, Ctrl-C raises `KeyboardInterrupt`.
 
     Args:
         source: A path, URL or glob, "-" for standard input, or a list of those; or a mapping, an `Instance`, or any
@@ -114,19 +115,20 @@ class StreamRun:
 
     def summarise(self) -> "Summary":
         """Make one pass and solve nothing."""
-        with self._opened(1) as stream:
+        with interrupts.watched(), self._opened(1) as stream:
             return self._first_pass(stream, shard=True)[1]
 
     def solve(self, passes: int, settings: Settings) -> Result:
         from uniqcover.stream.passes.later import refined
-        from uniqcover.stream.passes.solution import solve_summary
+        from uniqcover.stream.passes.partial import partial_result
 
         began = time.perf_counter()
-        with self._opened(whole_number(passes, "passes", 1)) as stream:
-            pass_, summary = self._first_pass(stream, shard=False)
-            best = refined(solve_summary(summary, settings, began), summary, stream, pass_, passes, settings, began)
-            self.passes, self.solution = stream.passes, best
-        return best.result(self.config.method, began)
+        with interrupts.watched():
+            with self._opened(whole_number(passes, "passes", 1)) as stream:
+                pass_, summary = self._first_pass(stream, shard=False)
+                best = refined(_solved(summary, settings, began), summary, stream, pass_, passes, settings, began)
+                self.passes, self.solution = stream.passes, best
+            return partial_result(best.result(self.config.method, began), summary)
 
     def _opened(self, passes: int) -> Any:
         from uniqcover.stream.passes.source import open_source
@@ -149,13 +151,29 @@ class StreamRun:
         pass_ = Pass(
             *with_weights(self.config, weights, self.options, folded=stream.files[0].objects is None), self.options
         )
-        summary = self.summary = stream.first(pass_).summary.finished()
-        self.description, self.passes = stream.description, 1
-        if not stream.ids_checked:
-            summary.warn_of_unchecked_ids()
-        if self.weights is not None and summary.matches is not None:
-            summary.matches.report(pass_.weights, summary.universe, shard=shard)
+        result = stream.first(pass_)
+        with interrupts.deferred():
+            summary = self.summary = result.summary.finished()
+            self.description, self.passes = stream.description, 1
+            if not stream.ids_checked:
+                summary.warn_of_unchecked_ids()
+            if self.weights is not None and summary.matches is not None:
+                summary.matches.report(pass_.weights, summary.universe, shard=shard or summary.partial)
         return pass_, summary
+
+
+def _solved(summary: "Summary", settings: Settings, began: float) -> "StreamSolution":
+    """The answer of the first pass. If Ctrl-C has come before the solver had one, it gets a moment to find one."""
+    from uniqcover.stream.passes.partial import brief, partial_settings
+    from uniqcover.stream.passes.solution import solve_summary
+
+    try:
+        if not interrupts.count():
+            best = solve_summary(summary, settings, began)
+            return replace(best, interrupted=best.interrupted or interrupts.count() > 0)
+    except KeyboardInterrupt:
+        interrupts.note()
+    return replace(solve_summary(summary, brief(partial_settings(settings, summary)), began), interrupted=True)
 
 
 def solver_threads(threads: int | None, workers: int | None, scheduler: Any) -> int | None:

@@ -100,13 +100,19 @@ class Sketch:
         progress: Callable[[Progress], object] | None = None,
         **refused: Any,
     ) -> Result:
-        """Choose among the sets held, with a bound for all sets seen. The sketch can go on afterwards."""
+        """Choose among the sets held, with a bound for all sets seen. The sketch can go on afterwards.
+
+        If Ctrl-C cut short the reading of any shard, the result is ``partial`` and has no bound.
+        """
+        from uniqcover.stream.passes.partial import partial_result, partial_settings
         from uniqcover.stream.passes.solution import solve_sketch
 
         _refuse("Sketch.solve", refused)
         seed = self._summary.config.seed
         settings = Settings.checked(time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress)
-        return solve_sketch(self._finished(), settings, ids_checked=self._id_log.complete)[0]
+        summary = self._finished()
+        result, _ = solve_sketch(summary, partial_settings(settings, summary), ids_checked=self._id_log.complete)
+        return partial_result(result, summary)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the sketch, atomically, in a format that later versions read on any machine."""

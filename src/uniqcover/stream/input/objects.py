@@ -1,6 +1,6 @@
 """Batches from sets held in Python."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from itertools import pairwise
 from typing import Any
 
@@ -14,9 +14,11 @@ from uniqcover.instance import unwrapped
 from uniqcover.io.in_memory import from_object
 from uniqcover.io.objects.conversion import are_items, check_container, elements_of, is_frame, is_graph
 from uniqcover.io.objects.likeness import MATRIX_CURE, TABLE_CURE, Likeness, is_matrix_row
+from uniqcover.io.options import Options
 from uniqcover.stream.data.canonical import canonical_bytes, canonical_set
 from uniqcover.stream.data.scanner import ended_keys
 from uniqcover.stream.data.sets import Batch
+from uniqcover.stream.input import interrupts
 
 _BATCH_BYTES, _BATCH_SETS = 2**19, 4096
 """Larger batches save calls of the kernels, and take memory beside the sketch."""
@@ -28,14 +30,13 @@ class BatchBuilder:
     def __init__(self, seed: int, start: int = 0) -> None:
         """``start`` is the position before the first set's."""
         self._seed, self._position = seed, start
-        self._ids: dict[bytes, Any] = {}
-        self._texts: list[bytes] = []
+        self._sets: dict[bytes, tuple[Any, bytes]] = {}
         self._bytes = 0
         self.likeness = Likeness()
         self._noticed = False
 
     def __len__(self) -> int:
-        return len(self._ids)
+        return len(self._sets)
 
     @property
     def full(self) -> bool:
@@ -51,20 +52,22 @@ class BatchBuilder:
     def put(self, label: Any, elements: Any) -> None:
         """Add a set, or refuse it and change nothing."""
         name = canonical_bytes(label)
-        if name in self._ids:
+        if name in self._sets:
             raise InputError(f"the id {quoted(label)} has come before; give each set once, with all of its elements")
         values, _ = elements_of(label, elements, self.likeness)
         dates = isinstance(elements, np.ndarray) and elements.dtype.kind in "Mm"  # Saved sketches fix their keys.
-        self._texts.append(canonical_set(label, elements if dates else values))
-        self._ids[name] = label.item() if isinstance(label, np.number | np.str_ | np.bool_) else label
-        self._bytes += len(self._texts[-1])
+        text = canonical_set(label, elements if dates else values)
+        self._bytes += len(text)
+        # One assignment, so that Ctrl-C finds the set either added or not.
+        self._sets[name] = label.item() if isinstance(label, np.number | np.str_ | np.bool_) else label, text
 
     def emptied(self) -> Batch:
-        offsets = np.cumsum([0, *(text.count(0) for text in self._texts)])
-        keys, name_keys = ended_keys(b"".join(self._texts), self._seed), b"\0".join(self._ids) + b"\0"
+        labels, texts = zip(*self._sets.values(), strict=True)
+        offsets = np.cumsum([0, *(text.count(0) for text in texts)])
+        keys, name_keys = ended_keys(b"".join(texts), self._seed), b"\0".join(self._sets) + b"\0"
         positions = self._position + 1 + np.arange(len(self))
-        batch = Batch(offsets, keys, positions, Labels(list(self._ids.values())), ended_keys(name_keys, self._seed))
-        self._position, self._ids, self._texts, self._bytes = int(positions[-1]), {}, [], 0
+        batch = Batch(offsets, keys, positions, Labels(list(labels)), ended_keys(name_keys, self._seed))
+        self._position, self._sets, self._bytes = int(positions[-1]), {}, 0
         return batch
 
 
@@ -100,14 +103,38 @@ def _cure(entry: Any) -> str:
     return "for sets without ids, pass enumerate(sets)"
 
 
+def checked_pair(entry: Any) -> Any:
+    if not isinstance(entry, tuple | list) or len(entry) != 2:
+        raise InputError(f"the stream holds {quoted(entry)}, which is not a pair (id, elements); {_cure(entry)}")
+    return entry
+
+
+def batches_of(source: Any, options: Options, seed: int, start: int) -> Iterator[Batch]:
+    """The batches of anything held in Python."""
+    return object_batches(source, seed, start)
+
+
 def object_batches(source: Any, seed: int, start: int) -> Iterator[Batch]:
-    builder = BatchBuilder(seed, start)
-    for pair in pairs_of(source):
-        if not isinstance(pair, tuple | list) or len(pair) != 2:
-            raise InputError(f"the stream holds {quoted(pair)}, which is not a pair (id, elements); {_cure(pair)}")
-        builder.put(*pair)
-        if builder.full:
-            yield builder.emptied()
+    """After Ctrl-C, the sets that have been taken from ``source`` are given before KeyboardInterrupt is raised."""
+    builder, pairs = BatchBuilder(seed, start), iter(pairs_of(source))
+    while True:
+        taken, pair = 0, None
+        try:
+            with interrupts.waiting():
+                for taken, pair in enumerate(pairs, 1):  # noqa: B007
+                    builder.put(*checked_pair(pair))
+                    if builder.full:
+                        break
+        except KeyboardInterrupt:
+            interrupts.note()
+            if taken > len(builder) and isinstance(checked_pair(pair)[1], Sized):  # An iterator may be half used.
+                builder.put(*checked_pair(pair))
+            if len(builder):
+                yield builder.emptied()
+            raise
+        if not builder.full:
+            break
+        yield builder.emptied()
     builder.likeness.check()
     if len(builder):
         yield builder.emptied()

@@ -1,9 +1,11 @@
 """The inputs of a run, and how they are shared out among workers."""
 
+import itertools
 import math
 import os
 import stat
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,6 +19,8 @@ from uniqcover.io.source.input import Source
 from uniqcover.io.source.opening import matches
 from uniqcover.stream.data.config import LINE_BITS
 from uniqcover.stream.data.sets import Batch
+from uniqcover.stream.input import interrupts
+from uniqcover.stream.input.pipes import PipeSource
 from uniqcover.stream.input.texts import cleaned, range_blocks
 
 _OVER_SHARE = 0.1
@@ -45,6 +49,7 @@ class InputSplit:
         size: Stored bytes, or None for what can be read only once.
         start: The position before its first line. Until the ranges before it are counted, a range stands as a shard.
         objects: Sets from Python, in place of a path.
+        partition: Its number among the partitions of a Dask collection, whose sets are counted as its lines.
     """
 
     file: int
@@ -54,19 +59,29 @@ class InputSplit:
     start: int
     range: Range | None = None
     objects: Any = None
+    partition: int = 0
 
     @property
     def key(self) -> tuple[int, int]:
-        return self.file, self.range.start if self.range else 0
+        return self.file, self.range.start if self.range else self.partition
 
 
 @dataclass
 class SplitStats:
-    """What reading a split found out."""
+    """What reading a split found out.
+
+    Attributes:
+        begun: Whether the summary has taken any of its sets.
+        ended: Whether it has taken all of them. Only then is ``lines`` complete.
+        counted: For a range, some bytes at its start and the number of lines in them.
+    """
 
     lines: int = 0
     doubtful: tuple[int, int] = (0, 0)
     description: str = ""
+    begun: bool = False
+    ended: bool = False
+    counted: tuple[int, int] = (0, 0)
 
 
 def find_files(patterns: Sequence[Any]) -> list[InputSplit]:
@@ -102,7 +117,7 @@ def _size_and_identity(name: str) -> tuple[int | None, Any]:
 def opened(split: InputSplit, options: Options) -> Source:
     """The input, under the name that the user gave it."""
     try:
-        source = Source(split.path, encoding=options.encoding)
+        source = (PipeSource if split.size is None else Source)(split.path, encoding=options.encoding)
     except InputError as error:
         raise InputError(str(error).replace(split.path, split.name) if split.path != "-" else str(error)) from None
     source.rename(split.name)
@@ -152,11 +167,11 @@ def numbered(splits: Sequence[InputSplit], lines: Sequence[int]) -> list[InputSp
     return placed
 
 
-def line_count(split: InputSplit, longest: int) -> int:
-    """The lines in a range. A whole input needs no count."""
-    if (span := split.range) is None:
+def line_count(split: InputSplit, longest: int, done: int = 0, on_read: Callable[[int], None] = lambda _: None) -> int:
+    """The lines in a range, after the first ``done`` bytes of it. A whole input needs no count."""
+    if (span := split.range) is None or span.start + done >= span.stop:
         return 0
-    blocks = range_blocks(split.path, span.start, span.stop, span.first, longest, lambda _: None)
+    blocks = range_blocks(split.path, span.start + done, span.stop, span.first and not done, longest, on_read)
     return sum(count_lines(cleaned(block)) for block in blocks)
 
 
@@ -168,31 +183,65 @@ def read_split(
     stats: SplitStats,
     on_read: Callable[[int], None],
     least: Callable[[], int] = int,
-) -> Iterator[Batch]:
+) -> Generator[Batch, None, None]:
     """The batches of a split. ``on_read`` is told how many of its stored bytes have been read.
 
-    ``least`` says how many elements a set now needs in order to matter.
+    ``least`` says how many elements a set now needs in order to matter. Ctrl-C raises only between two batches.
     """
     if split.objects is not None:
-        from uniqcover.stream.input.objects import object_batches
+        from uniqcover.stream.input.objects import batches_of
 
-        yield from object_batches(split.objects, seed, split.start)
+        for batch in batches_of(split.objects, options, seed, split.start):
+            stats.lines += len(batch)
+            yield batch
         return
+    with closing(_file_batches(split, options, seed, longest, stats, on_read, least)) as batches:
+        while True:
+            with interrupts.waiting():
+                ready = list(itertools.islice(batches, 1))
+            if not ready:
+                return
+            yield ready.pop()  # No name holds the batch while the next is read.
+
+
+def _file_batches(
+    split: InputSplit,
+    options: Options,
+    seed: int,
+    longest: int,
+    stats: SplitStats,
+    on_read: Callable[[int], None],
+    least: Callable[[], int],
+) -> Generator[Batch, None, None]:
     from uniqcover.stream.input.decoder import Decoder
     from uniqcover.stream.input.formats import streamed_format
 
+    def described(remarks: Iterable[str]) -> str:
+        return f"{form.name} ({'; '.join([form.layout, *remarks])})"
+
+    def counted_blocks(span: Range) -> Iterator[Any]:
+        """The decoder has counted the lines of one block by the time that it asks for the next."""
+        done = 0
+
+        def report(position: int) -> None:
+            nonlocal done
+            stats.counted, done = (done, decoder.lines), position
+            on_read(position)
+
+        return range_blocks(split.path, span.start, span.stop, span.first, longest, report)
+
     if (span := split.range) is not None:
-        form, remarks = format_named(span.form), []
+        form = format_named(span.form)
+        stats.description = described(())
         decoder = Decoder(split.name, span.hash_ids, options, seed, split.start, longest, least)
-        blocks = range_blocks(split.path, span.start, span.stop, span.first, longest, on_read)
-        yield from decoder.of_blocks(form, blocks, in_range=True)
+        yield from decoder.of_blocks(form, counted_blocks(span), in_range=True)
     else:
         with opened(split, options) as source:
             form = streamed_format(source, options)
+            stats.description = described(source.remarks)
             decoder = Decoder(
                 split.name, not source.container and source.hash_ids, options, seed, split.start, longest, least
             )
             yield from decoder.of_source(form, source, on_read)
-            remarks = source.remarks
+            stats.description = described(source.remarks)
     stats.lines, stats.doubtful = decoder.lines, decoder.doubtful
-    stats.description = f"{form.name} ({'; '.join([form.layout, *remarks])})"

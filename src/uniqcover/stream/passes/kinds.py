@@ -1,6 +1,8 @@
 """What a worker does with its batches in each kind of pass. Results combine in any order."""
 
+import threading
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Self
@@ -14,6 +16,7 @@ from uniqcover.stream.data.config import LINE_BITS, SketchConfig
 from uniqcover.stream.data.scanner import Keys
 from uniqcover.stream.data.sets import Batch, Sets, gather
 from uniqcover.stream.data.weights import Weights
+from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.splits import InputSplit, SplitStats, read_split
 from uniqcover.stream.sketches.id_log import IdLog
 from uniqcover.stream.sketches.mixed import MixedPool
@@ -103,20 +106,73 @@ class PassResult:
         )
 
 
-def scan(
-    pass_: Pass, splits: Sequence[InputSplit], on_read: Callable[[InputSplit, int], Any] = lambda *_: None
-) -> PassResult:
-    """Read some splits, one after another. ``on_read`` hears of each split's progress, and may raise to stop."""
-    state = pass_.begin()
-    least = int if pass_.fingerprinted else state.summary.least_elements
-    for split in splits:
-        state.summary.shards.setdefault(split.start >> LINE_BITS, Shard(split.name))
-        stats = state.split_stats[split.key] = SplitStats()
-        reading = pass_.options, pass_.config.seed, pass_.longest, stats, partial(on_read, split), least
-        for batch in read_split(split, *reading):
-            state.summary.count(split.start >> LINE_BITS, batch.passed_over)
+class Scan:
+    """One worker's reading of some splits, one after another. Another thread may stop it and take what it has."""
+
+    def __init__(
+        self, pass_: Pass, splits: Sequence[InputSplit], on_read: Callable[[InputSplit, int], Any] = lambda *_: None
+    ) -> None:
+        """``on_read`` hears of each split's progress."""
+        self.splits, self._pass, self._on_read = splits, pass_, on_read
+        self._state, self._lock, self._stopped = pass_.begin(), threading.Lock(), False
+        self._fault: BaseException | None = None
+        self._finished = False
+        for split in splits:
+            self._state.summary.shards.setdefault(split.start >> LINE_BITS, Shard(split.name))
+            self._state.split_stats[split.key] = SplitStats()
+
+    def run(self) -> None:
+        """Read until the end, `stop` or Ctrl-C."""
+        pass_, state = self._pass, self._state
+        least = int if pass_.fingerprinted else state.summary.least_elements
+        for split in self.splits:
+            stats = state.split_stats[split.key]
+            reading = pass_.options, pass_.config.seed, pass_.longest, stats, partial(self._report, split), least
+            with interrupts.deferred(), closing(read_split(split, *reading)) as batches:
+                for batch in batches:
+                    with self._lock:
+                        if self._stopped:
+                            return
+                        stats.begun = True
+                        self._take(split, batch)
+                    del batch  # Before the next one is read: a single set may be very large.
+            if interrupts.count():  # Ctrl-C may have ended the input too.
+                raise KeyboardInterrupt
+            with self._lock:
+                if self._stopped:
+                    return
+                stats.ended = True
+        self.result()
+
+    def stop(self) -> None:
+        """Take no further batch."""
+        self._stopped = True
+
+    def result(self) -> PassResult:
+        """After `run` or `stop`, what the batches taken have given."""
+        with self._lock:
+            if self._fault is not None:
+                raise self._fault
+            if not self._finished:
+                self._state.summary, self._finished = self._state.summary.finished(), True
+            return self._state
+
+    def _take(self, split: InputSplit, batch: Batch) -> None:
+        try:
+            self._state.summary.count(split.start >> LINE_BITS, batch.passed_over)
             if len(batch):
-                pass_.take(state, batch)
-            del batch  # Before the next one is read: a single set may be very large.
-    state.summary = state.summary.finished()
-    return state
+                self._pass.take(self._state, batch)
+        except BaseException as error:
+            self._fault = error  # The summary may hold half of the batch.
+            raise
+
+    def _report(self, split: InputSplit, position: int) -> None:
+        if not self._stopped:
+            self._on_read(split, position)
+
+
+def scan(pass_: Pass, splits: Sequence[InputSplit]) -> PassResult:
+    """Read some splits to their end."""
+    worker = Scan(pass_, splits)
+    worker.run()
+    return worker.result()

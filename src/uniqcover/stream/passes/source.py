@@ -1,5 +1,6 @@
 """A source that is read in passes: its splits, its executor, and the way from a pass's splits back to whole files."""
 
+import functools
 import itertools
 import os
 from collections.abc import Callable, Iterator
@@ -11,11 +12,13 @@ from uniqcover.base.checks import whole_number
 from uniqcover.base.machine import cores
 from uniqcover.errors import InputError, notice
 from uniqcover.stream.data.config import LINE_BITS
+from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.objects import pairs_of
 from uniqcover.stream.input.splits import InputSplit, SplitStats, find_files, numbered, split_files
 from uniqcover.stream.passes.cluster import DaskExecutor, connected
 from uniqcover.stream.passes.executors import ThreadExecutor
 from uniqcover.stream.passes.kinds import Pass, PassResult
+from uniqcover.stream.passes.partial import StoppedPass, numberable
 from uniqcover.stream.sketches.id_log import IdLog
 from uniqcover.stream.sketches.pool import NoRoomError
 from uniqcover.stream.sketches.summary import LINE_MASK, Shard
@@ -41,7 +44,7 @@ class MultiPassSource:
         self._orders: dict[int, int] = {}
 
     def first(self, pass_: Pass) -> PassResult:
-        """The first pass."""
+        """The first pass. After Ctrl-C its summary is partial, and if no set was read, KeyboardInterrupt is raised."""
         size = sum(file.size or 0 for file in self.files)
         shares = self._executor.shares(size)
         if all(file.size is not None for file in self.files):  # Otherwise the pass could not start again.
@@ -50,23 +53,42 @@ class MultiPassSource:
             return self._first(pass_)
         except InputError as error:
             # A range knows neither its line numbers nor the encoding of the rest, so whole files have the last word.
-            if isinstance(error, NoRoomError) or not any(split.range for split in self._splits):
+            if isinstance(error, NoRoomError) or interrupts.count() or not any(split.range for split in self._splits):
                 raise
         self._splits, self.passes = self.files, 0
         return self._first(pass_)
 
     def _first(self, pass_: Pass) -> PassResult:
         splits = self._splits
-        if (pass_.config.include or pass_.config.exclude) and len(splits) > len(self.files):
+        named = bool(pass_.config.include or pass_.config.exclude)
+        if placed := named and len(splits) > len(self.files) and any(split.range for split in splits):
             splits = numbered(splits, self._executor.count_lines(splits, pass_.longest))
         id_log = IdLog(complete=isinstance(self._executor, ThreadExecutor))
-        result = self._run(replace(pass_, id_log=id_log), splits)
-        split_stats = [result.split_stats[split.key] for split in splits]
+        with interrupts.deferred():
+            try:
+                result = self._run(replace(pass_, id_log=id_log), splits)
+                split_stats = [result.split_stats[split.key] for split in splits]
+            except StoppedPass as stopped:
+                parts = [part for part in stopped.gather() if part.summary.n_sets]
+                known = {key: stats for part in parts for key, stats in part.split_stats.items()}
+                split_stats = [known.get(split.key, SplitStats()) for split in splits]
+                kept = parts if placed else numberable(parts, splits, split_stats, pass_.longest)
+                if not kept:
+                    raise KeyboardInterrupt from None
+                result = functools.reduce(PassResult.combined, kept)
+                id_log.complete &= len(kept) == len(parts)
+            return self._by_file(result, splits, split_stats, id_log)
+
+    def _by_file(
+        self, result: PassResult, splits: list[InputSplit], split_stats: list[SplitStats], id_log: IdLog
+    ) -> PassResult:
+        """The result with one shard for each file, in which every set has its true position."""
         self._splits = numbered(splits, [stats.lines for stats in split_stats])
         starts: dict[int, int] = {}
         for old, new in zip(splits, self._splits, strict=True):
             starts.setdefault(old.start >> LINE_BITS, new.start)
-        self._shards = {file.file: Shard(file.name) for file in self.files}
+        unread = {split.file for split in splits if not result.split_stats.get(split.key, SplitStats()).ended}
+        self._shards = {file.file: Shard(file.name, partial=file.file in unread) for file in self.files}
         self._orders = dict.fromkeys(self._shards, 0)
         for number, shard in result.summary.shards.items():
             file = starts[number] >> LINE_BITS
@@ -75,7 +97,7 @@ class MultiPassSource:
             self._orders[file] += result.summary.orders.get(number, 0) + shift
         result.summary = result.summary.renumbered(starts, dict(self._shards))
         self.ids_checked = result.summary.check_ids(id_log, starts)
-        self.description = ", ".join(dict.fromkeys(stats.description for stats in split_stats))
+        self.description = ", ".join(dict.fromkeys(stats.description for stats in split_stats if stats.description))
         self._report_comments(split_stats)
         return result
 
