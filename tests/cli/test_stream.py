@@ -1,9 +1,14 @@
+import json
+import os
 import re
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
+
+import uniqcover as uc
 
 
 @pytest.fixture
@@ -45,14 +50,59 @@ def test_no_output_replaces_an_input(run, shards):
     assert "also an input" in run("sketch", "*.txt", "-k", 2, "-o", "b.txt").error
 
 
-def test_ctrl_c_in_the_first_pass_gives_no_answer():
-    command = [sys.executable, "-m", "uniqcover", "stream", "-", "-k", "2", "--format", "lines"]
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+def stopped(number, text, *arguments):
+    """The status and outputs of the command, which gets a signal once it has read ``text`` and waits for more."""
+    fcntl, termios = pytest.importorskip("fcntl"), pytest.importorskip("termios")
+    command = [sys.executable, "-m", "uniqcover", *map(str, arguments)]
+    source, sink = os.pipe()
+    pipes = {"stdin": source, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **pipes) as process:
-        process.stdin.write(b"1 2 3\n" * 500_000)  # Returns only once most of it has been read.
-        process.send_signal(signal.SIGINT)
-        out, err = process.communicate()
-    assert (process.returncode, out) == (130, b"") and b"nothing bounds the sets not read" in err
+        try:
+            for piece in (text, b" 98", b" 99"):  # A piece has been stored by the time that the next is taken.
+                os.write(sink, piece)
+                while any(fcntl.ioctl(source, termios.FIONREAD, bytes(4))) and process.poll() is None:
+                    time.sleep(0.01)
+            process.send_signal(number)
+            out, err = process.communicate(timeout=600)
+        finally:
+            os.close(source)
+            os.close(sink)
+    return process.returncode, out, err
+
+
+ARRIVED = "1 2\n1 2 é\né 4 5\n10 11 12 13 14 15 16".encode()
+"""Three sets, and the beginning of a larger one."""
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_in_the_first_pass_gives_an_answer_for_the_whole_lines_of_a_slow_pipe(number, tmp_path):
+    saved = tmp_path / "answer.json"
+    status, out, err = stopped(number, ARRIVED, "stream", "-", "-k", 2, "-o", saved)
+    assert (status, err) == (0, "")
+    assert "only the 3 sets read" in out and "Nothing bounds the rest" in out and "Optimal" not in out
+    answer = json.loads(saved.read_text())
+    expected = {"selected": [1, 3], "value": 5, "upper_bound": None, "gap": None, "partial": True, "interrupted": True}
+    assert {key: answer[key] for key in expected} == expected
+
+
+def test_ctrl_c_before_any_set_gives_no_answer():
+    status, out, err = stopped(signal.SIGINT, b"10 11 12 13 14 15 16", "stream", "-", "-k", 2)
+    assert (status, out) == (130, "") and "before any set was read" in err
+
+
+def test_sketch_saves_what_it_has_and_no_merge_of_it_has_a_bound(run, shards, tmp_path):
+    arguments = ("-k", 2, "-o", tmp_path / "part.sketch", "--workers", 1, "--json")
+    status, out, _ = stopped(signal.SIGINT, ARRIVED, "sketch", "-", tmp_path / "a.txt", *arguments)
+    assert (status, json.loads(out)["n_sets"], json.loads(out)["partial"]) == (0, 3, True)
+    assert run("sketch", "b.txt", "-k", 2, "-o", "b.sketch", "--json").json["partial"] is False
+    merged = run("merge", "*.sketch", "--json", "--report", "plan.html", "--save", "both").json
+    assert (merged["partial"], merged["interrupted"], merged["upper_bound"], merged["value"]) == (True, False, None, 6)
+    page = (tmp_path / "plan.html").read_text()
+    assert "only the 5 sets read" in page and not re.search(r"(?i)\b(inf|infinity|nan)\b", page)
+    assert "and 1 other input" in run("merge", "both").out
+    loaded = uc.Sketch.load("both").solve()
+    assert (loaded.partial, loaded.status, loaded.upper_bound) == (True, "feasible", float("inf"))
+    assert list(pytest.importorskip("uniqcover.report").plot_history(loaded).lines[0].get_ydata())[-1] == 6
 
 
 @pytest.mark.parametrize("weights", [(), ("--weights", "weights.csv")])

@@ -170,8 +170,7 @@ def interrupt():
 
 
 def test_ctrl_c_gives_no_bound_for_an_unread_rest_but_keeps_a_finished_pass():
-    with pytest.raises(KeyboardInterrupt):
-        uc.solve_stream(Rereadable(1, interrupt), 4, keep=8)
+    assert uc.solve_stream(Rereadable(1, interrupt), 4, keep=8).partial
     whole = uc.solve_stream(Rereadable(9, interrupt), 4, keep=8)
     result = uc.solve_stream(Rereadable(2, interrupt), 4, keep=8, passes=3)
     assert result.interrupted and (result.value, result.upper_bound) == (whole.value, whole.upper_bound)

@@ -19,7 +19,7 @@ from uniqcover.cli.terminal import on_terminal, remark, status_line
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError
 from uniqcover.io.export.files import check_ending, export
-from uniqcover.result import shown_bound, Progress, Result
+from uniqcover.result import Progress, Result, shown_bound
 from uniqcover.sites.system import SiteSystem
 from uniqcover.solver.settings import Settings
 from uniqcover.solver.start import checked_start

@@ -11,7 +11,8 @@ from uniqcover.core.objective import UNIQUE, Objective
 from uniqcover.core.problem import Problem
 from uniqcover.errors import InputError, Option
 from uniqcover.instance import Instance, unwrapped
-from uniqcover.io.options import Options
+from uniqcover.io.objects.conversion import is_frame
+from uniqcover.io.options import ATTRIBUTE_FLAGS, Options
 from uniqcover.result import Progress, Result
 from uniqcover.solver.settings import Settings
 from uniqcover.stream.data.config import SketchConfig
@@ -58,8 +59,8 @@ def solve_stream(
     and has no bound. Before any set is read, Ctrl-C raises `KeyboardInterrupt`.
 
     Args:
-        source: A path, URL or glob, "-" for standard input, or a list of those; or a mapping, an `Instance`, or any
-            iterable of ``(id, elements)``.
+        source: A path, URL or glob, "-" for standard input, or a list of those; a mapping, an `Instance`, or any
+            iterable or Dask bag of ``(id, elements)``; or a pandas, Polars, Arrow or Dask table, in any order of rows.
         k: The most sets to choose, included ones among them.
         method: "auto" holds a mixed pool of sets; "top-sets" and "sieve" are the published algorithms.
         epsilon: The error that a guarantee may make.
@@ -72,7 +73,8 @@ def solve_stream(
         seed: Seeds the hash and every random choice.
         passes: Read up to this often, to improve the answer, tighten the bound and make a sampled value exact.
         workers: How many cores read files. By default up to 8, where the files are large enough.
-        scheduler: A Dask client or the address of a scheduler, whose workers then read the files.
+        scheduler: A Dask client or the address of a scheduler, whose workers then read the files or partitions.
+            For a Dask collection the default is the current client, or else Dask's local scheduler.
         time_limit: Seconds for solving the pool after each pass.
         gap: Stop solving the pool within this share of its own bound, and make no further pass within it.
         threads: How many cores solve the pool. By default all, up to 8; or ``workers``, without a ``scheduler``.
@@ -142,15 +144,15 @@ class StreamRun:
     def _first_pass(self, stream: Any, *, shard: bool) -> tuple[Any, "Summary"]:
         from uniqcover.stream.passes.kinds import Pass
 
-        for flag in self.options.cell_flags if stream.files[0].objects is not None else ():
+        first, options = stream.files[0], self.options
+        tabular = [*options.cell_flags, *(flag for flag in options.column_flags if flag in ATTRIBUTE_FLAGS)]
+        for flag in tabular if first.objects is not None and not is_frame(first.objects) else ():
             keyword = Option(flag).keyword.removesuffix("=")
             raise InputError(f"a stream of Python objects cannot honour {keyword}; give it to uniqcover.read instead")
         weights = self.weights
         if weights is None and isinstance(self.source, Instance) and self.source.weights is not None:
             weights = dict(zip(self.source.element_ids, self.source.weights.tolist(), strict=True))
-        pass_ = Pass(
-            *with_weights(self.config, weights, self.options, folded=stream.files[0].objects is None), self.options
-        )
+        pass_ = Pass(*with_weights(self.config, weights, self.options, folded=bool(first.name)), options)
         result = stream.first(pass_)
         with interrupts.deferred():
             summary = self.summary = result.summary.finished()

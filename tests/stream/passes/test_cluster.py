@@ -1,5 +1,7 @@
 import os
 import signal
+import threading
+import time
 
 import pytest
 
@@ -7,16 +9,6 @@ import uniqcover as uc
 from tests.stream.cases import random_lines, written
 
 distributed = pytest.importorskip("distributed")
-
-
-@pytest.fixture(scope="module")
-def client():
-    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard": False}}
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
-    ):
-        yield client
 
 
 @pytest.fixture(scope="module")
@@ -40,30 +32,34 @@ def test_a_fault_on_a_worker_reaches_the_user(client, tmp_path):
         uc.solve_stream("-", 2, scheduler=client)
 
 
-def test_a_worker_that_dies_in_mid_run_costs_no_sets(client, sets, tmp_path):
-    mark = tmp_path / "died"
-
-    def die_on_the_second_batch():
-        from uniqcover.stream.passes.kinds import Pass
-
-        take, calls = Pass.take, []
-
-        def failing(pass_, state, batch):
-            calls.append(None)
-            if len(calls) == 2:
-                mark.touch()
-                os.kill(os.getpid(), signal.SIGKILL)
-            take(pass_, state, batch)
-
-        Pass.take = failing
-
-    options = {"method": "top-sets", "keep": 30, "threads": 1}
-    client.run(die_on_the_second_batch, workers=list(client.nthreads())[:1])
-    there, here = uc.solve_stream(sets, 4, scheduler=client, workers=12, **options), uc.solve_stream(sets, 4, **options)
+@pytest.mark.parametrize("options", [{"method": "top-sets", "keep": 30}, {"keep": 40, "passes": 2}])
+def test_a_worker_that_dies_in_mid_run_changes_nothing(client, sets, at_a_batch, options):
+    options = options | {"scheduler": client, "workers": 12, "threads": 1}
+    calm = uc.solve_stream(sets, 12, **options)
+    mark = at_a_batch(7, "die")
+    disturbed = uc.solve_stream(sets, 12, **options)
     assert mark.exists()
-    assert (there.selected, there.value, there.upper_bound) == (here.selected, here.value, here.upper_bound)
-    again = uc.solve_stream(sets, 20, scheduler=client, keep=40, passes=2)
-    assert again.value == uc.evaluate(uc.read(sets), again.selected).value
+    assert (disturbed.selected, disturbed.value, disturbed.upper_bound) == (calm.selected, calm.value, calm.upper_bound)
+    assert calm.value == uc.evaluate(uc.read(sets), calm.selected).value
+
+
+def test_ctrl_c_uses_the_tasks_that_have_finished(client, sets, at_a_batch):
+    mark = at_a_batch(7, "wait")
+
+    def interrupt():
+        while not mark.exists():
+            time.sleep(0.01)
+        client.nthreads()  # By its reply, the client has heard of earlier tasks.
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        threading.Thread(target=interrupt, daemon=True).start()
+        result = uc.solve_stream(sets, 12, scheduler=client, workers=12, keep=40, passes=2)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert (result.partial, result.interrupted, result.upper_bound) == (True, True, float("inf"))
+    assert result.value == uc.evaluate(uc.read(sets), result.selected).value > 0
 
 
 def test_the_notices_of_every_file_reach_the_user_once(client, tmp_path):

@@ -14,7 +14,6 @@ from uniqcover.instance import unwrapped
 from uniqcover.io.in_memory import from_object
 from uniqcover.io.objects.conversion import are_items, check_container, elements_of, is_frame, is_graph
 from uniqcover.io.objects.likeness import MATRIX_CURE, TABLE_CURE, Likeness, is_matrix_row
-from uniqcover.io.options import Options
 from uniqcover.stream.data.canonical import canonical_bytes, canonical_set
 from uniqcover.stream.data.scanner import ended_keys
 from uniqcover.stream.data.sets import Batch
@@ -107,11 +106,6 @@ def checked_pair(entry: Any) -> Any:
     if not isinstance(entry, tuple | list) or len(entry) != 2:
         raise InputError(f"the stream holds {quoted(entry)}, which is not a pair (id, elements); {_cure(entry)}")
     return entry
-
-
-def batches_of(source: Any, options: Options, seed: int, start: int) -> Iterator[Batch]:
-    """The batches of anything held in Python."""
-    return object_batches(source, seed, start)
 
 
 def object_batches(source: Any, seed: int, start: int) -> Iterator[Batch]:

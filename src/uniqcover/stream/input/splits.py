@@ -12,6 +12,7 @@ from typing import Any
 from uniqcover.base.locations import anchored, local_path
 from uniqcover.errors import InputError
 from uniqcover.io.formats.registry import format_named
+from uniqcover.io.objects.conversion import is_frame
 from uniqcover.io.options import Options
 from uniqcover.io.source.decoding import count_lines
 from uniqcover.io.source.failures import reading
@@ -64,6 +65,13 @@ class InputSplit:
     @property
     def key(self) -> tuple[int, int]:
         return self.file, self.range.start if self.range else self.partition
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """Objects that bring their own way to batches, from the options, the seed and the position before the first set."""
+
+    batches: Callable[[Options, int, int], Iterator[Batch]]
 
 
 @dataclass
@@ -189,9 +197,7 @@ def read_split(
     ``least`` says how many elements a set now needs in order to matter. Ctrl-C raises only between two batches.
     """
     if split.objects is not None:
-        from uniqcover.stream.input.objects import batches_of
-
-        for batch in batches_of(split.objects, options, seed, split.start):
+        for batch in _held_batches(split.objects, options, seed, split.start):
             stats.lines += len(batch)
             yield batch
         return
@@ -202,6 +208,18 @@ def read_split(
             if not ready:
                 return
             yield ready.pop()  # No name holds the batch while the next is read.
+
+
+def _held_batches(objects: Any, options: Options, seed: int, start: int) -> Iterator[Batch]:
+    from uniqcover.stream.input.objects import object_batches
+
+    if isinstance(objects, Prepared):
+        return objects.batches(options, seed, start)
+    if is_frame(objects):
+        from uniqcover.stream.input.frames import frame_batches
+
+        return frame_batches(objects, options, seed, start)
+    return object_batches(objects, seed, start)
 
 
 def _file_batches(

@@ -62,7 +62,7 @@ class ThreadExecutor:
                 ended.set()
 
         scans = [Scan(pass_, group, report) for group in groups]
-        own = max(scans, key=lambda scan: max(map(_patience, scan.splits)))
+        own = max(scans, key=lambda scan: max(map(_need, scan.splits)))
         endings: list[threading.Event] = []
         try:
             for scan in scans:
@@ -88,6 +88,6 @@ class ThreadExecutor:
         return functools.reduce(PassResult.combined, [scan.result() for scan in scans])
 
 
-def _patience(split: InputSplit) -> tuple[bool, bool]:
-    """Ranks inputs by their need of the calling thread. Python cannot exit while another thread reads standard input."""
+def _need(split: InputSplit) -> tuple[bool, bool]:
+    """An input's need of the calling thread. Python cannot exit while another thread reads standard input."""
     return split.path == "-", split.size is None

@@ -15,7 +15,8 @@ from uniqcover.stream.data.config import LINE_BITS
 from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.objects import pairs_of
 from uniqcover.stream.input.splits import InputSplit, SplitStats, find_files, numbered, split_files
-from uniqcover.stream.passes.cluster import DaskExecutor, connected
+from uniqcover.stream.passes.cluster import DaskExecutor, Notices, connected
+from uniqcover.stream.passes.collections import CollectionExecutor, collection_name, default_client
 from uniqcover.stream.passes.executors import ThreadExecutor
 from uniqcover.stream.passes.kinds import Pass, PassResult
 from uniqcover.stream.passes.partial import StoppedPass, numberable
@@ -29,14 +30,14 @@ _LEAST_SHARE = 2**24
 """Unless the user asks for them, a second worker is not worth having for fewer bytes."""
 _DEFAULT_WORKERS, _MOST_WORKERS = 8, 1024
 """Unasked and when asked. Each worker reads in parallel, and holds a sketch of its own."""
+_SHARED = "files or URLs, or a Dask bag or data frame"
+_Executor = ThreadExecutor | DaskExecutor | CollectionExecutor
 
 
 class MultiPassSource:
     """Inputs that are read once with `first`, and then any number of times with `again`."""
 
-    def __init__(
-        self, files: list[InputSplit], executor: ThreadExecutor | DaskExecutor, least: int, reading: ReadProgress | None
-    ) -> None:
+    def __init__(self, files: list[InputSplit], executor: _Executor, least: int, reading: ReadProgress | None) -> None:
         self.files, self._executor, self._least, self._reading = files, executor, least, reading
         self.passes, self.description, self.ids_checked = 0, "", False
         self._splits = files
@@ -45,6 +46,9 @@ class MultiPassSource:
 
     def first(self, pass_: Pass) -> PassResult:
         """The first pass. After Ctrl-C its summary is partial, and if no set was read, KeyboardInterrupt is raised."""
+        if isinstance(self._executor, CollectionExecutor):
+            self._splits = self._executor.splits(pass_.options, pass_.config.seed)
+            return self._first(pass_)
         size = sum(file.size or 0 for file in self.files)
         shares = self._executor.shares(size)
         if all(file.size is not None for file in self.files):  # Otherwise the pass could not start again.
@@ -60,8 +64,8 @@ class MultiPassSource:
 
     def _first(self, pass_: Pass) -> PassResult:
         splits = self._splits
-        named = bool(pass_.config.include or pass_.config.exclude)
-        if placed := named and len(splits) > len(self.files) and any(split.range for split in splits):
+        placed = bool(pass_.config.include or pass_.config.exclude)
+        if placed and len(splits) > len(self.files) and not isinstance(self._executor, CollectionExecutor):
             splits = numbered(splits, self._executor.count_lines(splits, pass_.longest))
         id_log = IdLog(complete=isinstance(self._executor, ThreadExecutor))
         with interrupts.deferred():
@@ -77,6 +81,7 @@ class MultiPassSource:
                     raise KeyboardInterrupt from None
                 result = functools.reduce(PassResult.combined, kept)
                 id_log.complete &= len(kept) == len(parts)
+                Notices().tell(result)
             return self._by_file(result, splits, split_stats, id_log)
 
     def _by_file(
@@ -141,13 +146,22 @@ def open_source(
 ) -> Iterator[MultiPassSource]:
     """Check the source against the options before anything is read."""
     workers = None if workers is None else min(whole_number(workers, "workers", 1), _MOST_WORKERS)
+    if (name := collection_name(source)) is not None:
+        with ExitStack() as stack:
+            scheduler = default_client() if scheduler is None else scheduler
+            client = None if scheduler is None else stack.enter_context(connected(scheduler))
+            if client is not None and workers is not None:
+                notice("on a cluster each partition is one task, so workers has no effect; use repartition() instead")
+            whole = InputSplit(0, name, "", None, 0, objects=source)
+            yield MultiPassSource([whole], CollectionExecutor(source, name, client, workers), 1, reading)
+        return
     files = _inputs(source)
     for file in files:
         once = isinstance(file.objects, Iterator) or (file.objects is None and file.size is None)
         if once and passes > 1:
             raise InputError(f"{file.name or 'an iterator'} can be read only once; use one pass, or a file")
         if scheduler is not None and file.size is None:
-            raise InputError(f"a cluster cannot read {file.name or 'objects in this process'}; give it files or URLs")
+            raise InputError(f"a cluster cannot read {file.name or 'objects in this process'}; give it {_SHARED}")
     with ExitStack() as stack:
         if scheduler is not None:
             yield MultiPassSource(
