@@ -82,7 +82,7 @@ class Result:
     """The probability that the bound and the guarantee hold."""
     interrupted: bool = False
     """Whether Ctrl-C ended the run."""
-    partial: bool = False
+    partial: bool = field(default=False, repr=False)
     """Whether Ctrl-C left a part of the stream unread, so that the answer covers only the rest and has no bound."""
     evaluation: Evaluation = field(repr=False)
     """The totals, and each chosen set's share."""
