@@ -40,6 +40,8 @@ FILES = {
     "records.jsonl": (b'{"id": "a", "elements": [1, 2]}\n{"b": [3], "c": [1, 4]}\n{"id": "d", "elements": [5]}\n', {}),
     "members.jsonl": (b'{"set": "a", "element": 1}\n{"set": "a", "element": 2}\n{"set": "b", "element": 2}\n', {}),
     "pairs.csv": (b"set,element\n" + b"".join(b"s%d,%d\n" % (at // 7, at % 11) for at in range(60)) + b"z,\n", {}),
+    "apart.csv": (b"set,element\na,1\nb,2\nz,\na,3\nb,\n", {}),
+    "apart.jsonl": (b'{"set": "a", "elements": [1]}\n{"set": "b", "element": 2}\n{"set": "a", "element": 2}\n', {}),
     "turned.csv": (b"set;element\na;1\nb;1\nc;2\n", {"transpose": True}),
     "empty.txt": (b"", {}),
 }
@@ -99,10 +101,7 @@ def test_parquet_sets_span_batches(tmp_path, monkeypatch):
     assert_as_read(tmp_path / "b")
 
 
-def test_an_id_that_comes_back_is_refused(tmp_path):
-    (tmp_path / "a.csv").write_text("set,element\na,1\nb,2\na,3\n")
-    with pytest.raises(uc.InputError, match=r"a.csv, line 4: the id 'a' has come before"):
-        uc.solve_stream(tmp_path / "a.csv", 2)
+def test_two_whole_sets_of_one_name_are_refused(tmp_path):
     for name in ("b.gmt", "c.gmt"):
         (tmp_path / name).write_text(f"same\t\t{name}\n")
     for workers in (1, 2):

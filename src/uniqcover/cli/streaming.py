@@ -128,32 +128,32 @@ def watched(run: StreamRun, lost: str) -> Iterator[Callable[[Progress], None] | 
             if on_terminal():
                 run.reading = _Bar(show)
             yield (lambda now: show(_solving(now))) if on_terminal() else None
-    except KeyboardInterrupt:
-        cause = "before any set was read" if run.summary is None else "early"
+    except KeyboardInterrupt as stop:
+        cause = "early" if run.summary is not None else str(stop) or "before any set was read"
         remark(f"Stopped by Ctrl-C {cause}: {lost}.")
         raise
 
 
 class _Bar:
     def __init__(self, show: Callable[[str], None]) -> None:
-        self._show, self._number, self._began, self._shown = show, 0, 0.0, 0.0
+        self._show, self._step, self._began, self._shown = show, (0, ""), 0.0, 0.0
 
-    def __call__(self, number: int, done: int, total: int | None) -> None:
+    def __call__(self, number: int, done: int, total: int | None, stage: str = "") -> None:
         now = time.perf_counter()
-        if number != self._number:
-            self._number, self._began = number, now
+        if (number, stage) != self._step:
+            self._step, self._began, self._shown = (number, stage), now, 0.0
         if now - self._shown >= _REDRAW_SECONDS:
             self._shown = now
-            self._show(bar_line(number, done, total, now - self._began))
+            self._show(bar_line(number, done, total, now - self._began, stage))
 
 
-def bar_line(number: int, done: int, total: int | None, seconds: float) -> str:
-    """The state of a pass.
+def bar_line(number: int, done: int, total: int | None, seconds: float, stage: str = "") -> str:
+    """The state of a pass, or of a ``stage`` of the grouping.
 
     >>> bar_line(2, 250_000_000, 1_000_000_000, 0.5)
     'Pass 2  [#####...............] 25%  250.0 of 1,000.0 MB  500.0 MB/s'
     """
-    parts, amount = ["Reading" if number == 1 else f"Pass {number}"], f"{done / 1e6:,.1f}"
+    parts, amount = [stage or ("Reading" if number == 1 else f"Pass {number}")], f"{done / 1e6:,.1f}"
     if total:
         share = min(1.0, done / total)
         parts.append(f"[{'#' * int(20 * share):.<20}] {share:.0%}")

@@ -161,12 +161,12 @@ def groups_in(table: Table, place: int, owners: Any, set_ids: Labels) -> dict[An
         )
     if not len(rows):
         raise InputError(f"{table.name}: column {table.label(place)} is empty, so no set has a group")
-    _remark_on_groups(table.name, names)
+    remark_on_groups(table.name, names)
     sets = np.flatnonzero(first < len(table))
     return dict(zip(set_ids.take(sets), (names[code] for code in codes[first[sets]].tolist()), strict=True))
 
 
-def _remark_on_groups(name: str, groups: list[str]) -> None:
+def remark_on_groups(name: str, groups: list[str]) -> None:
     if blank := next(filter(_BLANK.fullmatch, groups), None):
         notice(f"{name}: {quoted(blank)} counts as a group; leave the cell empty for a set that has none")
     spellings: dict[str, str] = {}

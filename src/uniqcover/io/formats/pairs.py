@@ -225,7 +225,7 @@ def _among(place: int | None, free: list[int]) -> int | None:
 FORMAT = Format(
     "pairs",
     "each row is a set and one of its elements",
-    "memberships grouped by set",
+    "memberships",
     flags=(*COLUMN_FLAGS, "--element-separator", "--columns", "--threshold", "--value-column"),
     batches=batches,
     read=read,

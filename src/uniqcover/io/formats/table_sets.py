@@ -8,7 +8,7 @@ import numpy as np
 from uniqcover.base.arrays import Amounts, Flags, Floats, Longs
 from uniqcover.errors import InputError
 from uniqcover.io.formats.batches import ReadState, SetBatch, cannot_transpose, streamed_costs
-from uniqcover.io.rule_files import _remark_on_groups
+from uniqcover.io.rule_files import remark_on_groups
 from uniqcover.io.tables.columns import filled, from_numpy, keep
 from uniqcover.io.tables.rows import Rows
 from uniqcover.io.tables.table import Table
@@ -82,7 +82,7 @@ class TableSets:
             groups, self._group_label = table.text(place), table.label(place)
             if not self._has_groups and (named := filled(groups)).any():
                 self._has_groups = True
-                _remark_on_groups(self._name, keep(groups, named).unique().to_pylist())
+                remark_on_groups(self._name, keep(groups, named).unique().to_pylist())
         return weights, costs, groups
 
     def _check_weights(self, table: Table, weights: Floats, members: Longs, has_element: Flags | None) -> None:

@@ -1,6 +1,7 @@
 """Joining the neighbouring rows of one set, also across batches."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,9 +9,25 @@ import numpy as np
 from uniqcover.base.arrays import Flags, Floats, Longs
 from uniqcover.base.labels import Labels
 from uniqcover.errors import InputError, quoted
+from uniqcover.io.tables.columns import from_numpy
 from uniqcover.stream.data.scanner import Keys
 from uniqcover.stream.data.sets import NO_GROUP, Batch
 from uniqcover.stream.input.texts import too_long
+
+
+@dataclass
+class Pieces(Batch):
+    """Runs of neighbouring rows. Each is a whole set, unless more of its rows stand elsewhere in the stream."""
+
+    joinable: Flags = field(kw_only=True)
+    """Which runs begin with a membership, and so may continue a set that came earlier."""
+    lines: Longs = field(kw_only=True)
+    """The line or data row on which each begins."""
+
+
+def holds_memberships(batch: Batch) -> bool:
+    """Whether a set of the batch may go on elsewhere."""
+    return isinstance(batch, Pieces) and bool(batch.joinable.any())
 
 
 class Grouper:
@@ -23,8 +40,8 @@ class Grouper:
         self._amounts: list[Floats] = []
         self._costs, self._groups = _OneEach("cost", np.nan), _OneEach("group", NO_GROUP)
 
-    def add(self, rows: Batch, joinable: Flags, group_names: Any = None) -> Iterator[Batch]:
-        """The sets that are complete. A row that is not ``joinable`` always begins a set.
+    def add(self, rows: Pieces, group_names: Any = None) -> Iterator[Batch]:
+        """The sets that are complete. A row that is not joinable always begins a set.
 
         ``group_names`` is the Arrow text behind the keys of the rows' groups, for messages.
         """
@@ -32,7 +49,7 @@ class Grouper:
         continues = np.zeros(len(rows), np.bool_)
         continues[1:] = rows.name_keys[1:] == rows.name_keys[:-1]
         continues[0] = self._last is not None and (self._last.name_keys == rows.name_keys[0]).all()
-        starts = np.flatnonzero(~(continues & joinable))
+        starts = np.flatnonzero(~(continues & rows.joinable))
         costs = self._costs.of_sets(rows, rows.costs, starts, lambda _, cost: f"the cost {cost:.15g}")
         groups = self._groups.of_sets(rows, rows.groups, starts, lambda row, _: _group(group_names, row))
         if self._last is not None:
@@ -104,9 +121,12 @@ class _OneEach:
 
     def _refusal(self, rows: Batch, row: int, here: _Given, earlier: _Given) -> InputError:
         assert rows.names is not None
+        place, before = here.where(), earlier.where()
+        before = before.removeprefix(place.rpartition(", ")[0] + ", ")
+        other = "another" if earlier.words == here.words else earlier.words
         return InputError(
-            f"{here.where()}: set {quoted(rows.names[row])} has {here.words} here but {earlier.words} on "
-            f"{earlier.where().rpartition(', ')[2]}; give each set one {self._kind}"
+            f"{place}: set {quoted(rows.names[row])} has {here.words} here but {other} on {before}; "
+            f"give each set one {self._kind}"
         )
 
 
@@ -118,19 +138,22 @@ def _part(values: Any, start: int, stop: int | None) -> Any:
     return None if values is None else values[start:stop]
 
 
-def _sets(rows: Batch, bounds: Longs, costs: Floats | None, groups: Keys | None) -> Batch:
+def _sets(rows: Pieces, bounds: Longs, costs: Floats | None, groups: Keys | None) -> Batch:
     """A set for each run of rows between two neighbouring ``bounds``."""
     assert rows.names is not None and rows.name_keys is not None
     offsets, starts = rows.offsets[bounds], bounds[:-1]
     where: Any = rows.where
-    return Batch(
+    names = rows.names.stored
+    return Pieces(
         offsets - offsets[0],
         rows.keys[offsets[0] : offsets[-1]],
         rows.positions[starts],
-        Labels(rows.names.take(starts)),
+        Labels(names[starts] if isinstance(names, np.ndarray) else names.take(from_numpy(starts))),
         rows.name_keys[starts],
         lambda row: where(int(starts[row])),
         _part(rows.amounts, offsets[0], offsets[-1]),
         costs,
         groups,
+        joinable=rows.joinable[starts],
+        lines=rows.lines[starts],
     )

@@ -10,7 +10,7 @@ from uniqcover.io.formats.batches import SetBatch, mixed_ids
 from uniqcover.io.tables.columns import filled, offsets_of, to_numpy
 from uniqcover.stream.data.folding import folded_column_keys
 from uniqcover.stream.data.sets import NO_GROUP, Batch
-from uniqcover.stream.input.grouping import Grouper
+from uniqcover.stream.input.grouping import Grouper, Pieces
 
 
 class Hasher:
@@ -44,4 +44,6 @@ class Hasher:
         batch.names = Labels(to_numpy(sets.names.cast(pa.int64())) if sets.numbered else sets.names)
         batch.name_keys = folded_column_keys(sets.names, self._seed)
         batch.where = sets.locator()
-        return [batch] if sets.joinable is None else self._grouper.add(batch, sets.joinable, sets.groups)
+        if sets.joinable is None:
+            return [batch]
+        return self._grouper.add(Pieces(**vars(batch), joinable=sets.joinable, lines=rows.lines), sets.groups)

@@ -7,7 +7,7 @@ import stat
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from uniqcover.base.locations import anchored, local_path
 from uniqcover.errors import InputError
@@ -23,6 +23,9 @@ from uniqcover.stream.data.sets import Batch
 from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.pipes import PipeSource
 from uniqcover.stream.input.texts import cleaned, range_blocks
+
+if TYPE_CHECKING:
+    from uniqcover.stream.input.replay import Replay
 
 _OVER_SHARE = 0.1
 """A file may pass a whole number of shares by this much before it is cut once more: less balance for fewer ranges."""
@@ -51,6 +54,7 @@ class InputSplit:
         start: The position before its first line. Until the ranges before it are counted, a range stands as a shard.
         objects: Sets from Python, in place of a path.
         partition: Its number among the partitions of a Dask collection, whose sets are counted as its lines.
+        replay: For a pipe, what lets it be read again.
     """
 
     file: int
@@ -61,6 +65,7 @@ class InputSplit:
     range: Range | None = None
     objects: Any = None
     partition: int = 0
+    replay: "Replay | None" = None
 
     @property
     def key(self) -> tuple[int, int]:
@@ -201,13 +206,26 @@ def read_split(
             stats.lines += len(batch)
             yield batch
         return
-    with closing(_file_batches(split, options, seed, longest, stats, on_read, least)) as batches:
+
+    def begin(report: Callable[[int], None]) -> Generator[Batch, None, None]:
+        return _file_batches(split, options, seed, longest, stats, report, least)
+
+    with closing(begin(on_read) if split.replay is None else _replayed(split.replay, begin, stats, on_read)) as batches:
         while True:
             with interrupts.waiting():
                 ready = list(itertools.islice(batches, 1))
             if not ready:
                 return
             yield ready.pop()  # No name holds the batch while the next is read.
+
+
+def _replayed(
+    replay: "Replay", begin: Any, stats: SplitStats, on_read: Callable[[int], None]
+) -> Generator[Batch, None, None]:
+    """The pipe reports to the statistics of its first reading."""
+    first = replay.stats = replay.stats or stats
+    yield from replay.batches(begin, on_read)
+    stats.lines, stats.doubtful, stats.description = first.lines, first.doubtful, first.description
 
 
 def _held_batches(objects: Any, options: Options, seed: int, start: int) -> Iterator[Batch]:

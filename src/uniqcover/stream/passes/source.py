@@ -3,10 +3,10 @@
 import functools
 import itertools
 import os
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol
 
 from uniqcover.base.checks import whole_number
 from uniqcover.base.machine import cores
@@ -14,24 +14,29 @@ from uniqcover.errors import InputError, notice
 from uniqcover.stream.data.config import LINE_BITS
 from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.objects import pairs_of
+from uniqcover.stream.input.replay import Replay
 from uniqcover.stream.input.splits import InputSplit, SplitStats, find_files, numbered, split_files
 from uniqcover.stream.passes.cluster import DaskExecutor, Notices, connected
 from uniqcover.stream.passes.collections import CollectionExecutor, collection_name, default_client
 from uniqcover.stream.passes.executors import ThreadExecutor
 from uniqcover.stream.passes.kinds import Pass, PassResult
 from uniqcover.stream.passes.partial import StoppedPass, numberable
+from uniqcover.stream.passes.scattered import NO_SET_WHOLE, GroupedFiles, Watch, begins_with_memberships, is_repeat
 from uniqcover.stream.sketches.id_log import IdLog
 from uniqcover.stream.sketches.pool import NoRoomError
 from uniqcover.stream.sketches.summary import LINE_MASK, Shard
 
-ReadProgress = Callable[[int, int, int | None], None]
-"""Is told the number of the pass, the bytes read in it, and their total if that is known."""
 _LEAST_SHARE = 2**24
 """Unless the user asks for them, a second worker is not worth having for fewer bytes."""
 _DEFAULT_WORKERS, _MOST_WORKERS = 8, 1024
 """Unasked and when asked. Each worker reads in parallel, and holds a sketch of its own."""
 _SHARED = "files or URLs, or a Dask bag or data frame"
 _Executor = ThreadExecutor | DaskExecutor | CollectionExecutor
+
+
+class ReadProgress(Protocol):
+    def __call__(self, number: int, done: int, total: int | None, stage: str = "", /) -> None:
+        """The number of the pass, the bytes done, their total if that is known, and any stage of the grouping."""
 
 
 class MultiPassSource:
@@ -43,12 +48,30 @@ class MultiPassSource:
         self._splits = files
         self._shards: dict[int, Shard] = {}
         self._orders: dict[int, int] = {}
+        self._watch = Watch()
+        self._grouped: GroupedFiles | None = None
+
+    def close(self) -> None:
+        """Free the temporary files."""
+        for holder in filter(None, [self._grouped, *(file.replay for file in self.files)]):
+            holder.close()
 
     def first(self, pass_: Pass) -> PassResult:
         """The first pass. After Ctrl-C its summary is partial, and if no set was read, KeyboardInterrupt is raised."""
         if isinstance(self._executor, CollectionExecutor):
             self._splits = self._executor.splits(pass_.options, pass_.config.seed)
             return self._first(pass_)
+        try:
+            return self._first_as_given(pass_)
+        except InputError as error:
+            if not self._is_scattered(error, pass_):
+                raise
+        if interrupts.count():
+            raise KeyboardInterrupt(NO_SET_WHOLE)
+        return self._first_grouped(pass_)
+
+    def _first_as_given(self, pass_: Pass) -> PassResult:
+        assert not isinstance(self._executor, CollectionExecutor)
         size = sum(file.size or 0 for file in self.files)
         shares = self._executor.shares(size)
         if all(file.size is not None for file in self.files):  # Otherwise the pass could not start again.
@@ -62,12 +85,36 @@ class MultiPassSource:
         self._splits, self.passes = self.files, 0
         return self._first(pass_)
 
+    def _is_scattered(self, error: InputError, pass_: Pass) -> bool:
+        """Whether a first pass failed because the rows of some set lie apart."""
+        if isinstance(self._executor, ThreadExecutor):
+            return self._watch.blames_scattering(error)
+        return is_repeat(error) and any(begins_with_memberships(file, pass_) for file in self.files)
+
+    def _first_grouped(self, pass_: Pass) -> PassResult:
+        """Start again. From here on, one thread of this process reads the grouped sets in place of the files."""
+        workers = self._executor.workers if isinstance(self._executor, ThreadExecutor) else None
+        if workers is None:
+            notice("the rows of some sets lie apart, so they are grouped on this machine, and the cluster is not used")
+        self._executor, self._watch, self.passes = ThreadExecutor(1), Watch(), 0
+        self._grouped = GroupedFiles(self.files, pass_, workers, self._report_stage)
+        self._splits = self._grouped.group()
+        result = self._first(pass_)
+        self.ids_checked = True
+        self._describe(self._grouped.stats)
+        self.description += ", grouped by set on disk"
+        return result
+
+    def _report_stage(self, stage: str, done: int, total: int) -> None:
+        if self._reading is not None:
+            self._reading(max(1, self.passes), done, total or None, stage if self.passes <= 1 else "")
+
     def _first(self, pass_: Pass) -> PassResult:
         splits = self._splits
         placed = bool(pass_.config.include or pass_.config.exclude)
         if placed and len(splits) > len(self.files) and not isinstance(self._executor, CollectionExecutor):
             splits = numbered(splits, self._executor.count_lines(splits, pass_.longest))
-        id_log = IdLog(complete=isinstance(self._executor, ThreadExecutor))
+        id_log = self._watch = Watch(complete=isinstance(self._executor, ThreadExecutor) and self._grouped is None)
         with interrupts.deferred():
             try:
                 result = self._run(replace(pass_, id_log=id_log), splits)
@@ -102,9 +149,12 @@ class MultiPassSource:
             self._orders[file] += result.summary.orders.get(number, 0) + shift
         result.summary = result.summary.renumbered(starts, dict(self._shards))
         self.ids_checked = result.summary.check_ids(id_log, starts)
+        self._describe(split_stats)
+        return result
+
+    def _describe(self, split_stats: list[SplitStats]) -> None:
         self.description = ", ".join(dict.fromkeys(stats.description for stats in split_stats if stats.description))
         self._report_comments(split_stats)
-        return result
 
     def again(self, pass_: Pass) -> PassResult:
         """A later pass, which must meet the same sets in the same positions, because a set is known by its position."""
@@ -164,9 +214,8 @@ def open_source(
             raise InputError(f"a cluster cannot read {file.name or 'objects in this process'}; give it {_SHARED}")
     with ExitStack() as stack:
         if scheduler is not None:
-            yield MultiPassSource(
-                files, DaskExecutor(stack.enter_context(connected(scheduler)), workers, files), 1, reading
-            )
+            cluster = DaskExecutor(stack.enter_context(connected(scheduler)), workers, files)
+            yield stack.enter_context(closing(MultiPassSource(files, cluster, 1, reading)))
             return
         least = _LEAST_SHARE if workers is None else 1
         if workers is None:  # The sieve's guarantee shrinks with every worker.
@@ -175,7 +224,8 @@ def open_source(
                 if method == "sieve"
                 else min(cores(), _DEFAULT_WORKERS, 1 + sum(file.size or 0 for file in files) // least)
             )
-        yield MultiPassSource(files, ThreadExecutor(workers), least, reading)
+        files = [replace(file, replay=Replay(file.name)) if file.path and file.size is None else file for file in files]
+        yield stack.enter_context(closing(MultiPassSource(files, ThreadExecutor(workers), least, reading)))
 
 
 def _inputs(source: Any) -> list[InputSplit]:
