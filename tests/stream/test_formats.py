@@ -109,11 +109,11 @@ def test_two_whole_sets_of_one_name_are_refused(tmp_path):
             uc.solve_stream(tmp_path / "*.gmt", 2, workers=workers)
 
 
-@pytest.mark.parametrize("options", [{"keep": 40}, {"memory": 40_000}, {"keep": 40, "method": "top-sets"}])
+@pytest.mark.parametrize("options", [{"keep": 40}, {"memory": 40_000}])
 def test_the_largest_sets_do_not_depend_on_the_split(options, tmp_path):
     path, found = written(tmp_path / "sets", random_lines(0, 1500, most=12)), []
     for workers in (1, 2, 5):
-        summary = summary_of(path, workers, SketchConfig.checked(2, **options))
+        summary = summary_of(path, workers, SketchConfig.checked(2, method="top-sets", **options))
         (pool := summary.pool).compact()
         found.append((summary.labels(pool.held.take(pool.ranked(pool.held))), pool.cutoff, summary.shards))
     assert found[0] == found[1] == found[2] and len(found[0][0]) > 2

@@ -34,11 +34,6 @@ def test_version_1_still_loads_solves_and_merges():
     assert (set(result.selected), result.value) == ({"e", ("c", 1)}, 8.5)  # Only if both hash the element 4 alike.
 
 
-def test_version_1_is_written_back_byte_for_byte(tmp_path):
-    uc.Sketch.load(FIXTURE).save(tmp_path / "a")
-    assert (tmp_path / "a").read_bytes() == FIXTURE.read_bytes()
-
-
 def test_a_merge_remarks_on_text_that_may_not_have_been_normalized(tmp_path):
     def sketched(name, text, *, marked=True):
         (tmp_path / name).write_text(text)
@@ -116,7 +111,7 @@ def test_every_cut_and_every_changed_byte_is_refused(tmp_path):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [(b"\n\x01\0\0\0", b"\n\x02\0\0\0", "version 2.*upgrade"), (b'"level":0', b'"level":9', "not a valid sketch")],
+    [(b"\n\x01\0\0\0", b"\n\x03\0\0\0", "version 3.*upgrade"), (b'"level":0', b'"level":9', "not a valid sketch")],
 )
 def test_a_true_checksum_is_not_enough(old, new, message, tmp_path):
     body = FIXTURE.read_bytes()[:-32].replace(old, new, 1)

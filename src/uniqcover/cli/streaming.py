@@ -109,7 +109,7 @@ class PoolOptions:
             first = (
                 "make the sketches without --method" if saved else "leave out --method, so that the method auto runs"
             )
-        elif pool.level or len(pool.dropped):
+        elif pool.level or pool.dropped:
             limit = "--memory" if config.keep is None else "--keep"
             first = f"make the sketches with a higher {limit}" if saved else f"hold more with a higher {limit}"
             first += ", read again with more --passes" * more_passes

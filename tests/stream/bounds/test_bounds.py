@@ -57,7 +57,7 @@ def test_eviction_by_memory(method):
         sketch = uc.Sketch(3, method=method, memory=10_000, include=case.include)
         for pair in enumerate(case.sets):
             sketch.update(*pair)
-        assert sketch._finished().pool.cost <= 10_000 and sketch.n_held < 30
+        assert sketch._finished().pool.footprint <= 10_000 and sketch.n_held < 30
         check(sketch.solve(threads=1), case)
 
 
@@ -73,10 +73,12 @@ def test_the_bound_covers_a_planted_answer_that_was_not_held(method, k):
     assert missed
 
 
-def test_a_second_pass_tightens_the_bound():
+def test_the_bound_sees_what_the_dropped_sets_share():
+    """Their sizes alone would allow 200. The method top-sets sees it only in a second pass."""
     sets = dict(enumerate([*elements, *range(1000, 1030)] for elements in random_lines(0, 300, n=900)))
-    one, two = (uc.solve_stream(sets, 4, keep=20, passes=count) for count in (1, 2))
-    assert uc.solve(sets, 4).value <= two.upper_bound < 0.7 * one.upper_bound
+    one, two = (uc.solve_stream(sets, 4, method="top-sets", keep=20, passes=count) for count in (1, 2))
+    assert uc.solve(sets, 4).value == uc.solve_stream(sets, 4, keep=20).upper_bound == 80
+    assert 80 <= two.upper_bound < 0.7 * one.upper_bound
 
 
 def test_a_fractional_weight_that_is_not_held_is_not_rounded_away():

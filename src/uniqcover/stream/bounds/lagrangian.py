@@ -1,105 +1,79 @@
-"""The Lagrangian bound of a later pass. It holds for unique coverage.
-
-Give each element a multiplier D between 0 and ``w k / (k - 1)``. Then ``w [c = 1] <= D + (w - D) c`` for every count c
-up to k, so no choice beats the sum of all multipliers plus the k highest prices, a set's price being its weight less
-its multipliers. The multipliers are fitted to the pool and are 0 elsewhere; the pass finds the highest prices in the
-stream.
-"""
+"""The Lagrangian bound of a whole stream: multipliers that fit the sets held, above the floors for those dropped."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Self
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from uniqcover.base.arrays import Flags, Floats, Longs
-from uniqcover.base.rounding import next_up, sum_error
-from uniqcover.stream.data.index import Index
-from uniqcover.stream.data.sets import Batch, Sets, gather, largest, row_sums
-from uniqcover.stream.data.weights import Weights
+from uniqcover.base.rounding import sum_error
+from uniqcover.stream.duals.certificate import certified
+from uniqcover.stream.duals.floors import Floors
+from uniqcover.stream.duals.relaxation import MOST_CROWD, Relaxation
+from uniqcover.stream.sketches.mixed import MixedPool
 
-_BLENDS, _STRETCH = (0.25, 0.6), 1.25
-"""Further multipliers to try: mixed with even ones by these shares, and scaled up. Each costs a sum for every set."""
-_LEAST_STEPS, _MOST_STEPS, _MOST_VISITS = 10, 400, 2 * 10**8
-"""Subgradient steps, and visits to members in all of them. More tighten the bound and delay the pass."""
-_STEP, _STEP_DECAY = 0.3, 0.985
-"""The share of Polyak's step, and its decay after a step that fails. Longer steps move faster and overshoot more."""
-_MOMENTUM, _FRESH = 0.7, 0.3
-"""The shares of the last direction and of the new subgradient. Momentum damps zigzags, and turns slowly."""
-_MARGIN = 1e-9
-"""Multipliers stay this share below their limit, which no rounding can then pass."""
+_FIRST_STEPS, _STEPS = 40, 20
+"""Steps before any set is penalised, and then between two looks at the bound."""
+_MOST_ROUNDS, _MOST_VISITS = 40, 6 * 10**7
+"""Looks at the bound, and visits to members in all steps. More tighten the bound and delay the answer."""
+_LEAST_ROUNDS, _ROUNDS_PER_LANE = 4, 2
+"""The fewest looks however large the pool, and how many a lane gets before it is judged."""
+_KEPT_ABOVE = 0.9
+"""About this share of the multipliers above a lane's floors stays when they are fitted to it."""
 
 
-@dataclass(frozen=True)
-class LagrangianBound:
-    """Several lists of multipliers are tried at once: the best for the pool is seldom the best for the stream."""
-
-    index: Index
-    multipliers: Floats
-    """A row for each list, and a last column of zeros for unknown elements."""
-    slots: int
-    highest: tuple[Floats, ...]
-    included: Floats
-    scale: float = 0.0
-    """The largest weight of a set, which limits the error of rounding."""
-
-    @classmethod
-    def fitted(cls, sets: Sets, weights: Weights, k: int, included: Longs, value: float) -> Self:
-        index = Index()
-        members, fixed = index.add(sets.keys), np.isin(sets.positions, included)
-        weight = weights.dense(index.keys)
-        best = _descend(sets.offsets, members, weight, k, fixed, value)
-        even = weight * best.sum() / max(weight.sum(), 1e-300)
-        lists = [best, *((1 - share) * best + share * even for share in _BLENDS), np.minimum(_STRETCH * best, weight)]
-        multipliers = np.pad(np.array(lists), ((0, 0), (0, 1)))
-        return cls(index, multipliers, k - len(included), (np.zeros(0),) * len(lists), np.zeros(len(lists)))
-
-    def after(self, batch: Batch, free: Flags | None, included: Longs, weights: Weights) -> Self:
-        """With the sets of a batch priced too."""
-        least = min(prices[-1] if 0 < len(prices) == self.slots else 0.0 for prices in self.highest)
-        rough = row_sums(batch.offsets, weights.of(batch.keys))
-        rows = np.flatnonzero((rough > least) if free is None else (rough > least) & free)
-        offsets, keys = gather(batch.offsets, batch.keys, np.concatenate([rows, included]), distinct=True)
-        sizes, members = row_sums(offsets, weights.of(keys)), self.index.find(keys)
-        prices = np.array([sizes - row_sums(offsets, multipliers[members]) for multipliers in self.multipliers])
-        own = replace(self, highest=tuple(prices[:, : len(rows)]), included=prices[:, len(rows) :].sum(axis=1))
-        return self.combined(replace(own, scale=sizes.max(initial=0)))
-
-    def combined(self, other: Self) -> Self:
-        highest = (largest(np.concatenate(both), self.slots) for both in zip(self.highest, other.highest, strict=True))
-        scale = max(self.scale, other.scale)
-        return replace(self, highest=tuple(highest), included=self.included + other.included, scale=scale)
-
-    def bound(self, k: int) -> float:
-        lists = zip(self.multipliers, self.highest, self.included, strict=True)
-        bound = min(math.fsum([*multipliers.tolist(), *prices.tolist(), fixed]) for multipliers, prices, fixed in lists)
-        return next_up(bound + sum_error(k) * (abs(bound) + k * self.scale))
-
-
-def _descend(offsets: Longs, members: np.ndarray, weight: Floats, k: int, fixed: Flags, value: float) -> Floats:
-    """Subgradient steps on the bound of the pool alone."""
-    from scipy.sparse import csr_array
-
-    matrix = csr_array((np.ones(len(members)), members, offsets), shape=(len(fixed), len(weight)))
-    ceiling, slots = weight * (1 + (1 - _MARGIN) / max(k - 1, 1)), k - int(fixed.sum())
-    multipliers = best = np.zeros(len(weight))
-    lowest, step_scale, direction = math.inf, 1.0, np.zeros(len(weight))
-    for _ in range(min(_MOST_STEPS, _LEAST_STEPS + _MOST_VISITS // (len(members) + 1))):
-        prices = matrix @ (weight - multipliers)
-        rows = np.flatnonzero(~fixed & (prices > 0))
-        if len(rows) > slots:
-            rows = rows[np.argpartition(-prices[rows], slots)[:slots]]
-        rows = np.concatenate([rows, np.flatnonzero(fixed)])
-        bound = multipliers.sum() + prices[rows].sum()
-        best, lowest, step_scale = (
-            (multipliers, bound, step_scale) if bound < lowest else (best, lowest, step_scale * _STEP_DECAY)
-        )
-        subgradient = np.bincount(matrix[rows].indices, minlength=len(weight)) - 1
-        direction = _MOMENTUM * direction + _FRESH * subgradient
-        direction[((multipliers <= 0) & (direction < 0)) | ((multipliers >= ceiling) & (direction > 0))] = 0
-        if bound <= value or not (norm := (weight * direction**2).sum()):
-            break
-        multipliers = np.clip(
-            multipliers + _STEP * step_scale * (bound - value) / norm * weight * direction, 0, ceiling
-        )
+def lagrangian_bound(pool: MixedPool, enough: float, effort: float = 1) -> float:
+    """A bound for the stream of a finished pool, or infinity. The work ends when the bound is ``enough``."""
+    families = [floors for floors in pool.floors if floors is not None]
+    if not families or not len(pool.held):
+        return math.inf
+    relaxation = pool.relaxed(pool.held)
+    relaxation.step(_FIRST_STEPS)
+    rounds = effort * min(_MOST_ROUNDS, max(_LEAST_ROUNDS, _MOST_VISITS // (_STEPS * len(pool.held.keys) + 1)))
+    best = math.inf
+    for floors in families:
+        search = _LaneSearch(relaxation, floors)
+        for _, bound in zip(range(math.ceil(rounds / len(families))), search.bounds(), strict=False):
+            if (best := min(best, bound)) <= enough:
+                return best
     return best
+
+
+class _LaneSearch:
+    """The bound is convex in the rate, so the search goes from lane to lane for as long as it falls."""
+
+    def __init__(self, relaxation: Relaxation, floors: Floors) -> None:
+        self._relaxation, self._floors, self._lanes = relaxation, floors, list(floors.lanes())
+        self._numbers = floors.index.find(relaxation.index.keys)
+        self._outside = floors.room.copy()
+        self._outside[self._numbers] = 0
+
+    def bounds(self) -> Iterator[float]:
+        at = min(range(len(self._lanes)), key=self._guess)
+        lowest = yield from self._fitted(at, 2 * _ROUNDS_PER_LANE)
+        for way in (1, -1):
+            while 0 <= at + way < len(self._lanes):
+                if (bound := (yield from self._fitted(at + way, _ROUNDS_PER_LANE))) >= lowest:
+                    break
+                at, lowest = at + way, bound
+        yield from self._fitted(at, _MOST_ROUNDS)
+
+    def _guess(self, at: int) -> float:
+        """About a lane's bound, from the multipliers that were fitted without floors."""
+        (rate, column), relaxation = self._lanes[at], self._relaxation
+        floors, for_limits = column(), rate * self._floors.tariff.capacity
+        above = np.maximum(relaxation.keys.multipliers[:-1] - floors[self._numbers], 0) @ relaxation.keys.room
+        above += max(0, relaxation.for_limits - for_limits)
+        return float(floors @ self._floors.room + for_limits + _KEPT_ABOVE * above)
+
+    def _fitted(self, at: int, rounds: int) -> Generator[float, None, float]:
+        """Yields a bound after each round in one lane, and returns the lowest."""
+        (rate, column), relaxation, tariff = self._lanes[at], self._relaxation, self._floors.tariff
+        floors, lowest = column(), math.inf
+        rest = float((floors * self._outside).sum()) * (1 + sum_error(MOST_CROWD))
+        relaxation.keep_above(floors[self._numbers], rate * tariff.per_set, rate * tariff.per_cost)
+        for _ in range(rounds):
+            relaxation.penalise(relaxation.sets.shares > 0)
+            relaxation.step(_STEPS)
+            yield (bound := certified(relaxation) + rest)
+            lowest = min(lowest, bound)
+        return lowest

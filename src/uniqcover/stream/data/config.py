@@ -3,11 +3,12 @@
 import math
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from uniqcover.base.checks import checked_epsilon, whole_number
 from uniqcover.base.phrases import counted
 from uniqcover.base.selection import named_ids
+from uniqcover.core.objective import UNIQUE, Objective
 from uniqcover.errors import InputError, quoted
 
 METHODS = ("auto", "top-sets", "sieve")
@@ -22,11 +23,27 @@ FAILURE = 0.0005
 """The chance that sampling spoils the bound, and again the chance that it spoils the guarantee."""
 LINE_BITS = 40
 """A set's position is its shard's number times 2**40, plus its line or row. So m is at most 2**40."""
+NO_LIMIT = 2**LINE_BITS
+"""The k of a stream that only a budget limits, and the limit of a free group."""
+COLUMN = "column"
+"""In place of a table's digest: the weights, costs or groups stand in the input itself."""
+
+
+class GroupLimit(NamedTuple):
+    group: Any
+    least: int
+    most: int
 
 
 @dataclass(frozen=True, kw_only=True)
 class SketchConfig:
-    """Exactly one of ``memory`` and ``keep`` is set. ``weights`` is a digest of the table of weights."""
+    """Exactly one of ``memory`` and ``keep`` is set.
+
+    Attributes:
+        weights, costs, groups: A digest of the user's table, or `COLUMN`, or None.
+        group_limits: The limits of the groups that the user named, in the order of their `canonical_bytes`.
+        group_most: How many sets any other group may give.
+    """
 
     k: int
     method: str
@@ -38,6 +55,12 @@ class SketchConfig:
     include: tuple[Any, ...]
     exclude: tuple[Any, ...]
     weights: str | None = None
+    objective: Objective = UNIQUE
+    budget: int | float | None = None
+    costs: str | None = None
+    groups: str | None = None
+    group_limits: tuple[GroupLimit, ...] = ()
+    group_most: int = NO_LIMIT
 
     @classmethod
     def checked(
@@ -103,8 +126,18 @@ class SketchConfig:
 
     @property
     def may_sample(self) -> bool:
-        """Sampling is sound for unweighted elements only, and pointless without a limit on memory."""
-        return self.weights is None and self.memory is not None
+        """Sampling is analysed for the textbook problem only, and is pointless without a limit on memory."""
+        textbook = self.objective == UNIQUE and self.budget is None and self.costs is None and self.groups is None
+        return textbook and self.weights is None and self.memory is not None
+
+    @property
+    def has_k(self) -> bool:
+        return self.k != NO_LIMIT
+
+    @property
+    def has_demands(self) -> bool:
+        """Whether some group must give a set."""
+        return any(limit.least for limit in self.group_limits)
 
     @property
     def top_sets_error(self) -> float:

@@ -17,6 +17,7 @@ from uniqcover.stream.data.weights import Weights
 
 NO_POSITIONS = np.zeros(0, np.int64)
 NO_GROUP = np.uint64(0)
+_ODD, _UNIT_COST = np.uint64(0x9E3779B97F4A7C15), np.float64(1).view(np.uint64)
 _LEAST_BUCKETS, _BUCKETS_PER_KEY = 2**16, 8
 """The table that finds a row's repeated keys. A sparse one probes less, and takes longer to clear."""
 
@@ -46,11 +47,23 @@ class Batch:
 
     def sets(self, rows: Longs, set_hashes: Keys, weights: Weights) -> "Sets":
         """Some of the rows, with each key once and their exact sizes."""
+        return replace(self.unnamed_sets(rows, set_hashes, weights), names=self.names_of(rows))
+
+    def unnamed_sets(self, rows: Longs, set_hashes: Keys, weights: Weights) -> "Sets":
+        """As `sets`, without the time that it takes to make a Python object of each name."""
         offsets, keys = gather(self.offsets, self.keys, rows, distinct=True)
-        names = np.full(len(rows), None, object)
-        if self.names is not None:
-            names = np.fromiter(self.names.take(rows), object, len(rows))
-        return Sets(offsets, keys, self.positions[rows], names, row_sums(offsets, weights.of(keys)), set_hashes[rows])
+        names, sizes = np.full(len(rows), None, object), row_sums(offsets, weights.of(keys))
+        return Sets(offsets, keys, self.positions[rows], names, sizes, set_hashes[rows], *self.terms_of(rows))
+
+    def names_of(self, rows: Longs) -> NDArray[np.object_]:
+        if self.names is None:
+            return np.full(len(rows), None, object)
+        return np.fromiter(self.names.take(rows), object, len(rows))
+
+    def terms_of(self, rows: Longs) -> tuple[Floats, Keys]:
+        """The costs and the groups of some rows. A set that is given no cost has the cost 1."""
+        costs = np.ones(len(rows)) if self.costs is None else np.nan_to_num(self.costs[rows], nan=1.0) + 0.0
+        return costs, np.full(len(rows), NO_GROUP) if self.groups is None else self.groups[rows]
 
 
 @dataclass(frozen=True)
@@ -64,22 +77,32 @@ class Sets:
     sizes: Floats
     set_hashes: Keys
     """A hash of each set's content, which breaks ties and draws samples of sets however the stream is split."""
+    costs: Floats
+    groups: Keys
 
     def __len__(self) -> int:
         return len(self.positions)
 
     @property
-    def costs(self) -> Longs:
+    def footprints(self) -> Longs:
         """What each set counts toward the limit on memory."""
         return np.diff(self.offsets) * BYTES_PER_MEMBER + BYTES_PER_SET
 
     @property
-    def cost(self) -> int:
+    def footprint(self) -> int:
         return len(self.keys) * BYTES_PER_MEMBER + len(self) * BYTES_PER_SET
 
+    @property
+    def marks(self) -> Keys:
+        return marks_of(self.set_hashes, self.costs, self.groups)
+
+    @property
+    def columns(self) -> tuple[Any, ...]:
+        """The fields that have an entry for each set."""
+        return self.positions, self.names, self.sizes, self.set_hashes, self.costs, self.groups
+
     def take(self, rows: Longs) -> "Sets":
-        offsets, keys = gather(self.offsets, self.keys, rows)
-        return Sets(offsets, keys, self.positions[rows], self.names[rows], self.sizes[rows], self.set_hashes[rows])
+        return Sets(*gather(self.offsets, self.keys, rows), *(column[rows] for column in self.columns))
 
     def where(self, wanted: Flags) -> "Sets":
         return self if wanted.all() else self.take(np.flatnonzero(wanted))
@@ -106,7 +129,9 @@ class Sets:
         return self.take(np.unique(self.positions, return_index=True)[1])
 
 
-NO_SETS = Sets(np.zeros(1, np.int64), NO_KEYS, NO_POSITIONS, np.zeros(0, object), np.zeros(0), NO_KEYS)
+NO_SETS = Sets(
+    np.zeros(1, np.int64), NO_KEYS, NO_POSITIONS, np.zeros(0, object), np.zeros(0), NO_KEYS, np.zeros(0), NO_KEYS
+)
 
 
 def joined(parts: Sequence[Sets]) -> Sets:
@@ -115,10 +140,24 @@ def joined(parts: Sequence[Sets]) -> Sets:
     if len(parts) <= 1:
         return parts[0] if parts else NO_SETS
     offsets = np.cumsum(np.concatenate([[0], *(np.diff(part.offsets) for part in parts)]))
-    columns = zip(
-        *((part.keys, part.positions, part.names, part.sizes, part.set_hashes) for part in parts), strict=True
-    )
+    columns = zip(*((part.keys, *part.columns) for part in parts), strict=True)
     return Sets(offsets, *map(np.concatenate, columns))
+
+
+def marks_of(set_hashes: Keys, costs: Floats, groups: Keys) -> Keys:
+    """A hash that twins share: sets with the same elements, cost and group.
+
+    A second twin never adds to a choice's value, because no element earns more for being covered once again.
+    """
+    return set_hashes + _ODD * (groups + _ODD * (costs.view(np.uint64) ^ _UNIT_COST))
+
+
+def turns(kinds: Any) -> Longs:
+    """For each entry, how many equal ones stand before it."""
+    order = np.argsort(kinds, kind="stable")
+    in_order, before = kinds[order], np.empty(len(kinds), np.int64)
+    before[order] = np.arange(len(kinds)) - np.searchsorted(in_order, in_order)
+    return before
 
 
 def largest(numbers: Floats, count: int) -> Floats:

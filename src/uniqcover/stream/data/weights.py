@@ -16,11 +16,19 @@ from uniqcover.stream.data.index import NO_KEYS, Index
 from uniqcover.stream.data.scanner import Keys, column_keys, value_keys
 
 _ALL_ONE = np.zeros(0)
+ONE_WEIGHT = "give each element the same weight in all of its rows, as an empty cell counts as 1, or use --weights FILE"
 
 
 def is_exact(numbers: Floats) -> bool:
     """Whether all are whole numbers below `FLOAT_LIMIT`, and so no other whole number rounded."""
     return bool(((numbers == np.floor(numbers)) & (numbers < FLOAT_LIMIT)).all())
+
+
+def warn_of_rounding() -> None:
+    notice(
+        "a stream rounds weights of 2**53 or more to 16 digits, so such a value is approximate and never "
+        "called optimal; the upper bound still holds. Use a larger unit, or `solve`, for an exact answer"
+    )
 
 
 @dataclass(frozen=True)
@@ -96,10 +104,7 @@ class Weights:
         weights = cls(distinct, own, is_exact(own))
         weights.complete, weights.origin = True, Origin(file, ids, numbers)
         if weights.rounded:
-            notice(
-                "a stream rounds weights of 2**53 or more to 16 digits, so such a value is approximate and never "
-                "called optimal; the upper bound still holds. Use a larger unit, or `solve`, for an exact answer"
-            )
+            warn_of_rounding()
         return weights
 
     @property
@@ -109,7 +114,7 @@ class Weights:
 
     @property
     def values(self) -> Floats:
-        return self._values[:-1]
+        return self._values[: len(self.index)]
 
     @property
     def digest(self) -> str | None:
@@ -126,13 +131,35 @@ class Weights:
         """Each key's weight."""
         return self.of(keys) if self else np.ones(len(keys))
 
+    def extend(self, keys: Keys, values: Floats) -> Flags:
+        """Give each new key the first of its values. Returns which of the values differ from their key's weight."""
+        before, numbers = len(self.index), self.index.add(keys)
+        if len(self._values) <= len(self.index):  # The last value is the 1 of unknown keys.
+            self._values = np.append(self._values, np.ones(2 * len(self.index) - len(self._values) + 1))
+        first = numbers > np.maximum.accumulate(np.append(before - 1, numbers))[:-1]
+        self._values[numbers[first]] = values[first] + 0.0
+        self.whole = self.whole and is_exact(values)
+        return self._values[numbers] != values
+
+    def only(self, keys: Keys) -> "Weights":
+        """The part of the table for some keys, in their rising order."""
+        keys = np.unique(keys)
+        keys = keys[self.index.find(keys) >= 0]
+        return Weights(keys, self.dense(keys), self.whole)
+
     def joined(self, other: "Weights") -> "Weights":
         """Two parts of the same table as one."""
-        new = self.index.find(other.index.keys) < 0
-        if not new.any():
+        numbers = self.index.find(other.index.keys)
+        new = numbers < 0
+        for at in np.flatnonzero(~new & (self._values[numbers] != other.values))[:1]:
+            raise InputError(
+                f"an element has the weight {self._values[numbers[at]]:.15g} in one part of the input but "
+                f"{other.values[at]:.15g} in another; {ONE_WEIGHT}"
+            )
+        if not new.any() and self.whole == other.whole:
             return self
         keys = np.concatenate([self.index.keys, other.index.keys[new]])
-        return Weights(keys, np.concatenate([self.values, other.values[new]]), self.whole)
+        return Weights(keys, np.concatenate([self.values, other.values[new]]), self.whole and other.whole)
 
 
 @dataclass(frozen=True)

@@ -11,15 +11,15 @@ import numpy as np
 
 from uniqcover.base.arrays import Longs
 from uniqcover.io.options import Options
-from uniqcover.stream.bounds.lagrangian import LagrangianBound
-from uniqcover.stream.data.config import LINE_BITS, SketchConfig
+from uniqcover.stream.data.config import COLUMN, LINE_BITS, SketchConfig
 from uniqcover.stream.data.scanner import Keys
-from uniqcover.stream.data.sets import Batch, Sets, gather
+from uniqcover.stream.data.sets import Batch, gather
 from uniqcover.stream.data.weights import Weights
 from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.splits import InputSplit, SplitStats, read_split
 from uniqcover.stream.sketches.id_log import IdLog
 from uniqcover.stream.sketches.mixed import MixedPool
+from uniqcover.stream.sketches.pool import Pool
 from uniqcover.stream.sketches.summary import Shard, Summary
 
 LEAST_SET_BYTES = 16 * 10**6
@@ -48,26 +48,24 @@ class Pass:
     def take(self, state: "PassResult", batch: Batch) -> None:
         if self.id_log is not None:
             self.id_log.add(batch)
-        free, included = state.summary.absorb(batch)
-        if state.prices is not None:
-            state.prices = state.prices.after(batch, free, included, self.weights)
+        state.summary.absorb(batch)
 
 
 @dataclass(frozen=True)
 class ImprovementPass(Pass):
-    """A later pass: a mixed pool around the answer so far, and a price for every set."""
+    """A later pass: a mixed pool that begins with the sets of an ``earlier`` one, so its guide is good at once."""
 
     number: int
-    answer: Sets
-    included: Longs
-    level: int
-    prices: LagrangianBound | None
+    earlier: Pool
+    answer: Longs
 
     def begin(self) -> "PassResult":
         config = replace(self.config, method="auto", max_frequency=None)
-        pool = MixedPool(config, self.weights, self.number)
-        pool.begin_with(self.answer, self.included, self.level)
-        return PassResult(Summary(config, self.weights, pool), self.prices)
+        weights = self.earlier.weights
+        pool = MixedPool(config, weights.only(weights.index.keys) if config.weights == COLUMN else weights, self.number)
+        pool.begin_with(self.earlier, self.answer)
+        summary = Summary(config, pool.weights, pool)
+        return PassResult(summary)
 
 
 @dataclass(frozen=True)
@@ -92,18 +90,14 @@ class PassResult:
     """What some splits gave in one pass. Statistics go by `InputSplit.key`, and fetched keys by the set's position."""
 
     summary: Summary
-    prices: LagrangianBound | None = None
     split_stats: dict[tuple[int, int], SplitStats] = field(default_factory=dict)
     fetched: dict[int, Keys] = field(default_factory=dict)
     notices: list[tuple[tuple[int, int], str]] = field(default_factory=list)
     """What the readers remarked on a worker of a cluster, each with the key of the task's first split."""
 
     def combined(self, other: Self) -> "PassResult":
-        prices = self.prices and other.prices and self.prices.combined(other.prices)
         split_stats, fetched = self.split_stats | other.split_stats, self.fetched | other.fetched
-        return PassResult(
-            self.summary.combined(other.summary), prices, split_stats, fetched, self.notices + other.notices
-        )
+        return PassResult(self.summary.combined(other.summary), split_stats, fetched, self.notices + other.notices)
 
 
 class Scan:

@@ -7,7 +7,6 @@ import numpy as np
 
 from uniqcover.evaluation import Evaluation, SetShare
 from uniqcover.solver.settings import Settings
-from uniqcover.stream.bounds.lagrangian import LagrangianBound
 from uniqcover.stream.passes.kinds import ImprovementPass, Pass, RecountPass
 from uniqcover.stream.passes.solution import StreamSolution, solve_summary
 from uniqcover.stream.passes.source import MultiPassSource
@@ -30,11 +29,11 @@ def refined(
     try:
         while stream.passes < passes and not (best.optimal or best.interrupted):
             # A guarantee under sampling speaks of this answer alone.
-            if best.estimated and (stream.passes == passes - 1 or best.guarantee or not len(summary.pool.dropped)):
+            if best.estimated and (stream.passes == passes - 1 or best.guarantee or not summary.pool.dropped):
                 return _recounted(best, stream, pass_)
-            if not len(summary.pool.dropped) or _close_enough(best, settings):
+            if not summary.pool.dropped or _close_enough(best, settings):
                 break
-            best, summary = _improved(best, summary, stream, pass_, settings, began)
+            best, summary = _improved(best, summary, stream, pass_, passes, settings, began)
     except KeyboardInterrupt:
         return replace(best, interrupted=True)
     return best
@@ -45,22 +44,19 @@ def _close_enough(best: StreamSolution, settings: Settings) -> bool:
 
 
 def _improved(
-    best: StreamSolution, summary: Summary, stream: MultiPassSource, pass_: Pass, settings: Settings, began: float
+    best: StreamSolution,
+    summary: Summary,
+    stream: MultiPassSource,
+    pass_: Pass,
+    passes: int,
+    settings: Settings,
+    began: float,
 ) -> tuple[StreamSolution, Summary]:
-    pool, k = summary.pool, pass_.config.k
-    prices = (
-        None
-        if pool.level
-        else LagrangianBound.fitted(pool.held, pass_.weights, k, pool.included, best.evaluation.value)
+    again = ImprovementPass(
+        pass_.config, pass_.weights, pass_.options, stream.passes, summary.pool, best.chosen.positions
     )
-    start = best.chosen.sampled(pool.level)
-    result = stream.again(
-        ImprovementPass(
-            pass_.config, pass_.weights, pass_.options, stream.passes, start, pool.included, pool.level, prices
-        )
-    )
-    ceiling = best.certain if result.prices is None else min(best.certain, result.prices.bound(k))
-    later = solve_summary(result.summary.finished(), settings, began, ceiling)
+    result = stream.again(again)
+    later = solve_summary(result.summary.finished(), settings, began, best.certain, last=stream.passes == passes)
     # An exact answer never gives way to an estimate, and estimates from samples of two sizes cannot be compared.
     better = later.estimated == best.estimated and (later.estimated or later.evaluation.value > best.evaluation.value)
     steps = [replace(step, upper_bound=min(step.upper_bound, max(best.bound, step.value))) for step in later.history]

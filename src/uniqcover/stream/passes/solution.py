@@ -8,15 +8,25 @@ import numpy as np
 
 from uniqcover.approx.ratios import phi
 from uniqcover.base.amounts import FLOAT_LIMIT
-from uniqcover.base.arrays import Floats, Longs
+from uniqcover.base.arrays import Longs
 from uniqcover.base.rounding import slack, sum_up
 from uniqcover.core.problem import Problem
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import notice
-from uniqcover.evaluation import Evaluation, SetShare, recount
+from uniqcover.evaluation import Evaluation, recount
 from uniqcover.result import Progress, Result, make_result
 from uniqcover.solver.settings import Settings
-from uniqcover.stream.bounds.sizes import past_rounding, plain_bound, pool_problem, stand_in_sizes, unsampled_bound
+from uniqcover.stream.bounds.lagrangian import lagrangian_bound
+from uniqcover.stream.bounds.problem import pool_problem
+from uniqcover.stream.bounds.sizes import (
+    is_whole_valued,
+    past_rounding,
+    plain_bound,
+    rounded_down,
+    stand_in_sizes,
+    unsampled_bound,
+    with_dropped,
+)
 from uniqcover.stream.data.config import FAILURE
 from uniqcover.stream.data.index import Index
 from uniqcover.stream.data.sets import Sets
@@ -28,6 +38,8 @@ from uniqcover.stream.sketches.summary import Summary
 
 _EFFORT = 0.3
 """The work of all threads together on a pool that is not the whole stream, as a share of one thread's in `solve`."""
+_LAST_BOUND_EFFORT = 3
+"""How many times the usual work the Lagrangian bound gets in the last of several passes."""
 _BOUND_SHARE = 0.2
 """The share of the time, and the further work, that goes to the bound with stand-ins and not to the answer."""
 
@@ -68,7 +80,8 @@ class StreamSolution:
         index = Index()
         members = index.add(self.chosen.keys)
         sets = SetSystem.from_rows(self.chosen.offsets.copy(), members, self.evaluation.selected, range(len(index)))
-        return sets.replace(weights=weights.dense(index.keys)) if weights else sets
+        costs = None if self.evaluation.cost is None else self.chosen.costs
+        return sets.replace(weights=weights.dense(index.keys) if weights else None, costs=costs)
 
     def result(self, method: str, began: float) -> Result:
         value, seconds = self.evaluation.value, time.perf_counter() - began
@@ -105,35 +118,47 @@ def solve_sketch(summary: Summary, settings: Settings, *, ids_checked: bool) -> 
     return solution.result(summary.config.method, began), solution
 
 
-def solve_summary(summary: Summary, settings: Settings, began: float, ceiling: float = math.inf) -> StreamSolution:
-    """Answer from a finished summary. ``ceiling`` is a certain bound that is already known."""
+def solve_summary(
+    summary: Summary, settings: Settings, began: float, ceiling: float = math.inf, *, last: bool = False
+) -> StreamSolution:
+    """Answer from a finished summary. ``ceiling`` is a certain bound that is already known.
+
+    The ``last`` of several passes works longer, as whoever reads again wants a good answer more than a quick one.
+    """
     summary.check_named()
     pool, offset = summary.pool, time.perf_counter() - began
-    whole, factor, stand_ins = pool.weights.whole, 2**pool.level, stand_in_sizes(pool)
-    certain = min(plain_bound(summary), math.floor(ceiling) if whole and ceiling < math.inf else ceiling)
+    factor, certain = 2**pool.level, min(plain_bound(summary), ceiling)
+    reached = pool.value_of(pool.answer) if isinstance(pool, MixedPool) and not pool.level else 0.0
+    if isinstance(pool, MixedPool) and pool.dropped and not pool.level and reached < certain:
+        certain = min(
+            certain,
+            past_rounding(rounded_down(pool, lagrangian_bound(pool, reached, _LAST_BOUND_EFFORT if last else 1))),
+        )
+    # A dropped set may meet a group's least in place of a held one that does harm.
+    extends = not pool.level and not (pool.config.has_demands and pool.dropped)
 
     def in_stream(step: Progress) -> Progress:
         """The solver's own bound speaks only of the pool."""
-        bound = certain if pool.level else min(certain, sum_up(stand_ins, whole, past_rounding(step.upper_bound)))
+        bound = min(certain, with_dropped(pool, step.upper_bound)) if extends else certain
         return Progress(offset + step.seconds, step.value * factor, max(bound, step.value * factor))
 
     report = settings.progress
     settings = replace(settings, progress=report and (lambda step: report(in_stream(step))))
-    if isinstance(pool, MixedPool) and _needs_no_search(pool, certain):
+    if isinstance(pool, MixedPool) and _needs_no_search(pool, reached, certain):
         pool = pool.only(pool.held.take(pool.feasible(pool.held, pool.answer)))
         problem, bound = pool_problem(pool), certain
         found = make_result(problem, np.arange(len(pool.held)), certain, method="auto", seconds=0.0)
     else:
         problem = pool_problem(pool)
-        found, bound = _searched(pool, problem, stand_ins, certain, settings)
+        found, bound = _searched(pool, problem, certain, settings, last)
     rows, interrupted = np.array(found.selected, np.int64), found.interrupted
     if pool.level:
         bound = min(certain, unsampled_bound(bound, min(pool.config.k, summary.n_sets), pool.level))
     else:
         bound = certain = min(certain, bound)
     chosen = pool.held.take(rows)
-    evaluation = _restated(recount(problem.system, rows), summary.labels(chosen), factor)
-    guarantee = _guarantee(pool, problem, found, certain)
+    evaluation = _restated(recount(problem.system, rows, problem.objective), summary.labels(chosen), factor)
+    guarantee = None if summary.partial else _guarantee(pool, problem, found, certain)
     history = tuple(map(in_stream, found.history))
     sampled, rounded = factor > 1, pool.weights.rounded
     return StreamSolution(
@@ -141,41 +166,49 @@ def solve_summary(summary: Summary, settings: Settings, began: float, ceiling: f
     )
 
 
-def _needs_no_search(pool: MixedPool, certain: float) -> bool:
+def _needs_no_search(pool: MixedPool, reached: float, certain: float) -> bool:
     """Whether the running answer already meets the bound, as it does when the largest sets hardly overlap."""
-    usable = not pool.level and pool.config.max_frequency is None
-    return bool(usable and len(pool.answer) and pool.value_of(pool.answer) >= certain)
+    config = pool.config
+    usable = config.max_frequency is None and config.budget is None and config.groups is None
+    return bool(usable and config.objective.depth <= 2 and len(pool.answer) and reached >= certain)
 
 
 def _searched(
-    pool: Pool, problem: Problem, stand_ins: Floats, certain: float, settings: Settings
+    pool: Pool, problem: Problem, certain: float, settings: Settings, last: bool
 ) -> tuple[Result, int | float]:
     """The best of the pool, and a bound for the stream in the units of the pool's sample."""
     from uniqcover.solver.portfolio import engine
 
-    inner, outer = _settings(settings, pool, len(stand_ins) > 0)
+    config, (inner, outer) = pool.config, _settings(settings, pool, last)
     if isinstance(pool, Sieve) and not len(pool.included):
         found = make_result(problem, _sieved(pool), engine.quick_bound(problem), method="sieve", seconds=0.0)
     else:
         start = pool.feasible(pool.held, pool.answer) if isinstance(pool, MixedPool) else None
         found = engine.run_auto(problem, inner, start)
-    bound = sum_up(stand_ins, pool.weights.whole, past_rounding(found.upper_bound))
-    if len(stand_ins) and not found.interrupted and (pool.level or found.value < certain):
+    if not pool.dropped:
+        return found, past_rounding(found.upper_bound)
+    bound = math.inf if config.has_demands else with_dropped(pool, found.upper_bound)
+    stand_ins = stand_in_sizes(pool)
+    may_gain = pool.level or max(found.value, stand_ins.sum()) < certain
+    if config.has_k and len(stand_ins) and may_gain and not found.interrupted:
         wider = engine.run_auto(pool_problem(pool, stand_ins), outer, np.array(found.selected, np.int64))
-        bound = min(bound, sum_up((), pool.weights.whole, past_rounding(wider.upper_bound)))
+        bound = min(bound, sum_up((), is_whole_valued(pool), past_rounding(wider.upper_bound)))
         found = replace(found, interrupted=wider.interrupted)
     return found, bound
 
 
-def _settings(settings: Settings, pool: Pool, partial: bool) -> tuple[Settings, Settings]:
+def _settings(settings: Settings, pool: Pool, last: bool) -> tuple[Settings, Settings]:
     """For the pool, and for the pool with stand-ins. A proof for the top sets earns a guarantee, so it gets longer."""
-    if not partial:
+    if not pool.dropped:
         return settings, settings
-    effort = 1.0 if pool.config.max_frequency else _EFFORT / settings.threads
+    effort = 1.0 if pool.config.max_frequency or last else _EFFORT / settings.threads
     limit = settings.time_limit
     inner = replace(settings, effort=effort, time_limit=limit and (1 - _BOUND_SHARE) * limit)
     return inner, replace(
-        settings, effort=effort * _BOUND_SHARE, time_limit=limit and _BOUND_SHARE * limit, progress=None
+        settings,
+        effort=effort if last else effort * _BOUND_SHARE,
+        time_limit=limit and _BOUND_SHARE * limit,
+        progress=None,
     )
 
 
@@ -197,11 +230,12 @@ def _sieved(pool: Sieve) -> Longs:
 def _restated(evaluation: Evaluation, labels: list[object], factor: int) -> Evaluation:
     """With the user's ids, and scaled up from the sample."""
     shares = zip(labels, evaluation.sets, strict=True)
-    return Evaluation(
+    return replace(
+        evaluation,
         covered_once=evaluation.covered_once * factor,
         covered_more_than_once=evaluation.covered_more_than_once * factor,
         uncovered=None,
-        sets=[SetShare(id=label, alone=own.alone * factor, overlap=own.overlap * factor) for label, own in shares],
+        sets=[replace(own, id=label, alone=own.alone * factor, overlap=own.overlap * factor) for label, own in shares],
     )
 
 
@@ -225,7 +259,7 @@ def _guarantee(pool: Pool, problem: Problem, found: Result, certain: float) -> f
         return None
     if not pool.level and found.value >= (1 - config.epsilon) * certain:
         return 1 - config.epsilon
-    enough = pool.cutoff[0] == 0 or len(pool.ranked(pool.held)) >= config.top_sets_size
+    enough = not pool.dropped or (pool.held.sizes >= pool.dropped.sizes[0]).sum() >= config.top_sets_size
     if len(pool.included) or not enough or (pool.level and config.method == "auto"):
         cause = "does not cover included sets" if len(pool.included) else "needs --method top-sets for this stream"
         notice(f"no guarantee is claimed: the lemma {cause}. The upper bound still holds")

@@ -1,68 +1,216 @@
-"""The method "auto": the largest sets, a running answer, the sets nearest to entering it, and a uniform sample."""
+"""The method "auto": it holds the sets that a `Guide` wants most, and keeps `Floors` for those that it drops."""
 
 import copy
+import itertools
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Floats, Longs
 from uniqcover.stream.data.config import BYTES_PER_MEMBER, SketchConfig
-from uniqcover.stream.data.index import in_sample
+from uniqcover.stream.data.index import Index
+from uniqcover.stream.data.matrix import Entries
 from uniqcover.stream.data.scanner import Keys
-from uniqcover.stream.data.sets import NO_POSITIONS, Sets, largest
+from uniqcover.stream.data.sets import NO_POSITIONS, Batch, Sets, largest, marks_of, row_sums, turns
 from uniqcover.stream.data.weights import Weights
-from uniqcover.stream.sketches.pool import HELD_WHOLE, LEAST_CAPACITY, Pool, default_capacity
-from uniqcover.stream.sketches.swaps import SwapState, improved
+from uniqcover.stream.duals.floors import Floors, tariffs
+from uniqcover.stream.duals.relaxation import Relaxation, most_cost
+from uniqcover.stream.sketches import demands
+from uniqcover.stream.sketches.guide import Guide
+from uniqcover.stream.sketches.pool import HELD_WHOLE, Pool, default_capacity
+from uniqcover.stream.sketches.swaps import SwapState
 
-_LARGEST, _SAMPLE = 0.25, 0.1
-"""Shares of what stays after compacting. The answer and its near misses take the rest."""
+_LARGEST = 0.25
+"""Elements are sampled when the 2k largest sets would take more than this share of what stays."""
 _LEAST_SAMPLE = 1000
 """Sampling never leaves fewer elements than this in the largest set."""
-_STAYING, _STAYING_OF_KEEP = 0.5, 0.8
+_STAYING, _STAYING_OF_KEEP = 0.5, 0.75
 """The share of the limit that stays after compacting, under ``memory`` and ``keep``. More compacts more often."""
-_CANDIDATES_PER_K = 12
-"""The swap search looks at this many near misses for each chosen set. More find better answers and slow the pass."""
-_ANNEAL_FIRST, _ANNEAL_EVERY = 200, 50
-"""Compactions that anneal: the first ones, then one in so many, since a stream sorted by size compacts all the time."""
+_TIER_POOLS, _TIER_KEYS = 4, 2**18
+"""A batch is offered in tiers from its largest sets down: of at most so many pools' worth of sets, and so many keys."""
+_MOST_ROUNDS = 8
+"""Compactions for one tier. After each, the new guide picks the best of the tier again."""
+_FIRST_WORK, _WORK_PER_KEY = 4 * 10**8, 4
+"""Visits to members that thorough guides may take: at first, and for each key offered. More slow the pass."""
+_BYTES_PER_MARK = 1024
+"""One set is remembered, so that its twins can be passed over, for every so many bytes of the limit."""
 
 
 class MixedPool(Pool):
-    """Between two compactions the answer stands still, and each passing set is priced by its best swap into it."""
+    """Between two compactions the guide stands still. Unlike the other attributes, ``floors`` change in place.
+
+    Attributes:
+        answer: The positions of the running answer.
+        floors: One for each tariff, or None where there are none.
+    """
 
     def __init__(self, config: SketchConfig, weights: Weights, salt: int = 0) -> None:
-        """Pools with different ``salt`` draw different samples of sets."""
+        """Pools with different ``salt`` draw different lots."""
         super().__init__(config, weights)
-        self.answer, self._salt = NO_POSITIONS, np.uint64((2 * salt + 1) * 0x9E3779B97F4A7C15 % 2**64)
-        self._incumbent: SwapState | None = None
-        self._least_gain, self._last_draw = np.zeros(0), np.uint64(0)
-        self._capacity = config.keep or default_capacity(config)
-        self._share, self._compactions = _STAYING_OF_KEEP if config.keep else _STAYING, 0
+        self.answer, self._salt = NO_POSITIONS, salt
+        self.floors: tuple[Floors | None, ...] = (None,) * len(tariffs(config))
+        self._guide: Guide | None = None
+        self._seen: Index | None = None
+        self._overflowed, self._credit = False, float(_FIRST_WORK)
+
+    @property
+    def capacity(self) -> int:
+        return self.config.keep or default_capacity(self.config, len(self.answer))
 
     def limits(self) -> tuple[float, float]:
-        return self._capacity * (1 if self.config.keep or len(self.dropped) else HELD_WHOLE), self.config.room
+        whole = not (self.config.keep or self.dropped or self._overflowed)
+        return self.capacity * (HELD_WHOLE if whole else 1), self.config.room
 
-    def interesting(self, offsets: Longs, keys: Keys, sizes: Floats, set_hashes: Keys) -> Flags:
-        if self._incumbent is None:
-            return np.ones(len(sizes), np.bool_)
-        wanted = self._above_cutoff(sizes, set_hashes) | (set_hashes * self._salt < self._last_draw)
-        # No swap gains more than the new set's size less the old one's loss.
-        least = (self._least_gain + np.minimum(self._incumbent.losses, 1e300)).min()
-        rows = np.flatnonzero(~wanted & (sizes > least * 2.0**self.level))
-        if len(rows):
-            if self.level:
-                entries = offsets[0] + np.flatnonzero(in_sample(keys[offsets[0] : offsets[-1]], self.level))
-                offsets, keys = np.searchsorted(entries, offsets), keys[entries]
-            gains, slots = self._incumbent.gains(offsets, keys, rows)
-            wanted[rows] = gains > self._least_gain[slots]
-        return wanted
+    @property
+    def negligible(self) -> float:
+        config = self.config
+        if self._guide is None or self.level or config.budget is not None or config.has_demands:
+            return 0.0
+        lowest = min((floors.rates[0] for floors in self.floors if floors), default=math.inf)
+        return max(0.0, min(self.dropped.least(config), self._guide.negligible, lowest))
+
+    @property
+    def rough_bound(self) -> float:
+        return math.inf if self._guide is None or self.level else self._guide.bound
+
+    def absorb(self, batch: Batch, set_hashes: Keys, free: Flags | None) -> None:
+        rough = row_sums(batch.offsets, self.weights.of(batch.keys))
+        rows = self._new_rows(batch, set_hashes, rough, free)
+        rows = rows[np.argsort(-rough[rows], kind="stable")]
+        while len(rows):
+            tier = rows[: _TIER_POOLS * self.capacity]
+            tier = tier[: 1 + np.searchsorted(np.cumsum(batch.offsets[tier + 1] - batch.offsets[tier]), _TIER_KEYS)]
+            self._offer_tier(batch, np.sort(tier), set_hashes)
+            rows = rows[len(tier) :]
+            rows = rows[rough[rows] > self.negligible] if self.negligible else rows
+
+    def _new_rows(self, batch: Batch, set_hashes: Keys, rough: Floats, free: Flags | None) -> Longs:
+        """The rows that may be chosen and may matter, less the twins of sets met before unless all are held."""
+        config, limits, wanted = self.config, self.group_limits, rough > self.negligible
+        if config.has_demands and batch.groups is not None:
+            wanted |= limits.least(batch.groups) > 0
+        rows = np.flatnonzero(wanted if free is None else wanted & free)
+        costs, groups = batch.terms_of(rows)
+        if config.budget is not None or config.groups is not None:
+            allowed = (costs <= most_cost(config)) & (limits.most(groups) > 0)
+            rows, costs, groups = rows[allowed], costs[allowed], groups[allowed]
+        self._overflowed |= self.count + len(rows) > self.limits()[0] or self._guide is not None
+        if not self._overflowed:
+            return rows
+        if self._seen is None or len(self._seen) > config.memory_or_default // _BYTES_PER_MARK + self.count:
+            self._seen = Index(self.collect().marks)
+        before, numbers = len(self._seen), self._seen.add(marks_of(set_hashes[rows], costs, groups))
+        new = numbers > np.maximum.accumulate(np.append(before - 1, numbers))[:-1]
+        return rows[new | (limits.least(groups) > 0) if config.has_demands else new]
+
+    def _offer_tier(self, batch: Batch, rows: Longs, set_hashes: Keys) -> None:
+        """Hold the best of some rows, and drop the others. Until then those that the pool evicts may come back."""
+        tier = batch.unnamed_sets(rows, set_hashes, self.weights)
+        self._credit += _WORK_PER_KEY * len(tier.keys)
+        entries = self.entries(tier := tier.sampled(self.level))
+        outside = ~np.isin(tier.positions, self.collect().positions)
+        for turn in itertools.count():
+            wanted, (capacity, room) = self._wanted(entries, outside), self.limits()
+            within_room = np.count_nonzero(np.cumsum(tier.footprints[wanted]) <= room - self.footprint)
+            fitting = max(0, min(int(within_room), int(capacity - self.count)))
+            last = fitting == len(wanted) or turn >= (_MOST_ROUNDS if self._credit > 0 else 1)
+            forced = not fitting and len(wanted) and not turn  # The compaction then finds it room, or says why not.
+            entering = np.sort(wanted[: 1 if forced else fitting])
+            self.hold(replace(tier.take(entering), names=batch.names_of(rows[entering])))
+            outside[entering] = False
+            if last or not len(entering):
+                break
+            level = self.level
+            self.compact(tier.positions)
+            outside = ~np.isin(tier.positions, self.held.positions)
+            if self.level > level:
+                entries = self.entries(tier := tier.sampled(self.level))
+        if self.config.has_demands:  # However short the time, these may be the only way to meet a demand.
+            entering = np.flatnonzero(outside & demands.cheapest(self, tier))
+            self.hold(replace(tier.take(entering), names=batch.names_of(rows[entering])))
+            outside[entering] = False
+        self.drop(tier.where(outside))
+
+    def _wanted(self, entries: Entries, outside: Flags) -> Longs:
+        """The rows that should enter, best first."""
+        if self._guide is None:
+            rows = np.flatnonzero(outside)
+            return rows[np.argsort(-entries.sets.sizes[rows], kind="stable")]
+        scores = self._guide.scores(entries)
+        rows = np.flatnonzero(outside & self._guide.wants(scores))
+        rows = rows[scores.take(rows).order()]
+        return _first_of_each([demands.best(self, entries.sets, scores.swap, outside), rows])
+
+    def compact(self, returning: Longs = NO_POSITIONS) -> None:
+        """The sets at ``returning`` are not dropped if they leave, as the caller still has them."""
+        self.collect()
+        self.sample(self.needed_level())
+        sets = self._without_twins(self.held)
+        staying = self.choose(sets)
+        self.held = sets.where(staying)
+        self.drop(sets.where(~staying & ~np.isin(sets.positions, returning)))
+
+    def choose(self, sets: Sets) -> Flags:
+        config, fixed, biggest = self.config, sets.rows_of(self.included), sets.ranking()[:1]
+        self.check_room(sets.footprints[fixed].sum(), "the included sets")
+        self.check_room(sets.footprints[np.union1d(fixed, biggest)].sum(), "the largest set")
+        cheapest = np.flatnonzero(demands.cheapest(self, sets))
+        self.check_room(sets.footprints[np.union1d(fixed, cheapest)].sum(), "the sets that the groups must give")
+        relaxation, start = self.relaxed(sets), self.feasible(sets, self.answer)
+        guide = self._guide = Guide(relaxation, start, self._guide, self._salt, self._credit > 0)
+        self._credit -= guide.work if self._credit > 0 else 0
+        scores = guide.scores(relaxation.entries, relaxation.sets.members)
+        needed = _first_of_each([fixed, cheapest, guide.answer, biggest])
+        order = _first_of_each([needed, demands.best(self, sets, scores.swap, ~relaxation.sets.fixed), scores.order()])
+        share = _STAYING_OF_KEEP if config.keep else _STAYING
+        order = order[: max(int(self.capacity * share), min(len(needed), self.capacity), len(fixed) + len(cheapest))]
+        room = np.where(np.arange(len(order)) < len(needed), config.room, config.room * share)
+        staying = np.zeros(len(sets), np.bool_)
+        staying[order[np.cumsum(sets.footprints[order]) <= room]] = True
+        guide.turned_away(scores.take(np.flatnonzero(~staying)))
+        self.answer = sets.positions[guide.answer[staying[guide.answer]]]
+        return staying
+
+    def drop(self, sets: Sets) -> None:
+        if not len(sets):
+            return
+        before = self.dropped
+        super().drop(sets)
+        if self.level or self._guide is None:  # A sample's prices prove nothing.
+            self.floors = (None,) * len(self.floors)
+            return
+        entries, guide, kept = self.entries(sets), self._guide, []
+        for tariff, floors in zip(tariffs(self.config), self.floors, strict=True):
+            if floors := floors or Floors.above(tariff, before.steepest_for(tariff)):
+                floors.follow(guide.relaxation, guide.bound, before.steepest_for(tariff))
+            covered = floors and floors.cover(
+                entries, guide.relaxation, guide.targets, guide.bound, self.dropped.steepest_for(tariff)
+            )
+            kept.append(floors if covered else None)
+        self.floors = tuple(kept)
+
+    def _without_twins(self, sets: Sets) -> Sets:
+        """Of twins one stays, but all that are included or that a demand may need."""
+        needed = np.isin(sets.positions, self.included) | (self.group_limits.least(sets.groups) > 0)
+        order = np.lexsort((~np.isin(sets.positions, self.answer), ~needed))
+        needed[order[turns(sets.marks[order]) == 0]] = True
+        return sets.where(needed)
+
+    def entries(self, sets: Sets) -> Entries:
+        return Entries.of(sets, self.weights, self.group_limits, self.config.k)
+
+    def relaxed(self, sets: Sets) -> Relaxation:
+        return Relaxation(self.entries(sets), self.config, np.isin(sets.positions, self.included))
 
     def finished(self) -> Self:
         pool: Self = copy.copy(self)
-        if len(pool.collect()) > self.limits()[0] or pool.cost > self.config.room:
+        pool.floors = tuple(floors and floors.purged() for floors in self.floors)
+        if len(pool.collect()) > pool.limits()[0] or pool.footprint > self.config.room:
             pool.compact()
-        pool._incumbent = None
+        pool._guide = pool._seen = None
         return pool
 
     def needed_level(self) -> int:
@@ -70,37 +218,8 @@ class MixedPool(Pool):
         sizes = largest(self.held.sizes, 2 * self.config.k)
         if not self.config.may_sample or not len(sizes):
             return 0
-        excess = sizes.sum() * BYTES_PER_MEMBER / (self.config.room * self._share * _LARGEST)
+        excess = sizes.sum() * BYTES_PER_MEMBER / (self.config.room * _STAYING * _LARGEST)
         return min(math.ceil(math.log2(excess)), math.floor(math.log2(sizes[0] / _LEAST_SAMPLE)))
-
-    def choose(self, sets: Sets) -> Flags:
-        config, fixed = self.config, sets.rows_of(self.included)
-        capacity, room = max(config.k, int(self._capacity * self._share)), config.room * self._share
-        ranked = self.ranked(sets)
-        self.check_room(sets.costs[fixed].sum(), "the included sets")
-        self.check_room(sets.costs[fixed].sum() + sets.costs[ranked[:1]].sum(), "the largest set")
-        top = self.take_largest(sets, ranked, min(int(capacity * _LARGEST), capacity - config.k), room * _LARGEST)
-        answer = self._improved(sets)
-        draws = sets.set_hashes * self._salt
-        unlike = np.unique(draws, return_index=True)[1]
-        drawn = unlike[: min(int(capacity * _SAMPLE), np.searchsorted(np.cumsum(sets.costs[unlike]), room * _SAMPLE))]
-        incumbent = self._state_of(sets, answer)
-        gains, slots = incumbent.gains(sets.offsets, sets.keys, np.arange(len(sets)))
-        near = _nearest(unlike[~np.isin(sets.set_hashes[unlike], sets.set_hashes[answer])], gains, slots)
-
-        order = np.concatenate([fixed, top, answer, drawn, near])
-        order = order[np.sort(np.unique(order, return_index=True)[1])][:capacity]
-        spent, needed = np.cumsum(sets.costs[order]), np.isin(order, np.concatenate([fixed, top, answer]))
-        staying = np.zeros(len(sets), np.bool_)
-        staying[order[spent <= np.where(needed, config.room, room)]] = True
-
-        self.answer, self._incumbent = sets.positions[answer[staying[answer]]], incumbent
-        self._last_draw, missed = draws[drawn].max(initial=0), near[~staying[near]]
-        self._least_gain = np.full(len(incumbent.losses), -math.inf)
-        if len(missed):  # A newcomer must beat the best that was turned away from its slot.
-            np.maximum.at(self._least_gain, slots[missed], gains[missed])
-            self._least_gain[np.isinf(self._least_gain)] = np.median(gains[missed])
-        return staying
 
     def feasible(self, sets: Sets, positions: Longs) -> Longs:
         """The rows of the included sets, and of the largest of ``positions`` for which they leave room under k."""
@@ -109,38 +228,25 @@ class MixedPool(Pool):
         others = others[np.argsort(-sets.sizes[others], kind="stable")]
         return np.sort(np.concatenate([fixed, others])[: self.config.k])
 
-    def _state_of(self, sets: Sets, rows: Longs) -> SwapState:
-        """An answer that knows only its own sets, and so is quick to consult."""
-        chosen = sets.take(rows)
-        return SwapState(chosen, self.weights, self.config.k, np.arange(len(rows)), chosen.rows_of(self.included))
-
-    def _improved(self, sets: Sets) -> Longs:
-        """The rows of a better answer, which in a large pool is sought among the near misses only."""
-        rows, most = self.feasible(sets, self.answer), max(LEAST_CAPACITY, _CANDIDATES_PER_K * self.config.k)
-        self._compactions += 1
-        anneal = self._compactions < _ANNEAL_FIRST or self._compactions % _ANNEAL_EVERY == 0
-        for _ in range(1 if len(rows) else 2):
-            among, incumbent = np.arange(len(sets)), self._state_of(sets, rows)
-            if len(rows) and incumbent.value >= largest(sets.sizes, self.config.k).sum():
-                break  # Nothing held can do better.
-            if len(sets) > most:
-                gains, slots = incumbent.gains(sets.offsets, sets.keys, among)
-                among = np.union1d(_nearest(np.argsort(sets.set_hashes), gains, slots)[:most], rows)
-            few, start = sets.take(among), np.searchsorted(among, rows)
-            rows = among[improved(few, self.weights, self.config.k, start, few.rows_of(self.included), anneal)]
-        return rows
-
-    def begin_with(self, sets: Sets, included: Longs, level: int) -> None:
-        """Start a pass from an earlier answer."""
-        self.hold(sets)
-        self.answer, self.included, self.level = sets.positions, included, level
-
-    def adopt(self, other: Self) -> None:
-        self.answer = max(self.answer, other.answer, key=self.value_of)
-
     def value_of(self, positions: Longs) -> float:
         """The value of the `feasible` choice that is made of some positions."""
-        return self._state_of(self.collect(), self.feasible(self.held, positions)).value
+        chosen = self.collect().take(self.feasible(self.held, positions))
+        return SwapState(self.relaxed(chosen), np.arange(len(chosen))).value
+
+    def begin_with(self, earlier: Pool, answer: Longs) -> None:
+        """Start a pass from the sets that an earlier one held."""
+        self.held, self.answer, self.included, self.level = earlier.held, answer, earlier.included, earlier.level
+        self._overflowed = True
+
+    def adopt(self, one: Self, other: Self) -> None:
+        self.answer, self._guide, self._seen = max(one.answer, other.answer, key=self.value_of), None, None
+        self._credit, kept = max(self._credit, 1), []
+        for tariff, *pair in zip(tariffs(self.config), one.floors, other.floors, strict=True):
+            steepest = [pool.dropped.steepest_for(tariff) for pool in (one, other)]
+            mine, theirs = (floors or Floors.above(tariff, own) for floors, own in zip(pair, steepest, strict=True))
+            both = mine.joined(theirs, *steepest) if mine and theirs and self.dropped and not self.level else None
+            kept.append(both if both and both.fit(self.config, max(steepest)) else None)
+        self.floors = tuple(kept)
 
     def renumbered(self, move: Callable[[Longs], Longs]) -> Self:
         pool = super().renumbered(move)
@@ -157,12 +263,7 @@ class MixedPool(Pool):
         self.answer = np.array(state["answer"], np.int64)
 
 
-def _nearest(rows: Longs, gains: Floats, slots: Longs) -> Longs:
-    """Near misses, best first. The best overall alternate with the best for each slot, lest all crowd on one slot."""
-    rows = rows[np.argsort(-gains[rows], kind="stable")]
-    by_slot = np.argsort(slots[rows], kind="stable")
-    in_order, turn = slots[rows][by_slot], np.empty(len(rows), np.int64)
-    turn[by_slot] = np.arange(len(rows)) - np.searchsorted(in_order, in_order)
-    fair = np.empty(len(rows), np.int64)
-    fair[np.argsort(turn, kind="stable")] = np.arange(len(rows))
-    return rows[np.argsort(np.minimum(fair, np.arange(len(rows))), kind="stable")]
+def _first_of_each(lists: list[Longs]) -> Longs:
+    """The lists end to end, with each row only where it first stands."""
+    rows = np.concatenate(lists)
+    return rows[np.sort(np.unique(rows, return_index=True)[1])]

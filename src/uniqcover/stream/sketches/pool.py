@@ -11,9 +11,11 @@ import numpy as np
 from uniqcover.base.arrays import Flags, Floats, Longs
 from uniqcover.errors import InputError
 from uniqcover.stream.data.config import BYTES_PER_MEMBER, BYTES_PER_SET, SketchConfig, shown_memory
+from uniqcover.stream.data.groups import GroupLimits
 from uniqcover.stream.data.scanner import Keys
-from uniqcover.stream.data.sets import NO_POSITIONS, NO_SETS, Batch, Sets, joined, largest, row_sums
+from uniqcover.stream.data.sets import NO_POSITIONS, NO_SETS, Batch, Sets, joined, row_sums
 from uniqcover.stream.data.weights import Weights
+from uniqcover.stream.sketches.dropped import Dropped
 
 _LEAST_STRIDE, _MOST_STRIDE = 256, 2**20
 """Rows screened at once. A long stride saves calls, and is wasted when the pool compacts in the middle of it."""
@@ -34,25 +36,21 @@ class NoRoomError(InputError):
 class Pool:
     """Sets wait in a buffer until it is full; then `compact` decides which of all the held ones stay.
 
-    Every bound rests on one rule: a set that is not excluded is either held, or counted by `drop`, or no larger than
-    all of the k sizes in ``dropped``. Attributes are replaced and never changed in place, so a shallow copy is a copy.
+    Every bound rests on one rule: a set that may be chosen is either held, or counted by `drop`, or the twin of such a
+    set, or too small to change what `drop` keeps.
+    Attributes are replaced and never changed in place, so a shallow copy is a copy.
 
     Attributes:
         level: Held sets have only their keys in the sample at the rate ``2**-level``.
-        dropped: The k largest sizes among the sets not held.
+        dropped: The sizes of the sets not held.
         cutoff: The size and hash of the first set that did not fit among the largest.
         included: The positions of the sets that must be chosen.
     """
 
     def __init__(self, config: SketchConfig, weights: Weights) -> None:
         self.config, self.weights = config, weights
-        self.held, self.level, self.dropped, self.cutoff, self.included = (
-            NO_SETS,
-            0,
-            np.zeros(0),
-            (0.0, 0),
-            NO_POSITIONS,
-        )
+        self.group_limits, self.held, self.dropped = GroupLimits(config), NO_SETS, Dropped()
+        self.level, self.cutoff, self.included = 0, (0.0, 0), NO_POSITIONS
         self._buffer: tuple[Sets, ...] = ()
         self._stride = _LEAST_STRIDE
 
@@ -63,7 +61,7 @@ class Pool:
             rough *= free
         while start < len(batch):
             stop = min(len(batch), start + self._stride)
-            sizes, least = rough[start:stop], self.dropped[-1] if len(self.dropped) == self.config.k else 0
+            sizes, least = rough[start:stop], self.dropped.least(self.config)
             offsets = batch.offsets[start : stop + 1]
             notable = (sizes > least) | (
                 self.interesting(offsets, batch.keys, sizes, set_hashes[start:stop]) & (sizes > 0)
@@ -83,9 +81,11 @@ class Pool:
         sets = sets.sampled(self.level)
         wanted = self.interesting(sets.offsets, sets.keys, sets.sizes, sets.set_hashes)
         capacity, room = self.limits()
-        over = (np.cumsum(wanted) > capacity - self.count) | (np.cumsum(sets.costs * wanted) > room - self.cost)
+        over = (np.cumsum(wanted) > capacity - self.count) | (
+            np.cumsum(sets.footprints * wanted) > room - self.footprint
+        )
         done = int(over.argmax()) + 1 if over.any() else len(sets)
-        self.drop(sets.sizes[:done][~wanted[:done]])
+        self.drop(sets.take(np.flatnonzero(~wanted[:done])))
         self.hold(sets.take(np.flatnonzero(wanted[:done])))
         if over.any():
             self.compact()
@@ -99,16 +99,27 @@ class Pool:
                 (joined([*self._buffer, sets]),) if len(self._buffer) > _MOST_PIECES else (*self._buffer, sets)
             )
 
-    def drop(self, sizes: Floats) -> None:
-        self.dropped = largest(np.concatenate([self.dropped, sizes]), self.config.k)
+    def drop(self, sets: Sets) -> None:
+        if len(sets):
+            self.dropped = self.dropped.joined(Dropped.of(sets, self.config), self.config, self.group_limits)
+
+    @property
+    def rough_bound(self) -> float:
+        """About what the pool can prove of the stream so far, if it knows."""
+        return math.inf
+
+    @property
+    def negligible(self) -> float:
+        """The size up to which a further set changes nothing."""
+        return 0.0
 
     @property
     def count(self) -> int:
         return len(self.held) + sum(map(len, self._buffer))
 
     @property
-    def cost(self) -> int:
-        return self.held.cost + sum(sets.cost for sets in self._buffer)
+    def footprint(self) -> int:
+        return self.held.footprint + sum(sets.footprint for sets in self._buffer)
 
     def limits(self) -> tuple[float, float]:
         """The number of sets and of bytes at which the pool must compact."""
@@ -125,7 +136,7 @@ class Pool:
         self.collect()
         self.sample(self.needed_level())
         staying = self.choose(self.held)
-        self.drop(self.held.sizes[~staying])
+        self.drop(self.held.where(~staying))
         self.held = self.held.where(staying)
 
     def finished(self) -> Self:
@@ -149,13 +160,13 @@ class Pool:
 
     def choose(self, sets: Sets) -> Flags:
         staying = np.isin(sets.positions, self.included)
-        self.check_room(int(sets.costs[staying].sum()), "the included sets")
+        self.check_room(int(sets.footprints[staying].sum()), "the included sets")
         ranked, required = self.ranked(sets), self.config.top_sets_size
-        rows = self.take_largest(sets, ranked, self._quota(), self.config.room - sets.costs[staying].sum())
+        rows = self.take_largest(sets, ranked, self._quota(), self.config.room - sets.footprints[staying].sum())
         if required is not None and len(rows) < min(required, len(ranked)):
             raise NoRoomError(self._shortfall(sets, ranked[:required], required))
         if len(ranked) and not len(rows) and self._quota():
-            self.check_room(int(sets.costs[ranked[0]] + sets.costs[staying].sum()), "the largest set")
+            self.check_room(int(sets.footprints[ranked[0]] + sets.footprints[staying].sum()), "the largest set")
         staying[rows] = True
         return staying
 
@@ -166,7 +177,7 @@ class Pool:
 
     def take_largest(self, sets: Sets, ranked: Longs, count: int, room: float) -> Longs:
         """The longest start of the ranking that fits. The cutoff makes this the same however the stream was split."""
-        fitting = min(count, int(np.searchsorted(np.cumsum(sets.costs[ranked]), room, side="right")))
+        fitting = min(count, int(np.searchsorted(np.cumsum(sets.footprints[ranked]), room, side="right")))
         for row in ranked[fitting:][:1]:
             self.cutoff = (float(sets.sizes[row]), int(sets.set_hashes[row]))
         return ranked[:fitting]
@@ -184,14 +195,14 @@ class Pool:
         pool.weights = self.weights.joined(other.weights)
         pool.sample(other.level)
         pool.hold(other.collect().sampled(pool.level))
-        pool.drop(other.dropped)
+        pool.dropped = self.dropped.joined(other.dropped, self.config, self.group_limits)
         pool.included = np.union1d(self.included, other.included)
         pool.cutoff = max(self.cutoff, other.cutoff, key=lambda cutoff: (cutoff[0], -cutoff[1]))
-        pool.adopt(other)
+        pool.adopt(self, other)
         return pool.finished()
 
-    def adopt(self, other: Self) -> None:
-        """Merge whatever else the method keeps."""
+    def adopt(self, one: Self, other: Self) -> None:
+        """Merge whatever else the method keeps. This pool began as a copy of ``one``."""
 
     def renumbered(self, move: Callable[[Longs], Longs]) -> Self:
         """A copy whose sets have new positions."""
@@ -225,8 +236,8 @@ class Pool:
         start = f"for a guarantee of {1 - config.epsilon:g}, top-sets must hold the {required:,} largest sets"
         if config.keep is not None:
             return f"{start}; give --keep {required + len(config.include)}, raise --epsilon, or use --method auto"
-        longest = (sets.costs.max() - BYTES_PER_SET) / BYTES_PER_MEMBER
-        need = (required + len(config.include)) * int(sets.costs.max())
+        longest = (sets.footprints.max() - BYTES_PER_SET) / BYTES_PER_MEMBER
+        need = (required + len(config.include)) * int(sets.footprints.max())
         return (
             f"{start}, and the first {len(rows):,} already pass the {shown_memory(config.room)} allowed. With up to "
             f"{longest:,.0f} elements in each it needs --memory {shown_memory(need)}; or raise --epsilon, or use "
@@ -234,6 +245,10 @@ class Pool:
         )
 
 
-def default_capacity(config: SketchConfig) -> int:
-    """How many sets to hold when only memory is limited. Filling it with small sets would only slow the solve."""
-    return max(LEAST_CAPACITY, _SETS_PER_K * config.k, (config.memory or 0) // _LIMIT_PER_SET)
+def default_capacity(config: SketchConfig, chosen: int = 0) -> int:
+    """How many sets to hold when only memory is limited. Filling it with small sets would only slow the solve.
+
+    Without a k, the number of sets that are ``chosen`` now stands for it.
+    """
+    k = config.k if config.has_k else chosen
+    return max(LEAST_CAPACITY, _SETS_PER_K * k, (config.memory or 0) // _LIMIT_PER_SET)

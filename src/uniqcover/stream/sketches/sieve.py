@@ -100,7 +100,7 @@ class Sieve(Pool):
         }
         staying = np.isin(sets.positions, np.concatenate([self.included, *self.guesses.values()]))
         staying[self.ranked(sets)[:1]] = True
-        self.check_room(sets.costs[staying].sum(), "the sets that the sieve has taken so far")
+        self.check_room(sets.footprints[staying].sum(), "the sets that the sieve has taken so far")
         if self.config.keep is not None and staying.sum() > self.config.keep:
             most = self.config.k * (len(self._powers(0, self.largest)) + 2) + 1 + len(self.config.include)
             raise NoRoomError(f"the sieve must hold up to {most:,} sets; give --keep {most}, or raise --epsilon")
@@ -111,7 +111,7 @@ class Sieve(Pool):
         yield self.ranked(self.held)[:1]
         yield from (self.held.rows_of(taken) for (level, _), taken in self.guesses.items() if level == self.level)
 
-    def adopt(self, other: Self) -> None:
+    def adopt(self, one: Self, other: Self) -> None:
         sets, guesses = self.collect(), dict(self.guesses)
 
         def coverage(level: int, taken: Longs) -> float:

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.base.arrays import Flags, Longs
+from uniqcover.base.arrays import Longs
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.stream.data.canonical import canonical_bytes
-from uniqcover.stream.data.config import LINE_BITS, SketchConfig
+from uniqcover.stream.data.config import COLUMN, LINE_BITS, SketchConfig
 from uniqcover.stream.data.index import NO_KEYS, DistinctSampler, Index
 from uniqcover.stream.data.scanner import Keys, value_keys
 from uniqcover.stream.data.sets import Batch, Sets, hash_rows
@@ -22,6 +22,7 @@ from uniqcover.stream.sketches.id_log import IdLog
 from uniqcover.stream.sketches.mixed import MixedPool
 from uniqcover.stream.sketches.pool import Pool
 from uniqcover.stream.sketches.sieve import Sieve
+from uniqcover.stream.sketches.weight_column import WeightColumn
 
 LINE_MASK = 2**LINE_BITS - 1
 _POOLS: dict[str, type[Pool]] = {"auto": MixedPool, "top-sets": Pool, "sieve": Sieve}
@@ -29,6 +30,8 @@ _BYTES_PER_ID, _LEAST_IDS = 256, 2**14
 """One id is remembered for every so many bytes of the limit. More ids catch a repeat sooner, and take memory."""
 _BYTES_PER_ELEMENT, _MOST_ELEMENTS = 1024, 2**16
 """Likewise for the universe, whose weight is a bound only while it is small, and which costs a lookup per member."""
+_UNIVERSE_TRIAL, _UNIVERSE_SLACK = 2**21, 1.05
+"""After so many members, a universe is given up if it is this many times the bound that the pool has without it."""
 _CURE = "sort the rows by set so that each set stands together in one input, or rename one of two different sets"
 
 
@@ -59,11 +62,14 @@ class Summary:
         found: For each included and then each excluded id, how many sets it has matched.
         orders: For each shard, the sum of its sets' hashes times their lines, which shows a change of order.
         matches: Which weights have met their element. A sketch from a file does not know.
+        groups_met: For each group with a limit of its own, whether any set is in it.
     """
 
     def __init__(self, config: SketchConfig, weights: Weights, pool: Pool | None = None) -> None:
         """A later pass brings its own ``pool``, and leaves the checks of ids and weights to the first."""
         self._first = pool is None
+        self.weight_column = WeightColumn() if config.weights == COLUMN else None
+        weights = Weights() if self.weight_column else weights  # Each worker learns a table of its own.
         self.config, self.pool = config, pool or _POOLS[config.method](config, weights)
         self.shards: dict[int, Shard] = {}
         self.ids = DistinctSampler(max(_LEAST_IDS, config.memory_or_default // _BYTES_PER_ID))
@@ -71,7 +77,9 @@ class Summary:
         self.found = np.zeros(len(config.include) + len(config.exclude), np.int64)
         self.orders: dict[int, int] = {}
         self.matches = Matches(np.zeros(len(weights.index), np.bool_)) if weights.complete and self._first else None
+        self.groups_met = np.zeros(len(config.group_limits), np.bool_)
         self._named: dict[bool, Index] = {}
+        self._members = 0
 
     @property
     def n_sets(self) -> int:
@@ -83,7 +91,9 @@ class Summary:
 
     def least_elements(self) -> int:
         """How many elements a set needs in order to change anything but the count of sets and the fingerprint."""
-        return 0
+        config = self.config
+        by_id = len(self.found) or config.costs is not None or config.groups is not None
+        return 0 if by_id or config.weights is not None or self.universe is not None else int(self.pool.negligible) + 1
 
     def count(self, shard: int, sets: int) -> None:
         """Count sets that had fewer than `least_elements`."""
@@ -103,13 +113,16 @@ class Summary:
         self.orders[number] = self.orders.get(number, 0) + order
         return set_hashes
 
-    def absorb(self, batch: Batch) -> tuple[Flags | None, Longs]:
-        """Take in a batch. Returns which rows are free to be chosen (None for all), and the included rows."""
+    def absorb(self, batch: Batch) -> None:
         set_hashes = self.note(batch)
         self.note_elements(batch.keys)
+        if self.weight_column:
+            self.weight_column = self.weight_column.learnt(batch, self.pool)
+        if len(self.groups_met) and batch.groups is not None:
+            self.groups_met = self.groups_met | np.isin(self.pool.group_limits.named.keys, batch.groups)
         if self.matches is not None:
             self.matches = self.matches.after(batch.keys, self.pool.weights)
-        free, included = None, np.zeros(0, np.int64)
+        free = None
         if len(self.found):
             named = self._named_rows(batch, self.shards[int(batch.positions[0]) >> LINE_BITS].name)
             free, included = named < 0, np.flatnonzero((named >= 0) & (named < len(self.config.include)))
@@ -117,7 +130,11 @@ class Summary:
             self.pool.hold(batch.sets(included, set_hashes, self.pool.weights), included=True)
             self.check_named(ended=False)
         self.pool.absorb(batch, set_hashes, free)
-        return free, included
+        if self.weight_column:
+            self.weight_column = self.weight_column.fitted(self.pool, self.universe)
+        self._members += len(batch.keys)
+        if self._members > _UNIVERSE_TRIAL and self.universe is not None and self.config.weights is None:
+            self.universe = None if len(self.universe) > _UNIVERSE_SLACK * self.pool.rough_bound else self.universe
 
     def note_elements(self, keys: Keys) -> None:
         most = min(_MOST_ELEMENTS, self.config.memory_or_default // _BYTES_PER_ELEMENT)
@@ -195,6 +212,8 @@ class Summary:
             if self.found[at]:
                 raise InputError(f"{option}: several files have a set {label}; name one as FILE:LINE")
             raise InputError(f"{option}: no set in the stream has the id {label}")
+        for at in np.flatnonzero(~self.groups_met)[: ended and not self.partial]:
+            raise InputError(f"--group-limit: there is no group {quoted(self.config.group_limits[at].group)}")
 
     def warn_of_unchecked_ids(self) -> None:
         if self.ids.level:
@@ -257,9 +276,11 @@ class Summary:
         if self.universe is not None and other.universe is not None:
             both.universe = Index(self.universe.keys)
             both.note_elements(other.universe.keys)
-        both.found = self.found + other.found
+        both.found, both.groups_met = self.found + other.found, self.groups_met | other.groups_met
         both.check_named(ended=False)
         both.pool = self.pool.merged(other.pool)
+        if self.weight_column and other.weight_column:
+            both.weight_column = self.weight_column.combined(other.weight_column).fitted(both.pool, both.universe)
         return both
 
     def merged(self, other: "Summary") -> "Summary":
@@ -271,6 +292,8 @@ class Summary:
                 what = shard.name or f"a run of {shard.sets:,} sets"
                 what += f", whose sets are those of {twin.name}" if twin.name not in ("", shard.name) else ""
                 raise InputError(f"both sketches have read {what}; merge each shard once")
+        _check_not_cut_short(self, other)
+        _check_not_cut_short(other, self)
         entries = [(side, *entry) for side, own in enumerate((self, other)) for entry in own.shards.items()]
         entries.sort(key=lambda entry: (entry[2].name, entry[2].fingerprint))
         sides = []
@@ -288,6 +311,14 @@ class Summary:
             for at in np.flatnonzero(keys == np.uint64(key))[:1]:
                 return f"the id {quoted(names[at])}"
         return f"the id of {otherwise}"
+
+
+def _check_not_cut_short(one: Summary, other: Summary) -> None:
+    """A file that was read in part has another fingerprint than the whole, so only its name can give it away."""
+    cut_short = {shard.name for shard in one.shards.values() if shard.name and shard.sets and shard.partial}
+    for shard in other.shards.values():
+        if shard.sets and shard.name in cut_short:
+            raise InputError(f"both sketches have read {shard.name}, one of them only in part; leave that one out")
 
 
 def _note_unnormalized(old: Summary, new: Summary) -> None:

@@ -6,15 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Floats, Ints, Longs
-from uniqcover.base.jit import inline, lean
-from uniqcover.core.objective import UNIQUE, Objective
-from uniqcover.stream.data.index import Index
-from uniqcover.stream.data.scanner import Keys
-from uniqcover.stream.data.sets import Sets, gather
-from uniqcover.stream.data.weights import Weights
+from uniqcover.base.jit import inline, inner, lean, rare
+from uniqcover.core.objective import Objective
+from uniqcover.stream.data.matrix import Entries
+from uniqcover.stream.duals.relaxation import Relaxation
 
-_LEAST_SWEEPS, _MOST_SWEEPS, _MOST_VISITS, _VISITS_PER_SET = 8, 50, 10**6, 10
-"""Annealing makes the sweeps that these visits to members allow, or none if too few. More slow every compaction."""
+_SPARE_SLOTS = 8
+"""Under a budget there are this many slots more than twice the sets in use."""
 _DESCENT_SWEEPS = 3
 """Later sweeps of a descent seldom gain enough for their time."""
 _TEMPERATURE, _COOLING = 0.1, 4
@@ -40,27 +38,47 @@ class _Slots(NamedTuple):
     add_gain: Floats
     drop_gain: Floats
     """The objective's gains by an element's count. Both are 0 beyond `_MOST_OWNERS`."""
+    costs: Floats
+    groups: Longs
+    """For each slot, its set's cost, and the number of the key of its group or -1."""
+    money: Floats
+    """The budget, which may be infinite, and what a unit of cost takes off a gain."""
+
+
+class _Rows(NamedTuple):
+    offsets: Longs
+    members: Ints
+    amounts: Floats
+    costs: Floats
+    caps: Longs
 
 
 class SwapState:
-    """A choice among ``sets``, beginning with the rows ``start``. The rows ``fixed`` never leave it."""
+    """A choice among the sets of a relaxation, with those of the rows ``start`` that the limits allow.
 
-    def __init__(
-        self, sets: Sets, weights: Weights, k: int, start: Longs, fixed: Longs, objective: Objective = UNIQUE
-    ) -> None:
-        assert objective.depth <= _MOST_OWNERS
-        self._objective, counts = objective, np.arange(_MOST_OWNERS + 1)
-        self._sets, self._weights, self._index = sets, weights, Index()
-        self._members, self._amounts = self._index.add(sets.keys), weights.of(sets.keys)
-        slots, n = min(k, len(sets) + 1), len(self._index) + 1  # The last element stands for every other one.
+    It only steers the pool. It takes a list of credits for its first, and does not see to the least of a group.
+    """
+
+    def __init__(self, relaxation: Relaxation, start: Longs) -> None:
+        config, entries, fixed = relaxation.config, relaxation.entries, np.flatnonzero(relaxation.sets.fixed)
+        self._objective, self._weight = Objective(config.objective.shares[: _MOST_OWNERS + 1]), relaxation.keys.weight
+        self._rows, self._sizes = _rows_of(entries, relaxation.sets.members), entries.sizes
+        rows = np.concatenate([fixed, start[~relaxation.sets.fixed[start]]])
+        slots = min(config.k, len(entries) + 1)
+        if config.budget is not None:  # Each slot takes time, and few may be needed.
+            slots = min(slots, _SPARE_SLOTS + 2 * max(len(rows), int(relaxation.sets.shares.sum())))
+        n, counts = len(self._weight) + 1, np.arange(_MOST_OWNERS + 1)  # The last element stands for every other one.
         self._slots = _Slots(
             *(np.full(slots, -1), np.zeros(slots), np.zeros(slots), np.zeros(2 * slots + 1, np.int64)),
             *(np.zeros(n, np.int32), np.zeros(n, np.int32), np.zeros(n, np.int64)),
-            *(objective.add_gain(counts).astype(np.float64), objective.drop_gain(counts).astype(np.float64)),
+            add_gain=self._objective.add_gain(counts) / self._objective.denominator,
+            drop_gain=self._objective.drop_gain(counts) / self._objective.denominator,
+            costs=np.zeros(slots),
+            groups=np.full(slots, -1),
+            money=np.array([math.inf if config.budget is None else config.budget, 0], np.float64),
         )
         self._slots.loss[: len(fixed)] = math.inf
-        rows = np.concatenate([fixed, np.setdiff1d(start, fixed)])[:slots]
-        _fill_slots(sets.offsets, self._members, self._amounts, self._slots, rows)
+        _fill_slots(self._rows, self._slots, rows[:slots], len(fixed))
 
     @property
     def rows(self) -> Longs:
@@ -68,44 +86,45 @@ class SwapState:
 
     @property
     def value(self) -> float:
-        worth = self._objective.worth(self._slots.counts[:-1])
-        return float((self._weights.dense(self._index.keys) * worth)[worth != 0].sum())
+        held = np.flatnonzero(self._slots.counts[:-1])
+        worth = self._objective.worth(self._slots.counts[held])
+        return float((self._weight[held] * worth).sum()) / self._objective.denominator
 
     @property
     def losses(self) -> Floats:
         return self._slots.loss
 
-    def improve(self, order: Longs, allowance: Floats) -> int:
-        """Try each row of ``order``, and make its best swap if that loses less than its ``allowance``. Counts swaps."""
-        chosen = np.zeros(len(self._sets), np.bool_)
-        chosen[self.rows] = True
-        return _sweep(self._sets.offsets, self._members, self._amounts, self._slots, chosen, order, allowance)
+    def charge(self, per_cost: float) -> None:
+        """From now on a swap's gain is less by this for each unit of cost that it adds."""
+        self._slots.money[1] = per_cost
 
-    def gains(self, offsets: Longs, keys: Keys, rows: Longs) -> tuple[Floats, Longs]:
-        """For some rows of any sets: what the best swap for each would gain, and which slot it would take."""
-        offsets, keys = gather(offsets, keys, rows)
-        gains, slots = np.empty(len(rows)), np.empty(len(rows), np.int64)
-        _price_all(offsets, self._index.find(keys), self._weights.of(keys), self._slots, gains, slots)
+    def descend(self, order: Longs) -> None:
+        """Make the best swap for each row of ``order`` that gains, a few times over."""
+        for _ in range(_DESCENT_SWEEPS):
+            if not self._sweep(order, np.zeros(len(order))):
+                break
+
+    def anneal(self, among: Longs, sweeps: int, rng: np.random.Generator) -> None:
+        """Swap rows in at random, at first also for a loss."""
+        part = self.value / max(1, len(self.rows))
+        for temperature in np.geomspace(_TEMPERATURE, _TEMPERATURE / _COOLING, sweeps) * part:
+            self._sweep(rng.permutation(among), rng.exponential(temperature, len(among)))
+
+    def gains(self, entries: Entries, members: Ints) -> tuple[Floats, Longs]:
+        """For any sets: what the best swap for each would gain, and which slot it would take."""
+        gains, slots = np.empty(len(entries)), np.empty(len(entries), np.int64)
+        _price_all(_rows_of(entries, members), self._slots, gains, slots)
         return gains, slots
 
+    def _sweep(self, order: Longs, allowance: Floats) -> int:
+        """Try each row of ``order``, and make its best swap if that loses less than its ``allowance``. Counts swaps."""
+        chosen = np.zeros(len(self._sizes), np.bool_)
+        chosen[self.rows] = True
+        return _sweep(self._rows, self._slots, chosen, order, allowance)
 
-def improved(sets: Sets, weights: Weights, k: int, start: Longs, fixed: Longs, anneal: bool) -> Longs:
-    """The rows of a choice at least as good as ``start``: by descent, and by annealing if the sets are small."""
-    answer, order = SwapState(sets, weights, k, start, fixed), sets.ranking()
 
-    def descended() -> tuple[float, Longs]:
-        for _ in range(_DESCENT_SWEEPS):
-            if not answer.improve(order, np.zeros(len(sets))):
-                break
-        return answer.value, answer.rows
-
-    first, sweeps = descended(), min(_MOST_SWEEPS, _MOST_VISITS // (len(sets.keys) + _VISITS_PER_SET * len(sets) + 1))
-    if sweeps < _LEAST_SWEEPS or not anneal:
-        return first[1]
-    rng = np.random.default_rng(int(sets.set_hashes.sum()))
-    for temperature in np.geomspace(_TEMPERATURE, _TEMPERATURE / _COOLING, sweeps) * first[0] / max(1, len(first[1])):
-        answer.improve(rng.permutation(len(sets)), rng.exponential(temperature, len(sets)))
-    return max(first, descended(), key=lambda found: found[0])[1]
+def _rows_of(entries: Entries, members: Ints) -> _Rows:
+    return _Rows(entries.offsets, members, entries.amounts, entries.sets.costs, entries.caps)
 
 
 @inline
@@ -126,25 +145,38 @@ def _charge(slots: _Slots, element: int, amount: float) -> None:
         slots.loss[second] -= slots.drop_gain[2] * amount
 
 
-@lean
-def _move(offsets: Longs, members: Ints, amounts: Floats, slots: _Slots, slot: int, row: int, step: int) -> None:
+@inner
+def _group(rows: _Rows, row: int) -> int:
+    return rows.members[rows.offsets[row + 1] - 1] if rows.caps[row] else -1
+
+
+@inner
+def _group_is_full(rows: _Rows, slots: _Slots, row: int) -> bool:
+    return rows.caps[row] > 0 and slots.counts[_group(rows, row)] >= rows.caps[row]
+
+
+@rare
+def _move(rows: _Rows, slots: _Slots, slot: int, row: int, step: int) -> None:
     """Insert a row (``step`` 1) or remove it (-1)."""
-    for at in range(offsets[row], offsets[row + 1]):
-        element, amount = members[at], amounts[at] if len(amounts) else 1.0
+    for at in range(rows.offsets[row], rows.offsets[row + 1]):
+        element, amount = rows.members[at], rows.amounts[at] if len(rows.amounts) else 1.0
         _charge(slots, element, -amount)
         slots.counts[element] += step
         slots.sums[element] += step * slot
         slots.squares[element] += step * slot * slot
         _charge(slots, element, amount)
-    slots.rows[slot] = row
+    slots.rows[slot], slots.costs[slot], slots.groups[slot] = row, rows.costs[row], _group(rows, row)
     if step < 0:
-        slots.rows[slot], slots.loss[slot] = -1, 0.0
+        slots.rows[slot], slots.loss[slot], slots.costs[slot], slots.groups[slot] = -1, 0.0, 0.0, -1
 
 
 @lean
-def _fill_slots(offsets: Longs, members: Ints, amounts: Floats, slots: _Slots, rows: Longs) -> None:
-    for slot, row in enumerate(rows):
-        _move(offsets, members, amounts, slots, slot, row, np.int64(1))  # type: ignore[arg-type]
+def _fill_slots(rows: _Rows, slots: _Slots, wanted: Longs, n_fixed: int) -> None:
+    spent = 0.0
+    for slot, row in enumerate(wanted):
+        if slot < n_fixed or (spent + rows.costs[row] <= slots.money[0] and not _group_is_full(rows, slots, row)):
+            _move(rows, slots, slot, row, np.int64(1))  # type: ignore[arg-type]
+            spent += rows.costs[row]
 
 
 @inline
@@ -165,12 +197,26 @@ def _relieve(slots: _Slots, slot: int, amount: float, touched: int) -> int:
     return touched
 
 
-@lean
-def _best_swap(members: Ints, amounts: Floats, start: int, stop: int, slots: _Slots, weakest: int) -> tuple[float, int]:
-    """The gain and the slot of the best swap with the weakest slot or with one that the set overlaps."""
+@inner
+def _best_allowed(rows: _Rows, slots: _Slots, row: int) -> tuple[float, int]:
+    """Among all slots, the best that a set may take within the budget and the limit of its group."""
+    spare, full, best, taken = slots.money[0], _group_is_full(rows, slots, row), -math.inf, 0
+    for cost in slots.costs:
+        spare -= cost
+    for slot in range(len(slots.rows)):
+        dearer = rows.costs[row] - slots.costs[slot]
+        gain = slots.relief[slot] - slots.loss[slot] - slots.money[1] * dearer
+        if gain > best and dearer <= spare and (not full or slots.groups[slot] == _group(rows, row)):
+            best, taken = gain, slot
+    return best, taken
+
+
+@inner
+def _best_swap(rows: _Rows, slots: _Slots, row: int, weakest: int) -> tuple[float, int]:
+    """The gain and the slot of a set's best swap. Mostly only the weakest slot and those that it overlaps can be it."""
     added, touched = 0.0, _relieve(slots, weakest, 0.0, 0)
-    for at in range(start, stop):
-        element, amount = members[at], amounts[at] if len(amounts) else 1.0
+    for at in range(np.uint64(rows.offsets[row]), np.uint64(rows.offsets[row + 1])):
+        element, amount = rows.members[at], rows.amounts[at] if len(rows.amounts) else 1.0
         count = slots.counts[element]
         if count > _MOST_OWNERS:
             continue
@@ -183,33 +229,34 @@ def _best_swap(members: Ints, amounts: Floats, start: int, stop: int, slots: _Sl
                 first, second = _owners(slots, element)
                 touched = _relieve(slots, second, relief, _relieve(slots, first, relief, touched))
     best, taken = -math.inf, weakest
+    any_slot = slots.money[0] < math.inf or slots.relief[weakest] < 0 or _group_is_full(rows, slots, row)
+    if any_slot:
+        best, taken = _best_allowed(rows, slots, row)
     for slot in slots.touched[:touched]:
-        if slots.relief[slot] - slots.loss[slot] > best:
+        if not any_slot and slots.relief[slot] - slots.loss[slot] > best:
             best, taken = slots.relief[slot] - slots.loss[slot], slot
         slots.relief[slot], slots.touched[len(slots.rows) + 1 + slot] = 0.0, 0
     return added + best, taken
 
 
 @lean
-def _price_all(offsets: Longs, members: Ints, amounts: Floats, slots: _Slots, gains: Floats, taken: Longs) -> None:
+def _price_all(rows: _Rows, slots: _Slots, gains: Floats, taken: Longs) -> None:
     weakest = _weakest(slots)
     for row in range(len(gains)):
-        gains[row], taken[row] = _best_swap(members, amounts, offsets[row], offsets[row + 1], slots, weakest)
+        gains[row], taken[row] = _best_swap(rows, slots, row, weakest)
 
 
 @lean
-def _sweep(
-    offsets: Longs, members: Ints, amounts: Floats, slots: _Slots, chosen: Flags, order: Longs, allowance: Floats
-) -> int:
+def _sweep(rows: _Rows, slots: _Slots, chosen: Flags, order: Longs, allowance: Floats) -> int:
     weakest, swaps = _weakest(slots), 0
     for at, row in enumerate(order):
         if chosen[row]:
             continue
-        gain, slot = _best_swap(members, amounts, offsets[row], offsets[row + 1], slots, weakest)
+        gain, slot = _best_swap(rows, slots, row, weakest)
         if gain > -allowance[at]:
             if slots.rows[slot] >= 0:
                 chosen[slots.rows[slot]] = False
-                _move(offsets, members, amounts, slots, slot, slots.rows[slot], np.int64(-1))  # type: ignore[arg-type]
-            _move(offsets, members, amounts, slots, slot, row, np.int64(1))  # type: ignore[arg-type]
+                _move(rows, slots, slot, slots.rows[slot], np.int64(-1))  # type: ignore[arg-type]
+            _move(rows, slots, slot, row, np.int64(1))  # type: ignore[arg-type]
             chosen[row], weakest, swaps = True, _weakest(slots), swaps + 1
     return swaps
