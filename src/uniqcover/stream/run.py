@@ -127,7 +127,7 @@ class StreamRun:
         began = time.perf_counter()
         with interrupts.watched():
             with self._opened(whole_number(passes, "passes", 1)) as stream:
-                pass_, summary = self._first_pass(stream, shard=False)
+                pass_, summary = self._first_pass(stream, shard=False, again=passes > 1)
                 best = refined(_solved(summary, settings, began), summary, stream, pass_, passes, settings, began)
                 self.passes, self.solution = stream.passes, best
             return partial_result(best.result(self.config.method, began), summary)
@@ -141,7 +141,7 @@ class StreamRun:
         executor: dict[str, Any] = {"workers": self.workers, "scheduler": self.scheduler}
         return open_source(self.source, method=self.config.method, passes=passes, reading=self.reading, **executor)
 
-    def _first_pass(self, stream: Any, *, shard: bool) -> tuple[Any, "Summary"]:
+    def _first_pass(self, stream: Any, *, shard: bool, again: bool = False) -> tuple[Any, "Summary"]:
         from uniqcover.stream.passes.kinds import Pass
 
         first, options = stream.files[0], self.options
@@ -152,13 +152,16 @@ class StreamRun:
         weights = self.weights
         if weights is None and isinstance(self.source, Instance) and self.source.weights is not None:
             weights = dict(zip(self.source.element_ids, self.source.weights.tolist(), strict=True))
-        pass_ = Pass(*with_weights(self.config, weights, self.options, folded=bool(first.name)), options)
+        config, table = with_weights(self.config, weights, self.options, folded=bool(first.name))
+        pass_ = Pass(config, table, options, fingerprinted=shard or again)
         result = stream.first(pass_)
         with interrupts.deferred():
             summary = self.summary = result.summary.finished()
             self.description, self.passes = stream.description, 1
             if not stream.ids_checked:
                 summary.warn_of_unchecked_ids()
+            if summary.weight_column:
+                summary.weight_column.report(summary.pool)
             if self.weights is not None and summary.matches is not None:
                 summary.matches.report(pass_.weights, summary.universe, shard=shard or summary.partial)
         return pass_, summary
