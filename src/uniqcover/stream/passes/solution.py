@@ -38,6 +38,8 @@ from uniqcover.stream.sketches.summary import Summary
 
 _EFFORT = 0.3
 """The work of all threads together on a pool that is not the whole stream, as a share of one thread's in `solve`."""
+_QUICK_MEMBERS = 20_000
+"""In a larger pool a short search with stand-ins seldom gets past the Lagrangian bound, and is left out."""
 _LAST_BOUND_EFFORT = 3
 """How many times the usual work the Lagrangian bound gets in the last of several passes."""
 _BOUND_SHARE = 0.2
@@ -128,7 +130,9 @@ def solve_summary(
     summary.check_named()
     pool, offset = summary.pool, time.perf_counter() - began
     factor, certain = 2**pool.level, min(plain_bound(summary), ceiling)
-    reached = pool.value_of(pool.answer) if isinstance(pool, MixedPool) and not pool.level else 0.0
+    reached = 0.0
+    if isinstance(pool, MixedPool) and not pool.level:
+        pool, reached = pool.caught_up()
     if isinstance(pool, MixedPool) and pool.dropped and not pool.level and reached < certain:
         certain = min(
             certain,
@@ -189,12 +193,18 @@ def _searched(
         return found, past_rounding(found.upper_bound)
     bound = math.inf if config.has_demands else with_dropped(pool, found.upper_bound)
     stand_ins = stand_in_sizes(pool)
-    may_gain = pool.level or max(found.value, stand_ins.sum()) < certain
+    has_floors = isinstance(pool, MixedPool) and any(pool.floors)
+    in_time = last or not has_floors or len(pool.held.keys) < _QUICK_MEMBERS or _is_asked_for(settings)
+    may_gain = pool.level or (in_time and max(found.value, stand_ins.sum()) < certain)
     if config.has_k and len(stand_ins) and may_gain and not found.interrupted:
         wider = engine.run_auto(pool_problem(pool, stand_ins), outer, np.array(found.selected, np.int64))
         bound = min(bound, sum_up((), is_whole_valued(pool), past_rounding(wider.upper_bound)))
         found = replace(found, interrupted=wider.interrupted)
     return found, bound
+
+
+def _is_asked_for(settings: Settings) -> bool:
+    return settings.time_limit is not None or settings.gap is not None
 
 
 def _settings(settings: Settings, pool: Pool, last: bool) -> tuple[Settings, Settings]:

@@ -39,14 +39,6 @@ class Scores(NamedTuple):
     def take(self, rows: Longs) -> "Scores":
         return Scores._make(column[rows] for column in self)
 
-    def order(self) -> Longs:
-        """The rows, most wanted first."""
-        orders = [np.argsort(-score, kind="stable") for score in (self.size, self.price, self.lot)]
-        places = np.full(len(self.size), math.inf)
-        for order, share in zip([*orders, _nearest(self.swap, self.slots)], _SHARES, strict=True):
-            places[order] = np.minimum(places[order], np.arange(len(order)) / share)
-        return np.argsort(places, kind="stable")
-
 
 class Guide:
     """The relaxation and the running answer as they stood at one compaction. It scores sets until the next.
@@ -68,7 +60,8 @@ class Guide:
         self.work, self.bound = len(entries.keys) * _SWAP_WORK, largest(entries.sizes, relaxation.config.k).sum()
         self._state = SwapState(relaxation, start)
         self._state.descend(np.argsort(-entries.sizes, kind="stable")[: self._candidates])
-        self.tight = self._state.value >= self.bound
+        config = relaxation.config
+        self.tight = self._state.value >= self.bound and config.budget is None and not config.has_demands
         if not self.tight:
             steps = _FIRST_STEPS if last is None or last.tight else _STEPS if thorough else _QUICK_STEPS
             relaxation.step(steps)
@@ -84,12 +77,24 @@ class Guide:
 
     def scores(self, entries: Entries, members: Ints | None = None) -> Scores:
         relaxation, config = self.relaxation, self.relaxation.config
-        members = relaxation.index.find(entries.keys) if members is None else members
         size = entries.sets.sizes
+        if self.tight:
+            return Scores(size, size, size, size, np.zeros(len(size), np.int64))
+        members = relaxation.index.find(entries.keys) if members is None else members
         if config.budget:
             size = size / (1 / config.k + entries.sets.costs / config.budget)
         lot = (entries.sets.set_hashes * self._salt).astype(np.float64)
         return Scores(size, relaxation.reduced(entries, members), lot, *self._state.gains(entries, members))
+
+    def order(self, scores: Scores) -> Longs:
+        """The rows, most wanted first."""
+        orders = [np.argsort(-score, kind="stable") for score in scores[: 1 if self.tight else 3]]
+        if self.tight:
+            return orders[0]
+        places = np.full(len(scores.size), math.inf)
+        for order, share in zip([*orders, _nearest(scores.swap, scores.slots)], _SHARES, strict=True):
+            places[order] = np.minimum(places[order], np.arange(len(order)) / share)
+        return np.argsort(places, kind="stable")
 
     def turned_away(self, scores: Scores) -> None:
         """From now on a set is wanted only if it beats all of these in one way. In swaps, it must do so in its slot."""
@@ -119,7 +124,7 @@ class Guide:
     def _improve(self, thorough: bool, rng: np.random.Generator) -> None:
         """Seek a better answer among the most wanted sets: by descent, and by annealing if there is time."""
         relaxation, entries = self.relaxation, self.relaxation.entries
-        among = self.scores(entries, relaxation.sets.members).order()[: self._candidates]
+        among = self.order(self.scores(entries, relaxation.sets.members))[: self._candidates]
         among, charge = np.union1d(among, self._state.rows), _CHARGE * relaxation.per_cost
         visits = int(np.diff(entries.offsets)[among].sum()) + _VISITS_PER_SET * len(among)
         sweeps = min(_MOST_SWEEPS, _ANNEAL_VISITS // (visits + 1))

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Floats, Longs
-from uniqcover.stream.data.config import BYTES_PER_MEMBER, SketchConfig
+from uniqcover.stream.data.config import BYTES_PER_MEMBER, NO_LIMIT, SketchConfig
 from uniqcover.stream.data.index import Index
 from uniqcover.stream.data.matrix import Entries
 from uniqcover.stream.data.scanner import Keys
@@ -35,6 +35,8 @@ _MOST_ROUNDS = 8
 """Compactions for one tier. After each, the new guide picks the best of the tier again."""
 _FIRST_WORK, _WORK_PER_KEY = 4 * 10**8, 4
 """Visits to members that thorough guides may take: at first, and for each key offered. More slow the pass."""
+_TIGHT_SETS_PER_K, _TIGHT_MEMBERS = 4, 2**14
+"""While the answer is the best possible, only so many sets stay, or as many as have so many members. More take time."""
 _BYTES_PER_MARK = 1024
 """One set is remembered, so that its twins can be passed over, for every so many bytes of the limit."""
 
@@ -54,11 +56,11 @@ class MixedPool(Pool):
         self.floors: tuple[Floors | None, ...] = (None,) * len(tariffs(config))
         self._guide: Guide | None = None
         self._seen: Index | None = None
-        self._overflowed, self._credit = False, float(_FIRST_WORK)
+        self._overflowed, self._credit, self._tight_capacity = False, float(_FIRST_WORK), NO_LIMIT
 
     @property
     def capacity(self) -> int:
-        return self.config.keep or default_capacity(self.config, len(self.answer))
+        return min(self._tight_capacity, self.config.keep or default_capacity(self.config, len(self.answer)))
 
     def limits(self) -> tuple[float, float]:
         whole = not (self.config.keep or self.dropped or self._overflowed)
@@ -81,7 +83,7 @@ class MixedPool(Pool):
         rows = self._new_rows(batch, set_hashes, rough, free)
         rows = rows[np.argsort(-rough[rows], kind="stable")]
         while len(rows):
-            tier = rows[: _TIER_POOLS * self.capacity]
+            tier = rows[: self.capacity * (1 if self._guide and self._guide.tight else _TIER_POOLS)]
             tier = tier[: 1 + np.searchsorted(np.cumsum(batch.offsets[tier + 1] - batch.offsets[tier]), _TIER_KEYS)]
             self._offer_tier(batch, np.sort(tier), set_hashes)
             rows = rows[len(tier) :]
@@ -112,26 +114,29 @@ class MixedPool(Pool):
         self._credit += _WORK_PER_KEY * len(tier.keys)
         entries = self.entries(tier := tier.sampled(self.level))
         outside = ~np.isin(tier.positions, self.collect().positions)
+
+        def enter(some: Longs) -> None:
+            some = np.sort(some)
+            self.hold(replace(tier.take(some), names=batch.names_of(rows[some])))
+            outside[some] = False
+
         for turn in itertools.count():
             wanted, (capacity, room) = self._wanted(entries, outside), self.limits()
             within_room = np.count_nonzero(np.cumsum(tier.footprints[wanted]) <= room - self.footprint)
             fitting = max(0, min(int(within_room), int(capacity - self.count)))
-            last = fitting == len(wanted) or turn >= (_MOST_ROUNDS if self._credit > 0 else 1)
-            forced = not fitting and len(wanted) and not turn  # The compaction then finds it room, or says why not.
-            entering = np.sort(wanted[: 1 if forced else fitting])
-            self.hold(replace(tier.take(entering), names=batch.names_of(rows[entering])))
-            outside[entering] = False
-            if last or not len(entering):
+            forced = len(wanted) and not fitting and (turn or not self.count)  # Compacting finds it room, or refuses.
+            enter(wanted[: 1 if forced else fitting])
+            last = turn >= (_MOST_ROUNDS if self._credit > 0 else 1)
+            if forced or not (last or fitting == len(wanted)):
+                level = self.level
+                self.compact(tier.positions)
+                outside[:] = ~np.isin(tier.positions, self.held.positions)
+                if self.level > level:
+                    entries = self.entries(tier := tier.sampled(self.level))
+            if last or fitting == len(wanted):
                 break
-            level = self.level
-            self.compact(tier.positions)
-            outside = ~np.isin(tier.positions, self.held.positions)
-            if self.level > level:
-                entries = self.entries(tier := tier.sampled(self.level))
         if self.config.has_demands:  # However short the time, these may be the only way to meet a demand.
-            entering = np.flatnonzero(outside & demands.cheapest(self, tier))
-            self.hold(replace(tier.take(entering), names=batch.names_of(rows[entering])))
-            outside[entering] = False
+            enter(np.flatnonzero(outside & demands.cheapest(self, tier)))
         self.drop(tier.where(outside))
 
     def _wanted(self, entries: Entries, outside: Flags) -> Longs:
@@ -141,7 +146,7 @@ class MixedPool(Pool):
             return rows[np.argsort(-entries.sets.sizes[rows], kind="stable")]
         scores = self._guide.scores(entries)
         rows = np.flatnonzero(outside & self._guide.wants(scores))
-        rows = rows[scores.take(rows).order()]
+        rows = rows[self._guide.order(scores.take(rows))]
         return _first_of_each([demands.best(self, entries.sets, scores.swap, outside), rows])
 
     def compact(self, returning: Longs = NO_POSITIONS) -> None:
@@ -164,8 +169,11 @@ class MixedPool(Pool):
         self._credit -= guide.work if self._credit > 0 else 0
         scores = guide.scores(relaxation.entries, relaxation.sets.members)
         needed = _first_of_each([fixed, cheapest, guide.answer, biggest])
-        order = _first_of_each([needed, demands.best(self, sets, scores.swap, ~relaxation.sets.fixed), scores.order()])
-        share = _STAYING_OF_KEEP if config.keep else _STAYING
+        order = _first_of_each([needed, demands.best(self, sets, scores.swap, ~relaxation.sets.fixed), guide.order(scores)])
+        share, self._tight_capacity = _STAYING_OF_KEEP if config.keep else _STAYING, NO_LIMIT
+        if guide.tight:
+            few = np.count_nonzero(np.cumsum(np.diff(sets.offsets)[order]) <= _TIGHT_MEMBERS)
+            self._tight_capacity = 2 * max(int(few), _TIGHT_SETS_PER_K * config.k)
         order = order[: max(int(self.capacity * share), min(len(needed), self.capacity), len(fixed) + len(cheapest))]
         room = np.where(np.arange(len(order)) < len(needed), config.room, config.room * share)
         staying = np.zeros(len(sets), np.bool_)
@@ -179,7 +187,8 @@ class MixedPool(Pool):
             return
         before = self.dropped
         super().drop(sets)
-        if self.level or self._guide is None:  # A sample's prices prove nothing.
+        # A sample's prices prove nothing, and no floor is of use while the sizes prove the answer.
+        if self.level or self._guide is None or self._guide.tight:
             self.floors = (None,) * len(self.floors)
             return
         entries, guide, kept = self.entries(sets), self._guide, []
@@ -211,6 +220,7 @@ class MixedPool(Pool):
         if len(pool.collect()) > pool.limits()[0] or pool.footprint > self.config.room:
             pool.compact()
         pool._guide = pool._seen = None
+        pool._tight_capacity = NO_LIMIT
         return pool
 
     def needed_level(self) -> int:
@@ -232,6 +242,18 @@ class MixedPool(Pool):
         """The value of the `feasible` choice that is made of some positions."""
         chosen = self.collect().take(self.feasible(self.held, positions))
         return SwapState(self.relaxed(chosen), np.arange(len(chosen))).value
+
+    def caught_up(self) -> tuple[Self, float]:
+        """A copy whose running answer has met the sets that came after the last compaction, and that answer's value."""
+        pool = self.only(sets := self.collect())
+        if not len(self.answer):
+            return pool, 0.0
+        rows = np.union1d(self.feasible(sets, self.answer), sets.ranking()[: _TIGHT_SETS_PER_K * self.config.k])
+        few = sets.take(rows)
+        state = SwapState(self.relaxed(few), self.feasible(few, self.answer))
+        state.descend(few.ranking())
+        pool.answer = few.positions[state.rows]
+        return pool, state.value
 
     def begin_with(self, earlier: Pool, answer: Longs) -> None:
         """Start a pass from the sets that an earlier one held."""
