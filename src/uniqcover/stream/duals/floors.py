@@ -25,7 +25,7 @@ from uniqcover.stream.duals.relaxation import Relaxation, most_cost
 
 _RUNGS_PER_DOUBLING = 3
 """The sketch file fixes this."""
-_RUNGS_BELOW = 5
+_RUNGS_BELOW = 3
 """How far the lowest lane may lie below the relaxation's threshold. Lower lanes seldom win, and cost the most time."""
 _LEAST_THRESHOLD = 1 / 16
 """Where the relaxation's threshold is near 0, this share of a set's part in the bound stands for it."""

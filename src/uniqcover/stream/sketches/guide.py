@@ -9,18 +9,20 @@ from uniqcover.base.arrays import Flags, Floats, Ints, Longs
 from uniqcover.stream.data.matrix import Entries
 from uniqcover.stream.data.sets import largest, turns
 from uniqcover.stream.duals.relaxation import Relaxation
-from uniqcover.stream.sketches.swaps import SwapState
+from uniqcover.stream.sketches.swaps import VISITS_PER_SET, SwapState, sweeps_within
 
 _SHARES = 0.4, 0.3, 0.03, 0.4
 """How fast the pool fills from the rankings by size, by reduced price, by lot and by swap. A set may lead several."""
-_FIRST_STEPS, _STEPS, _QUICK_STEPS = 50, 25, 4
-"""Steps on a new relaxation, on one that starts from the last, and when time is short."""
+_FIRST_STEPS, _STEPS, _LEAST_STEPS, _QUICK_STEPS = 50, 25, 12, 4
+"""Steps on a new relaxation, on one that starts from the last, on a large one, and when time is short."""
 _CANDIDATES, _CANDIDATES_PER_SLOT = 300, 6
 """The swap search looks at this many of the best sets. More find better answers and slow the pass."""
-_LEAST_SWEEPS, _MOST_SWEEPS, _ANNEAL_VISITS, _VISITS_PER_SET = 8, 50, 10**6, 10
-"""Annealing makes the sweeps that these visits to members allow, or none if too few. More slow every compaction."""
-_SWAP_WORK = 3
-"""What a swap's visit to a member takes, in visits of the relaxation."""
+_ANNEAL_VISITS, _RELAXATION_VISITS = 10**6, 10**7
+"""The most visits to members that annealing and the steps on the relaxation take. More slow every compaction."""
+_SWAP_WORK, _DESCENT_WORK = 3, 8
+"""What a swap's visit to a member takes in visits of the relaxation, and what descents take in sweeps."""
+_TOO_SMALL = 0.5
+"""No set is wanted that weighs under this share of what a place is worth, both in the answer and in the relaxation."""
 _TARGET_PACE = 0.3
 """How far the targets of the floors move toward each new relaxation. An average suits unseen sets better."""
 _CHARGE = 0.8
@@ -45,6 +47,7 @@ class Guide:
 
     Attributes:
         answer: The rows of the running answer among the sets of the relaxation.
+        too_small: The size up to which no set is wanted.
         bound: About what the relaxation proves.
         targets: The multipliers, averaged with those of earlier guides.
         tight: Whether the answer is worth as much as the k largest of them, so that only a larger set can be of use.
@@ -61,14 +64,18 @@ class Guide:
         self._state = SwapState(relaxation, start)
         self._state.descend(np.argsort(-entries.sizes, kind="stable")[: self._candidates])
         config = relaxation.config
-        self.tight = self._state.value >= self.bound and config.budget is None and not config.has_demands
+        by_size = config.budget is None and not config.has_demands
+        self.tight = by_size and self._state.value >= self.bound
         if not self.tight:
             steps = _FIRST_STEPS if last is None or last.tight else _STEPS if thorough else _QUICK_STEPS
-            relaxation.step(steps)
-            self.work += steps * (len(entries.keys) + _VISITS_PER_SET * len(entries))
+            visits = len(entries.keys) + VISITS_PER_SET * len(entries)
+            relaxation.step(steps := min(steps, max(_LEAST_STEPS, _RELAXATION_VISITS // visits)))
+            self.work += steps * visits
             self.bound = min(self.bound, relaxation.estimate())
             self._improve(thorough, np.random.default_rng([salt, int(entries.sets.set_hashes.sum())]))
-        self.answer = self._state.rows
+        self.answer, self.too_small = self._state.rows, 0.0
+        if by_size:
+            self.too_small = _TOO_SMALL * max(0.0, min(self._state.losses.min(), relaxation.per_set))
         self.targets: Floats = relaxation.keys.multipliers.copy()
         if last is not None:
             numbers = last.relaxation.index.find(relaxation.index.keys)
@@ -88,9 +95,9 @@ class Guide:
 
     def order(self, scores: Scores) -> Longs:
         """The rows, most wanted first."""
-        orders = [np.argsort(-score, kind="stable") for score in scores[: 1 if self.tight else 3]]
         if self.tight:
-            return orders[0]
+            return np.argsort(-scores.size, kind="stable")
+        orders = [np.argsort(-score, kind="stable") for score in scores[:3]]
         places = np.full(len(scores.size), math.inf)
         for order, share in zip([*orders, _nearest(scores.swap, scores.slots)], _SHARES, strict=True):
             places[order] = np.minimum(places[order], np.arange(len(order)) / share)
@@ -109,13 +116,14 @@ class Guide:
         if not self.tight:
             wanted |= (scores.price > self._bars[1]) | (scores.lot > self._bars[2])
             wanted |= scores.swap > self._swap_bars[np.minimum(scores.slots, len(self._swap_bars) - 1)]
-        return wanted
+        return wanted & (scores.size > self.too_small)
 
     @property
     def negligible(self) -> float:
         """The size up to which a set can be wanted only by lot. No swap gains more than it less a slot's loss."""
         by_swap = (self._swap_bars + np.minimum(self._state.losses, np.finfo(np.float64).max)).min()
-        return self._bars[0] if self.tight else min(self._bars[0], self._bars[1] + self.relaxation.per_set, by_swap)
+        least = self._bars[0] if self.tight else min(self._bars[0], self._bars[1] + self.relaxation.per_set, by_swap)
+        return max(least, self.too_small)
 
     @property
     def _candidates(self) -> int:
@@ -126,10 +134,9 @@ class Guide:
         relaxation, entries = self.relaxation, self.relaxation.entries
         among = self.order(self.scores(entries, relaxation.sets.members))[: self._candidates]
         among, charge = np.union1d(among, self._state.rows), _CHARGE * relaxation.per_cost
-        visits = int(np.diff(entries.offsets)[among].sum()) + _VISITS_PER_SET * len(among)
-        sweeps = min(_MOST_SWEEPS, _ANNEAL_VISITS // (visits + 1))
-        sweeps *= thorough and sweeps >= _LEAST_SWEEPS
-        self.work += _SWAP_WORK * visits * (sweeps + _LEAST_SWEEPS)
+        members = int(np.diff(entries.offsets)[among].sum())
+        sweeps = sweeps_within(_ANNEAL_VISITS, members, len(among)) * thorough
+        self.work += _SWAP_WORK * (members + VISITS_PER_SET * len(among)) * (sweeps + _DESCENT_WORK)
         self._state.descend(among)
         if sweeps or charge:
             other = SwapState(relaxation, self._state.rows)

@@ -99,9 +99,11 @@ class MixedPool(Pool):
         if config.budget is not None or config.groups is not None:
             allowed = (costs <= most_cost(config)) & (limits.most(groups) > 0)
             rows, costs, groups = rows[allowed], costs[allowed], groups[allowed]
-        self._overflowed |= self.count + len(rows) > self.limits()[0] or self._guide is not None
-        if not self._overflowed:
+        if not self._overflowed and self._guide is None and self.count + len(rows) <= self.limits()[0]:
             return rows
+        self._overflowed = True
+        if self.count > self.capacity:
+            self.compact()
         if self._seen is None or len(self._seen) > config.memory_or_default // _BYTES_PER_MARK + self.count:
             self._seen = Index(self.collect().marks)
         before, numbers = len(self._seen), self._seen.add(marks_of(set_hashes[rows], costs, groups))
@@ -168,8 +170,10 @@ class MixedPool(Pool):
         guide = self._guide = Guide(relaxation, start, self._guide, self._salt, self._credit > 0)
         self._credit -= guide.work if self._credit > 0 else 0
         scores = guide.scores(relaxation.entries, relaxation.sets.members)
+        wanted = guide.order(scores)
+        wanted = wanted[sets.sizes[wanted] > guide.too_small]
         needed = _first_of_each([fixed, cheapest, guide.answer, biggest])
-        order = _first_of_each([needed, demands.best(self, sets, scores.swap, ~relaxation.sets.fixed), guide.order(scores)])
+        order = _first_of_each([needed, demands.best(self, sets, scores.swap, ~relaxation.sets.fixed), wanted])
         share, self._tight_capacity = _STAYING_OF_KEEP if config.keep else _STAYING, NO_LIMIT
         if guide.tight:
             few = np.count_nonzero(np.cumsum(np.diff(sets.offsets)[order]) <= _TIGHT_MEMBERS)
@@ -242,18 +246,6 @@ class MixedPool(Pool):
         """The value of the `feasible` choice that is made of some positions."""
         chosen = self.collect().take(self.feasible(self.held, positions))
         return SwapState(self.relaxed(chosen), np.arange(len(chosen))).value
-
-    def caught_up(self) -> tuple[Self, float]:
-        """A copy whose running answer has met the sets that came after the last compaction, and that answer's value."""
-        pool = self.only(sets := self.collect())
-        if not len(self.answer):
-            return pool, 0.0
-        rows = np.union1d(self.feasible(sets, self.answer), sets.ranking()[: _TIGHT_SETS_PER_K * self.config.k])
-        few = sets.take(rows)
-        state = SwapState(self.relaxed(few), self.feasible(few, self.answer))
-        state.descend(few.ranking())
-        pool.answer = few.positions[state.rows]
-        return pool, state.value
 
     def begin_with(self, earlier: Pool, answer: Longs) -> None:
         """Start a pass from the sets that an earlier one held."""

@@ -13,6 +13,10 @@ from uniqcover.stream.duals.relaxation import Relaxation
 
 _SPARE_SLOTS = 8
 """Under a budget there are this many slots more than twice the sets in use."""
+VISITS_PER_SET = 10
+"""What a set takes besides its members, in visits to members."""
+_LEAST_SWEEPS, _MOST_SWEEPS = 8, 50
+"""Annealing with fewer sweeps is not worth beginning, and with more it seldom gains."""
 _DESCENT_SWEEPS = 3
 """Later sweeps of a descent seldom gain enough for their time."""
 _TEMPERATURE, _COOLING = 0.1, 4
@@ -121,6 +125,12 @@ class SwapState:
         chosen = np.zeros(len(self._sizes), np.bool_)
         chosen[self.rows] = True
         return _sweep(self._rows, self._slots, chosen, order, allowance)
+
+
+def sweeps_within(visits: int, members: int, sets: int) -> int:
+    """How many sweeps of annealing so many visits allow, or 0 if that is too few."""
+    sweeps = min(_MOST_SWEEPS, visits // (members + VISITS_PER_SET * sets + 1))
+    return sweeps if sweeps >= _LEAST_SWEEPS else 0
 
 
 def _rows_of(entries: Entries, members: Ints) -> _Rows:
