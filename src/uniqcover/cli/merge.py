@@ -1,5 +1,6 @@
 """``uniqcover merge``."""
 
+from dataclasses import dataclass
 from typing import Annotated
 
 import typer
@@ -7,15 +8,34 @@ import typer
 from uniqcover.cli.output import About, OutputOptions
 from uniqcover.cli.paths import check_distinct, check_output
 from uniqcover.cli.solving import progress_line
-from uniqcover.cli.streaming import PoolOptions, RefusedRules, held_line
+from uniqcover.cli.streaming import PoolOptions, RefusedRules, config_in_words, held_line
 from uniqcover.errors import InputError
 from uniqcover.io.source.opening import matches
+from uniqcover.stream.options import refuse_sketched
 
 Sketches = Annotated[
     list[str], typer.Argument(metavar="SKETCH...", show_default=False, help="Files made by `uniqcover sketch`.")
 ]
 Save = Annotated[str | None, typer.Option("--save", metavar="FILE", help="Save the merged sketch too.")]
-_GroupColumn = Annotated[str | None, typer.Option("--group-column", hidden=True)]
+
+
+@dataclass(frozen=True)
+class SketchedOptions:
+    """What the sketches were made with, declared so that it is refused with the reason and not as unknown flags."""
+
+    k: Annotated[str | None, typer.Option("-k", hidden=True)] = None
+    budget: Annotated[str | None, typer.Option("--budget", hidden=True)] = None
+    weights: Annotated[str | None, typer.Option("--weights", hidden=True)] = None
+    weight_column: Annotated[str | None, typer.Option("--weight-column", hidden=True)] = None
+    costs: Annotated[str | None, typer.Option("--costs", hidden=True)] = None
+    cost_column: Annotated[str | None, typer.Option("--cost-column", hidden=True)] = None
+    overlap_credit: Annotated[str | None, typer.Option("--overlap-credit", hidden=True)] = None
+    groups: Annotated[str | None, typer.Option("--groups", hidden=True)] = None
+    group_column: Annotated[str | None, typer.Option("--group-column", hidden=True)] = None
+    group_limit: Annotated[str | None, typer.Option("--group-limit", hidden=True)] = None
+    include: Annotated[str | None, typer.Option("--include", hidden=True)] = None
+    exclude: Annotated[str | None, typer.Option("--exclude", hidden=True)] = None
+    file_costs: Annotated[bool, typer.Option("--file-costs", hidden=True)] = False
 
 
 def merge(
@@ -23,18 +43,19 @@ def merge(
     solving: PoolOptions,
     out: OutputOptions,
     rules: RefusedRules,
+    sketched: SketchedOptions,
     save: Save = None,
-    group_column: _GroupColumn = None,
 ) -> None:
     """Combine sketches, and solve them as one stream.
 
-    A single sketch is solved as it is.
+    The limits, weights, costs and rules are those that the sketches were made with. A single sketch is solved as it is.
     """
-    from uniqcover.stream.passes.partial import partial_result, partial_settings
-    from uniqcover.stream.passes.solution import solve_sketch
+    from uniqcover.stream.data.terms import Terms
+    from uniqcover.stream.passes.answers import sketch_answer
     from uniqcover.stream.sketches import storage
+    from uniqcover.stream.sketches.merging import merged
 
-    rules.check(group_column)
+    refuse_sketched(vars(rules) | vars(sketched))
     solving.settings()
     paths = [path for pattern in sketches for path in matches(pattern)]
     out.check(paths)
@@ -45,7 +66,7 @@ def merge(
     for path in paths[1:]:
         other = storage.load(path)
         try:
-            summary = summary.merged(other.finished()).finished()
+            summary = merged(summary, other.finished()).finished()
         except InputError as error:
             raise InputError(
                 f"cannot merge {path} with {paths[0]}{' and the rest' * (len(paths) > 2)}: {error}"
@@ -53,8 +74,7 @@ def merge(
     if save is not None:
         storage.save(summary, save)
     with progress_line() as progress:
-        settings = partial_settings(solving.settings(summary.config.seed, progress), summary)
-        result, solution = solve_sketch(summary, settings, ids_checked=False)
-    result = partial_result(result, summary)
-    about = About(advice=solving.advice(result, summary, saved=True))
+        settings = solving.settings(summary.config.seed, progress)
+        result, solution = sketch_answer(summary, Terms(), settings, ids_checked=False)
+    about = About(limits=config_in_words(summary.config), advice=solving.advice(result, summary, saved=True))
     out.present(result, held_line(summary), solution.system(summary.pool.weights) if out.report else None, about)

@@ -1,5 +1,6 @@
 """The options that say what is asked: the objective, the limits and the rules."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any
@@ -10,12 +11,21 @@ from uniqcover.base.checks import whole_number
 from uniqcover.base.phrases import counted, figure
 from uniqcover.cli.ids import check_ids
 from uniqcover.cli.reading import option
-from uniqcover.cli.rule_values import OverlapCredit, exact_number, group_limit_for, parse_credits, parse_group_limits
+from uniqcover.cli.rule_values import (
+    Limit,
+    OverlapCredit,
+    exact_number,
+    group_limit_for,
+    parse_credits,
+    parse_group_limits,
+)
 from uniqcover.core.constraints import clash
 from uniqcover.core.objective import UNIQUE, Objective
 from uniqcover.core.problem import Problem
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice
+from uniqcover.io.attributes import check_one_source
+from uniqcover.io.options import Options
 from uniqcover.sites.system import SiteSystem
 
 _MOST_GROUPS_NAMED = 3
@@ -23,6 +33,23 @@ _MOST_GROUPS_NAMED = 3
 
 Include = Annotated[list[str] | None, option("--include", "ID", "A set that must be chosen. Repeat for more.")]
 Exclude = Annotated[list[str] | None, option("--exclude", "ID", "A set that must not be chosen. Repeat for more.")]
+Budget = Annotated[
+    float | None,
+    typer.Option("--budget", metavar="COST", parser=exact_number, help="The most that the chosen sets may cost."),
+]
+Groups = Annotated[
+    str | None, option("--groups", "FILE", "A table of set id and group. A set that is left out has none.")
+]
+GroupLimits = Annotated[
+    list[str] | None,
+    option(
+        "--group-limit",
+        "LIMIT",
+        "The most sets from each group as N, or from one as GROUP=N or GROUP=LEAST:MOST. Repeat for more. "
+        "Default: 1 from each.",
+    ),
+]
+UNUSED_COSTS = "the costs limit nothing without --budget"
 
 
 @dataclass(frozen=True)
@@ -30,10 +57,7 @@ class ProblemOptions:
     """The fields are keywords of `uniqcover.solve`, as they are typed."""
 
     k: Annotated[int | None, option("-k", "K", "The most sets to choose. Default: no limit.")] = None
-    budget: Annotated[
-        float | None,
-        typer.Option("--budget", metavar="COST", parser=exact_number, help="The most that the chosen sets may cost."),
-    ] = None
+    budget: Budget = None
     include: Include = None
     exclude: Exclude = None
     overlap_credit: OverlapCredit = None
@@ -41,18 +65,8 @@ class ProblemOptions:
     min_sets: Annotated[
         int | None, option("--min-sets", "N", "The fewest sets to choose. With the same -k, exactly k.")
     ] = None
-    groups: Annotated[
-        str | None, option("--groups", "FILE", "A table of set id and group. A set that is left out has none.")
-    ] = None
-    group_limit: Annotated[
-        list[str] | None,
-        option(
-            "--group-limit",
-            "LIMIT",
-            "The most sets from each group as N, or from one as GROUP=N or GROUP=LEAST:MOST. Repeat for more. "
-            "Default: 1 from each.",
-        ),
-    ] = None
+    groups: Groups = None
+    group_limit: GroupLimits = None
     conflicts: Annotated[
         str | None, option("--conflicts", "FILE", "A table of pairs of sets that may not both be chosen.")
     ] = None
@@ -80,8 +94,7 @@ class ProblemOptions:
             least = whole_number(self.min_sets, "--min-sets")
             if self.k is not None and least > self.k:
                 raise clash(f"at least {counted(least, 'set')} (--min-sets)", f"at most {counted(self.k, 'set')} (-k)")
-        if self.groups is not None and group_column is not None:
-            raise InputError("--groups and --group-column both give the groups; leave out one")
+        check_one_source(Options(group_column=group_column), groups=self.groups)
         if self.group_limit and self.groups is None and group_column is None:
             raise InputError("--group-limit needs each set's group; give --groups or --group-column")
         if self.top is not None:
@@ -125,7 +138,7 @@ class ProblemOptions:
         check_ids(system, include, "--include")
         check_ids(system, exclude, "--exclude")
         if system.costs is not None and self.budget is None:
-            notice("the costs limit nothing without --budget")
+            notice(UNUSED_COSTS)
         conflicts = None
         if self.files:
             from uniqcover.io.rule_files import RuleReader
@@ -146,19 +159,12 @@ class ProblemOptions:
 
     def in_words(self, noun: str = "set", group_column: str | None = None) -> str:
         """The limits and the rules that the answer and its bound hold under."""
-        limits = [_between(self.min_sets or 0, self.k, noun)]
-        if self.budget is not None:
-            limits.append(f"a budget of {figure(self.budget)}")
-        for ids, fate in ((self.include, "included"), (self.exclude, "excluded")):
-            if ids:
-                limits.append(f"{len(set(ids)):,} {fate}")
-        in_force = self.rules_in_force(group_column)
-        if "overlap_credit" in in_force:
-            limits.append(f"an overlap credit of {' then '.join(map(figure, self.objective.credits))}")
+        named = (self.include or [], self.exclude or [])
+        limits = limits_in_words(self.min_sets or 0, self.k, self.budget, *named, self.objective, noun)
         if self.disjoint:
             limits.append("no overlap")
-        if "groups" in in_force:
-            limits += self._groups_in_words(noun)
+        if "groups" in self.rules_in_force(group_column):
+            limits += groups_in_words(parse_group_limits(self.group_limit or ["1"]), noun)
         if self.conflicts is not None:
             limits.append("no conflicting pair")
         if self.top is not None:
@@ -166,15 +172,36 @@ class ProblemOptions:
             limits.append(f"the best {self.top:,}" + f" that differ in {counted(apart, noun)} or more" * (apart > 1))
         return ", ".join(limits)
 
-    def _groups_in_words(self, noun: str) -> list[str]:
-        named = parse_group_limits(self.group_limit or ["1"])
-        rest = named.pop(None, None)
-        words = [f"{_between(*limit, noun)} from {name}" for name, limit in named.items()]
-        if len(words) > _MOST_GROUPS_NAMED:
-            words = [f"limits on {len(words):,} groups"]
-        if rest is not None:
-            words.append(f"{_between(*rest, noun)} from each {'other ' * bool(named)}group")
-        return words
+
+def limits_in_words(
+    least: int,
+    k: int | None,
+    budget: float | None,
+    include: Sequence[Any],
+    exclude: Sequence[Any],
+    objective: Objective,
+    noun: str = "set",
+) -> list[str]:
+    limits = [_between(least, k, noun)]
+    if budget is not None:
+        limits.append(f"a budget of {figure(budget)}")
+    for ids, fate in ((include, "included"), (exclude, "excluded")):
+        if ids:
+            limits.append(f"{len(set(ids)):,} {fate}")
+    if objective != UNIQUE:
+        limits.append(f"an overlap credit of {' then '.join(map(figure, objective.credits))}")
+    return limits
+
+
+def groups_in_words(limits: Mapping[Any, Limit], noun: str = "set") -> list[str]:
+    """The limit under None is that of the groups that are not named."""
+    named = {name: limit for name, limit in limits.items() if name is not None}
+    words = [f"{_between(*limit, noun)} from {name}" for name, limit in named.items()]
+    if len(words) > _MOST_GROUPS_NAMED:
+        words = [f"limits on {len(words):,} groups"]
+    if None in limits:
+        words.append(f"{_between(*limits[None], noun)} from each {'other ' * bool(named)}group")
+    return words
 
 
 def _between(least: int, most: int | None, noun: str) -> str:

@@ -9,6 +9,7 @@ import typer
 from uniqcover.cli.terminal import status_line
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError
+from uniqcover.io.attributes import check_one_source
 from uniqcover.io.formats.registry import MODULES
 from uniqcover.io.options import Options
 
@@ -32,6 +33,10 @@ _Delimiter = Annotated[
 ]
 _Decimal = Annotated[str | None, option("--decimal", "MARK", "The decimal mark: point or comma. Default: detect.")]
 _Encoding = Annotated[str | None, option("--encoding", "NAME", "The text encoding, such as cp1252. Default: detect.")]
+WeightsFile = Annotated[
+    str | None, option("--weights", "FILE", "A table of element and weight. What is left out weighs 1.")
+]
+CostsFile = Annotated[str | None, option("--costs", "FILE", "A table of set id and cost. What is left out costs 1.")]
 
 
 @dataclass(frozen=True)
@@ -97,14 +102,8 @@ class ReadOptions:
 class AmountOptions:
     """Tables of weights and costs, kept apart from the sets."""
 
-    weights: Annotated[
-        str | None,
-        typer.Option("--weights", metavar="FILE", help="A table of element and weight. What is left out weighs 1."),
-    ] = None
-    costs: Annotated[
-        str | None,
-        typer.Option("--costs", metavar="FILE", help="A table of set id and cost. What is left out costs 1."),
-    ] = None
+    weights: WeightsFile = None
+    costs: CostsFile = None
 
     @property
     def files(self) -> list[str]:
@@ -135,9 +134,6 @@ def load_with_groups(
     if [file, *amounts.files, *rule_files].count("-") > 1:
         others = "groups or conflicts, or the start" if "-" in rule_files else "weights or costs"
         raise InputError(f"standard input can be read only once; name a file for the {others}")
-    if amounts.weights is not None and reading.weight_column is not None:
-        raise InputError("--weights and --weight-column both give the weights; leave out one")
-    if (amounts.costs is not None) + (reading.cost_column is not None) + reading.file_costs > 1:
-        raise InputError("give the costs one way only: --costs, --cost-column or --file-costs")
+    check_one_source(Options(**vars(reading)), amounts.weights, amounts.costs)
     system, groups = reading.read(file)
     return amounts.apply(system, reading.encoding, reading.decimal), groups

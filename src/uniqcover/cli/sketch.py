@@ -28,7 +28,7 @@ def sketch(
 
     Give every shard the same options, and name the files of different shards differently.
     """
-    rules.check(reading.group_column)
+    rules.check()
     run = options.run(files, reading)
     check_output(output, options.inputs(files))
     with watched(run, "no sketch was saved"), interrupts.watched():

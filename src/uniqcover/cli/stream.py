@@ -13,6 +13,7 @@ from uniqcover.cli.streaming import (
     RefusedRules,
     SketchOptions,
     chance_line,
+    config_in_words,
     held_line,
     watched,
 )
@@ -35,7 +36,7 @@ def stream(
 
     The upper bound holds for the whole stream, also for the sets that were not held.
     """
-    rules.check(reading.group_column)
+    rules.check()
     run = options.run(files, reading)
     out.check(options.inputs(files))
     with watched(run, "there is no answer") as progress:
@@ -43,5 +44,6 @@ def stream(
     assert run.summary is not None and run.solution is not None
     heading = "\n".join([run.description, held_line(run.summary, run.passes), *chance_line(result)])
     piped = any(file == "-" or (os.path.exists(file) and not os.path.isfile(file)) for file in files)
-    about = About(advice=solving.advice(result, run.summary, more_passes=not piped and run.passes >= passes))
+    advice = solving.advice(result, run.summary, more_passes=not piped and run.passes >= passes)
+    about = About(files[0] if len(files) == 1 else None, config_in_words(run.config), advice=advice)
     out.present(result, heading, run.solution.system(run.summary.pool.weights) if out.report else None, about)

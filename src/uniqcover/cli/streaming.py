@@ -10,16 +10,26 @@ import typer
 
 from uniqcover.base.phrases import counted, figure
 from uniqcover.cli.advice import advice
-from uniqcover.cli.problem import Exclude, Include
-from uniqcover.cli.reading import ReadOptions, option
-from uniqcover.cli.rule_values import parse_credits
+from uniqcover.cli.problem import (
+    UNUSED_COSTS,
+    Budget,
+    Exclude,
+    GroupLimits,
+    Groups,
+    Include,
+    groups_in_words,
+    limits_in_words,
+)
+from uniqcover.cli.reading import CostsFile, ReadOptions, WeightsFile, option
+from uniqcover.cli.rule_values import Limit, OverlapCredit, parse_credits, parse_group_limits
 from uniqcover.cli.solving import Gap, Seed
 from uniqcover.cli.terminal import on_terminal, remark, status_line
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, notice
 from uniqcover.result import Progress, Result, shown_bound
 from uniqcover.solver.settings import Settings
-from uniqcover.stream.data.config import METHODS, SketchConfig
-from uniqcover.stream.run import StreamRun, reading_options, refuse_rules, solver_threads
+from uniqcover.stream.data.config import METHODS, NO_LIMIT, SketchConfig
+from uniqcover.stream.options import reading_options, refuse_rules
+from uniqcover.stream.run import StreamRun, solver_threads
 
 if TYPE_CHECKING:
     from uniqcover.stream.sketches.summary import Summary
@@ -35,7 +45,8 @@ InputFiles = Annotated[
 class SketchOptions:
     """What to hold of the stream, and who reads it."""
 
-    k: Annotated[int, option("-k", "K", "The most sets to choose.")]
+    k: Annotated[int | None, option("-k", "K", "The most sets to choose. Give this, --budget or both.")] = None
+    budget: Budget = None
     method: Annotated[str, option("--method", "NAME", f"One of {', '.join(METHODS)}. Default: auto.")] = "auto"
     epsilon: Annotated[float, option("--epsilon", "E", "The error that a guarantee may make. Default: 0.1.")] = 0.1
     max_frequency: Annotated[
@@ -46,44 +57,54 @@ class SketchOptions:
         None
     )
     keep: Annotated[int | None, option("--keep", "N", "Hold at most N sets, in place of a limit on memory.")] = None
-    weights: Annotated[
-        str | None, option("--weights", "FILE", "A table of element and weight. What is left out weighs 1.")
-    ] = None
+    weights: WeightsFile = None
+    costs: CostsFile = None
     include: Include = None
     exclude: Exclude = None
+    overlap_credit: OverlapCredit = None
+    groups: Groups = None
+    group_limit: GroupLimits = None
     seed: Seed = 0
     workers: Annotated[int | None, option("--workers", "N", "Cores that read. Default: all, up to 8.")] = None
     scheduler: Annotated[str | None, option("--scheduler", "ADDRESS", "Read on this Dask cluster.")] = None
 
     def run(self, files: list[str], reading: ReadOptions) -> StreamRun:
         """The checked run, with nothing read yet."""
-        if self.weights == "-" and "-" in files:
-            raise InputError("standard input can be read only once; name a file for the weights")
-        others = ("weights", "workers", "scheduler")
-        config = SketchConfig.checked(**{name: value for name, value in vars(self).items() if name not in others})
-        return StreamRun(files, config, self.weights, reading_options(vars(reading)), self.workers, self.scheduler)
+        for name in ("weights", "costs", "groups"):
+            if getattr(self, name) == "-" and self.inputs(files).count("-") > 1:
+                raise InputError(f"standard input can be read only once; name a file for the {name}")
+        options, limits = reading_options(vars(reading)), parse_group_limits(self.group_limit or ())
+        as_typed = ("k", "budget", "method", "epsilon", "max_frequency", "memory", "keep", "include", "exclude", "seed")
+        config = SketchConfig.checked(
+            **{name: getattr(self, name) for name in as_typed},
+            overlap_credit=parse_credits(self.overlap_credit),
+            grouped=self.groups is not None or options.group_column is not None,
+            group_limit={name: limit for name, limit in limits.items() if name is not None} if limits else None,
+            other_groups=limits.get(None),
+        )
+        run = StreamRun(files, config, self.weights, options, self.workers, self.scheduler, self.costs, self.groups)
+        if self.budget is None and (self.costs is not None or options.cost_column is not None or options.file_costs):
+            notice(UNUSED_COSTS)
+        return run
 
     def inputs(self, files: list[str]) -> list[str]:
         """Every file that is read, so that no output replaces one."""
-        return [*files, *filter(None, [self.weights])]
+        return [*files, *filter(None, [self.weights, self.costs, self.groups])]
 
 
 @dataclass(frozen=True)
 class RefusedRules:
-    """The rules of `solve`, declared so that they are refused with the reason and not as unknown flags."""
+    """The other rules of `solve`, declared so that they are refused with the reason and not as unknown flags."""
 
-    overlap_credit: Annotated[str | None, typer.Option("--overlap-credit", hidden=True)] = None
     disjoint: Annotated[bool, typer.Option("--disjoint", hidden=True)] = False
     min_sets: Annotated[int | None, typer.Option("--min-sets", hidden=True)] = None
-    groups: Annotated[str | None, typer.Option("--groups", hidden=True)] = None
-    group_limit: Annotated[str | None, typer.Option("--group-limit", hidden=True)] = None
     conflicts: Annotated[str | None, typer.Option("--conflicts", hidden=True)] = None
     top: Annotated[int | None, typer.Option("--top", hidden=True)] = None
     min_difference: Annotated[int | None, typer.Option("--min-difference", hidden=True)] = None
     start: Annotated[str | None, typer.Option("--start", hidden=True)] = None
 
-    def check(self, group_column: str | None = None) -> None:
-        refuse_rules(vars(self) | {"overlap_credit": parse_credits(self.overlap_credit), "group_column": group_column})
+    def check(self) -> None:
+        refuse_rules(vars(self))
 
 
 @dataclass(frozen=True)
@@ -174,6 +195,18 @@ def held_line(summary: "Summary", passes: int = 1) -> str:
     others = f" and {counted(len(unread) - 1, 'other input')}" if len(unread) > 1 else ""
     rest = f"; not read to the end: {unread[0]}{others}" if unread else ""
     return f"{counted(summary.n_sets, 'set')} read{files}{times}; {len(summary.pool.held):,} held{sample}{rest}"
+
+
+def config_in_words(config: SketchConfig) -> str:
+    """The limits and the rules that a stream's answer and its bound hold under."""
+
+    def finite(limit: int) -> int | None:
+        return None if limit == NO_LIMIT else limit
+
+    groups: dict[Any, Limit] = {group: (least, finite(most)) for group, least, most in config.group_limits}
+    groups |= {} if config.group_most == NO_LIMIT else {None: (0, config.group_most)}
+    limits = limits_in_words(0, finite(config.k), config.budget, config.include, config.exclude, config.objective)
+    return ", ".join([*limits, *groups_in_words(groups)])
 
 
 def chance_line(result: Result) -> list[str]:

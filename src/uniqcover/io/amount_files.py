@@ -56,6 +56,11 @@ def amount_table(
     if labels is None and table.has_header and not any(map(is_usual_name, table.names)):
         # With no ids to compare, a first row whose number is spoilt looks just like this.
         notice(f"{table.name}: its first row was taken as a header; {table.listing()}")
+    if labels is None and table.has_header and is_usual_name(table.names[0]) and is_number(table.names[-1]):
+        notice(
+            f"{table.name}: its first row was taken as a header; if {quoted(table.names[0])} is "
+            f"{'an element' if kind == 'weight' else 'a set'}, put the header {_OWNER[kind]},{kind} above it"
+        )
     return table, table.text(ids, required=True), table.amounts(numbers, kind)
 
 

@@ -18,7 +18,7 @@ from uniqcover.io.amount_files import positions_among
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.columns import encode, filled, texts
-from uniqcover.io.tables.header import EDGE_NAMES, SET_NAMES, Record, is_usual_name, table_start
+from uniqcover.io.tables.header import EDGE_NAMES, SET_NAMES, is_usual_name, table_start
 from uniqcover.io.tables.loading import first_records, load_table
 from uniqcover.io.tables.numbers import is_number
 from uniqcover.io.tables.table import Table, name_key
@@ -45,25 +45,8 @@ class RuleReader:
 
     def groups(self, path: str | os.PathLike[str]) -> dict[Any, str]:
         """The group of each set that has one, from a row for each set."""
-        table = self._table(path, "group")
-        if not len(table):
-            raise InputError(f"{table.name} holds no groups; each row needs a set's id and its group")
-        places, named = _data_columns(table), table.find(*_GROUP_NAMES)
-        if named is not None and len(places) > 2:
-            owner = table.find(*SET_NAMES, "id", "site", "site id")
-            others = [place for place in places if place != named]
-            others = [place for place in others if self._holds_ids(table, place, numbers=place == others[0])]
-            places = [*(others if owner is None else [owner]), named]
-        if len(places) != 2:
-            raise InputError(
-                f"{table.name}: a table of groups needs two columns, a set's id and its group, or columns called "
-                f"set and group; {table.listing()}"
-            )
-        if named is None:
-            swapped = not self._holds_ids(table, places[0]) and self._holds_ids(table, places[1], numbers=False)
-        else:
-            swapped = named == places[0]
-        ids, groups = places[::-1] if swapped else places
+        table = _table(path, "group", self.encoding, self._has_header)
+        ids, groups = _group_columns(table, self._holds_ids)
         positions, spellings = self._sets(table, ids)
         found = groups_in(table, groups, positions, self.system.set_ids)
         spelled = dict(zip(self.system.set_ids.take(positions), spellings, strict=True))
@@ -71,7 +54,7 @@ class RuleReader:
 
     def conflicts(self, path: str | os.PathLike[str]) -> list[tuple[Any, Any]]:
         """The pairs of sets, from a row for each pair."""
-        table = self._table(path, "conflict")
+        table = _table(path, "conflict", self.encoding, self._has_header)
         if not len(table):
             notice(f"{table.name} holds no conflicts")
             return []
@@ -93,20 +76,8 @@ class RuleReader:
             )
         return list(zip(left_ids, right_ids, strict=True))
 
-    def _table(self, path: str | os.PathLike[str], kind: str) -> Table:
-        options = Options(encoding=self.encoding)
-        with Source(path, encoding=self.encoding, whole=True, beside=True) as source:
-            if source.container == "workbook":
-                open_sheet(source, options, usual=kind)
-            if source.container != "parquet":
-                options = replace(options, header=self._has_header(source.name, first_records(source, options)))
-            return load_table(source, options, assume_header=False)
-
-    def _has_header(self, name: str, top: list[Record]) -> bool:
+    def _has_header(self, name: str, rows: list[list[str]]) -> bool:
         """A first row that may be data with a mistyped id is kept, to be refused, or else is dropped with a notice."""
-        rows = [cells for _, cells in top[table_start(top) :]]
-        if not rows:
-            return False
         first, below = rows[0], rows[1:]
         cells = list(filter(None, first))
         if self._any_known(cells) or all(map(is_number, cells)):
@@ -116,10 +87,10 @@ class RuleReader:
             return True
         if not {cell.casefold() for cell in cells}.isdisjoint(str(label).casefold() for label in self.system.set_ids):
             return False
-        if any(cell and [cell] == row[place : place + 1] for row in below for place, cell in enumerate(first[:3])):
+        if _repeats(first, below):
             return False
         if keys.isdisjoint(map(name_key, _GROUP_NAMES)):
-            notice(f"{name}: its first row, {quoted(', '.join(cells))}, names no set and was taken as the header")
+            notice(_taken_as_header(name, cells))
         return True
 
     def _any_known(self, cells: list[str]) -> bool:
@@ -143,6 +114,78 @@ class RuleReader:
         for code in named:
             labels[code] = cells[code]
         return positions[codes], [labels[code] for code in codes.tolist()]
+
+
+def group_table(path: str | os.PathLike[str], encoding: str | None) -> tuple[Table, Any, Any, str | None]:
+    """A table of groups for sets that are not known yet: the table, its ids and its groups as Arrow text, and a notice.
+
+    With a notice, which may be empty, the first row is a header unless it turns out to name a set.
+    """
+    doubt = None
+
+    def has_header(name: str, rows: list[list[str]]) -> bool:
+        nonlocal doubt
+        first, cells = rows[0], list(filter(None, rows[0]))
+        if all(map(is_number, cells)) or _repeats(first, rows[1:]):
+            return False
+        if len(first) > 2 or not set(map(name_key, cells)).isdisjoint(map(name_key, _GROUP_NAMES)) or not first[0]:
+            return True
+        doubt = "" if all(map(_is_heading, cells)) else _taken_as_header(name, cells)
+        return False
+
+    table = _table(path, "group", encoding, has_header)
+    ids, groups = _group_columns(table, lambda *_, **__: False)
+    cells = table.text(groups)
+    if not filled(cells).any():
+        raise InputError(f"{table.name}: column {table.label(groups)} is empty, so no set has a group")
+    remark_on_groups(table.name, list(Labels(encode(cells)[1])))
+    return table, table.text(ids, required=True), cells, doubt
+
+
+def _table(
+    path: str | os.PathLike[str], kind: str, encoding: str | None, has_header: Callable[[str, list[list[str]]], bool]
+) -> Table:
+    """``has_header`` is given the file's name and its first rows."""
+    options = Options(encoding=encoding)
+    with Source(path, encoding=encoding, whole=True, beside=True) as source:
+        if source.container == "workbook":
+            open_sheet(source, options, usual=kind)
+        if source.container != "parquet":
+            top = first_records(source, options)
+            rows = [cells for _, cells in top[table_start(top) :]]
+            options = replace(options, header=bool(rows) and has_header(source.name, rows))
+        return load_table(source, options, assume_header=False)
+
+
+def _repeats(first: list[str], below: list[list[str]]) -> bool:
+    """Whether a cell of the first row comes again in its column, as a heading would not."""
+    return any(cell and [cell] == row[place : place + 1] for row in below for place, cell in enumerate(first[:3]))
+
+
+def _taken_as_header(name: str, cells: list[str]) -> str:
+    return f"{name}: its first row, {quoted(', '.join(cells))}, names no set and was taken as the header"
+
+
+def _group_columns(table: Table, holds_ids: Callable[..., bool]) -> list[int]:
+    """The places of the ids and of the groups."""
+    if not len(table):
+        raise InputError(f"{table.name} holds no groups; each row needs a set's id and its group")
+    places, named = _data_columns(table), table.find(*_GROUP_NAMES)
+    if named is not None and len(places) > 2:
+        owner = table.find(*SET_NAMES, "id", "site", "site id")
+        others = [place for place in places if place != named]
+        others = [place for place in others if holds_ids(table, place, numbers=place == others[0])]
+        places = [*(others if owner is None else [owner]), named]
+    if len(places) != 2:
+        raise InputError(
+            f"{table.name}: a table of groups needs two columns, a set's id and its group, or columns called "
+            f"set and group; {table.listing()}"
+        )
+    if named is None:
+        swapped = not holds_ids(table, places[0]) and holds_ids(table, places[1], numbers=False)
+    else:
+        swapped = named == places[0]
+    return places[::-1] if swapped else places
 
 
 def groups_in(table: Table, place: int, owners: Any, set_ids: Labels) -> dict[Any, str]:

@@ -1,39 +1,31 @@
 """`solve_stream`: where a source, the options and the passes are put together."""
 
-import inspect
 import time
-from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from uniqcover.base.checks import whole_number
-from uniqcover.core.objective import UNIQUE, Objective
-from uniqcover.core.problem import Problem
 from uniqcover.errors import InputError, Option
 from uniqcover.instance import Instance, unwrapped
+from uniqcover.io.attributes import check_one_source
 from uniqcover.io.objects.conversion import is_frame
 from uniqcover.io.options import ATTRIBUTE_FLAGS, Options
 from uniqcover.result import Progress, Result
 from uniqcover.solver.settings import Settings
 from uniqcover.stream.data.config import SketchConfig
 from uniqcover.stream.input import interrupts
+from uniqcover.stream.options import reading_options, with_tables
 
 if TYPE_CHECKING:
-    from uniqcover.stream.data.weights import Weights
     from uniqcover.stream.passes.solution import StreamSolution
     from uniqcover.stream.passes.source import ReadProgress
     from uniqcover.stream.sketches.summary import Summary
 
-_RULES = {
-    "group_column",
-    *(name for name, part in inspect.signature(Problem.checked).parameters.items() if part.kind is part.KEYWORD_ONLY),
-}
-"""The options that take a problem beyond the one that a stream's sketches and bounds hold for."""
-
 
 def solve_stream(
     source: Any,
-    k: int,
+    k: int | None = None,
     *,
     method: str = "auto",
     epsilon: float = 0.1,
@@ -41,8 +33,13 @@ def solve_stream(
     memory: int | str | None = None,
     keep: int | None = None,
     weights: Any = None,
+    costs: Any = None,
+    budget: float | None = None,
     include: Iterable[Hashable] = (),
     exclude: Iterable[Hashable] = (),
+    overlap_credit: float | Sequence[float] = 0,
+    groups: Any = None,
+    group_limit: Any = None,
     seed: int = 0,
     passes: int = 1,
     workers: int | None = None,
@@ -61,15 +58,21 @@ def solve_stream(
     Args:
         source: A path, URL or glob, "-" for standard input, or a list of those; a mapping, an `Instance`, or any
             iterable or Dask bag of ``(id, elements)``; or a pandas, Polars, Arrow or Dask table, in any order of rows.
-        k: The most sets to choose, included ones among them.
-        method: "auto" holds a mixed pool of sets; "top-sets" and "sieve" are the published algorithms.
+        k: The most sets to choose, included ones among them. It may be left out if there is a ``budget``.
+        method: "auto" holds a mixed pool of sets; "top-sets" and "sieve" are the published algorithms, which take
+            no budget, overlap credit or groups.
         epsilon: The error that a guarantee may make.
         max_frequency: The most sets that hold one element. With it, "top-sets" guarantees ``1 - epsilon``.
         memory: The limit on each worker's sketch, in bytes or as text such as "1GB". By default 256MB.
         keep: A limit on the number of sets held, in place of ``memory``. Elements are then never sampled.
         weights: A mapping of element to non-negative number, or the path of a table. What is left out weighs 1.
+        costs: A mapping of set id to non-negative number, or the path of a table. What is left out costs 1.
+        budget: The most that the chosen sets may cost, included ones among them.
         include: Ids of sets that must be chosen.
         exclude: Ids of sets that must not be chosen.
+        overlap_credit: As for `solve`, but from 0 to 1.
+        groups: A mapping of set id to group, or the path of a table. A set that is left out has none.
+        group_limit: As for `solve`, but only a group that is named can have a least.
         seed: Seeds the hash and every random choice.
         passes: Read up to this often, to improve the answer, tighten the bound and make a sampled value exact.
         workers: How many cores read files. By default up to 8, where the files are large enough.
@@ -79,8 +82,8 @@ def solve_stream(
         gap: Stop solving the pool within this share of its own bound, and make no further pass within it.
         threads: How many cores solve the pool. By default all, up to 8; or ``workers``, without a ``scheduler``.
         progress: Called with a `Progress` several times a second while the pool is solved.
-        reading: Keywords of `read`, such as ``format``, ``set_column`` and ``encoding``. The rules of `solve`,
-            from ``overlap_credit`` to ``min_difference``, are refused, and so is ``start``.
+        reading: Keywords of `read`, such as ``format``, ``weight_column`` and ``cost_column``; and ``group_column``.
+            The other rules of `solve` are refused, and so is ``start``.
 
     Raises:
         InputError: The input or an option cannot be used, or the method needs more than the limit allows.
@@ -90,13 +93,16 @@ def solve_stream(
     >>> result.selected, result.value
     ([2, 3], 50)
     """
-    limits: dict[str, Any] = {"max_frequency": max_frequency, "memory": memory, "keep": keep}
+    options = reading_options(reading)
+    limits: dict[str, Any] = {"max_frequency": max_frequency, "memory": memory, "keep": keep, "budget": budget}
+    limits |= {"overlap_credit": overlap_credit, "group_limit": group_limit}
+    limits["grouped"] = groups is not None or options.group_column is not None
     config = SketchConfig.checked(
         k, method=method, epsilon=epsilon, seed=seed, include=include, exclude=exclude, **limits
     )
     threads = solver_threads(threads, workers, scheduler)
     settings = Settings.checked(time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress)
-    return StreamRun(source, config, weights, reading_options(reading), workers, scheduler).solve(passes, settings)
+    return StreamRun(source, config, weights, options, workers, scheduler, costs, groups).solve(passes, settings)
 
 
 @dataclass
@@ -109,11 +115,16 @@ class StreamRun:
     options: Options
     workers: int | None = None
     scheduler: Any = None
+    costs: Any = None
+    groups: Any = None
     reading: "ReadProgress | None" = None
     description: str = ""
     passes: int = 0
     summary: "Summary | None" = None
     solution: "StreamSolution | None" = None
+
+    def __post_init__(self) -> None:
+        check_one_source(self.options, self.weights, self.costs, self.groups)
 
     def summarise(self) -> "Summary":
         """Make one pass and solve nothing."""
@@ -121,6 +132,7 @@ class StreamRun:
             return self._first_pass(stream, shard=True)[1]
 
     def solve(self, passes: int, settings: Settings) -> Result:
+        from uniqcover.stream.passes.answers import solvable
         from uniqcover.stream.passes.later import refined
         from uniqcover.stream.passes.partial import partial_result
 
@@ -128,6 +140,8 @@ class StreamRun:
         with interrupts.watched():
             with self._opened(whole_number(passes, "passes", 1)) as stream:
                 pass_, summary = self._first_pass(stream, shard=False, again=passes > 1)
+                with interrupts.deferred():
+                    summary = solvable(summary, pass_.terms)
                 best = refined(_solved(summary, settings, began), summary, stream, pass_, passes, settings, began)
                 self.passes, self.solution = stream.passes, best
             return partial_result(best.result(self.config.method, began), summary)
@@ -146,14 +160,14 @@ class StreamRun:
 
         first, options = stream.files[0], self.options
         tabular = [*options.cell_flags, *(flag for flag in options.column_flags if flag in ATTRIBUTE_FLAGS)]
+        tabular += ["--file-costs"] * options.file_costs
         for flag in tabular if first.objects is not None and not is_frame(first.objects) else ():
             keyword = Option(flag).keyword.removesuffix("=")
             raise InputError(f"a stream of Python objects cannot honour {keyword}; give it to uniqcover.read instead")
-        weights = self.weights
-        if weights is None and isinstance(self.source, Instance) and self.source.weights is not None:
-            weights = dict(zip(self.source.element_ids, self.source.weights.tolist(), strict=True))
-        config, table = with_weights(self.config, weights, self.options, folded=bool(first.name))
-        pass_ = Pass(config, table, options, fingerprinted=shard or again)
+        config, weights, terms = with_tables(
+            self.config, *self._amounts(), self.groups, options, folded=bool(first.name)
+        )
+        pass_ = Pass(config, weights, options, terms=terms, fingerprinted=shard or again)
         result = stream.first(pass_)
         with interrupts.deferred():
             summary = self.summary = result.summary.finished()
@@ -164,7 +178,18 @@ class StreamRun:
                 summary.weight_column.report(summary.pool)
             if self.weights is not None and summary.matches is not None:
                 summary.matches.report(pass_.weights, summary.universe, shard=shard or summary.partial)
+            terms.report(summary.usage, summary.n_sets, shard=shard or summary.partial)
         return pass_, summary
+
+    def _amounts(self) -> tuple[Any, Any]:
+        """The tables of weights and costs. An `Instance` brings its own, but its costs matter only to a budget."""
+        weights, costs, source = self.weights, self.costs, self.source
+        if isinstance(source, Instance):
+            if weights is None and source.weights is not None:
+                weights = dict(zip(source.element_ids, source.weights.tolist(), strict=True))
+            if costs is None and source.costs is not None and self.config.budget is not None:
+                costs = dict(zip(source.set_ids, source.costs.tolist(), strict=True))
+        return weights, costs
 
 
 def _solved(summary: "Summary", settings: Settings, began: float) -> "StreamSolution":
@@ -184,55 +209,3 @@ def _solved(summary: "Summary", settings: Settings, began: float) -> "StreamSolu
 def solver_threads(threads: int | None, workers: int | None, scheduler: Any) -> int | None:
     """Whoever limits the cores that read on this machine means to limit those that solve too."""
     return workers if threads is None and scheduler is None and isinstance(workers, int) and workers > 0 else threads
-
-
-def with_weights(
-    config: SketchConfig, weights: Any, options: Options | None = None, *, folded: bool = False
-) -> tuple[SketchConfig, "Weights"]:
-    """The weights as a table, and the config with their digest. Sets from files need ``folded`` ids."""
-    from uniqcover.stream.data.weights import Weights
-
-    options = options or Options()
-    table = Weights.given(weights, config.seed, options.encoding, options.decimal, folded=folded)
-    return replace(config, weights=table.digest), table
-
-
-def refuse_rules(given: dict[str, Any]) -> dict[str, Any]:
-    """Refuse the rules of `solve`, unless they only spell out a default, and return the other keywords."""
-    if given.get("start") is not None:
-        raise InputError(
-            "a stream or a sketch cannot honour start, as it may not hold those sets; leave out --start, or use solve, "
-            "which holds the sets in memory"
-        )
-    for name, value in given.items():
-        if name in _RULES and not _is_default(name, value):
-            raise InputError(
-                f"a stream or a sketch cannot honour {name}, as its bound holds for plain unique coverage only; "
-                f"leave out --{name.replace('_', '-')}, or use solve, which holds the sets in memory"
-            )
-    return {name: value for name, value in given.items() if name not in _RULES and name != "start"}
-
-
-def _is_default(name: str, value: Any) -> bool:
-    if name == "overlap_credit":
-        return Objective.checked(value) == UNIQUE
-    neutral = {"disjoint": False, "min_sets": 0, "min_difference": 1}
-    return value is None or (isinstance(value, int) and value == neutral.get(name))
-
-
-def reading_options(given: dict[str, Any]) -> Options:
-    """The keywords of `read`, without those that a stream cannot honour."""
-    given = refuse_rules(given)
-    for name in sorted(given.keys() - {field.name for field in fields(Options)})[:1]:
-        if name in ("costs", "budget"):
-            raise InputError(f"a stream takes no {name}; its only limit is k")
-        raise TypeError(f"solve_stream() got an unexpected keyword argument {name!r}")
-    named = ("set_column", "element_column", "value_column", "sheet")
-    given = given | {name: str(given[name]) for name in named if given.get(name) is not None}
-    options = Options(**given)
-    if options.weight_column is not None:
-        raise InputError("a stream cannot take --weight-column; give the weights in a table of their own, --weights")
-    if options.cost_column is not None or options.file_costs:
-        flag = "--file-costs" if options.file_costs else "--cost-column"
-        raise InputError(f"a stream takes no costs, so leave out {flag}; its only limit is k")
-    return options

@@ -1,27 +1,38 @@
 """`Sketch`: a summary of a stream that grows set by set, merges with others, and is saved and solved at any time."""
 
 import os
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
-from uniqcover.base.phrases import counted
+from uniqcover.base.phrases import counted, figure
 from uniqcover.errors import InputError, quoted
+from uniqcover.io.options import Options
 from uniqcover.result import Progress, Result
 from uniqcover.solver.settings import Settings
-from uniqcover.stream.data.config import LINE_BITS, SketchConfig
-from uniqcover.stream.run import refuse_rules, with_weights
+from uniqcover.stream.data.config import COLUMN, LINE_BITS, SketchConfig
+from uniqcover.stream.options import refuse_rules, refuse_sketched, with_tables
 
 if TYPE_CHECKING:
+    from uniqcover.stream.data.terms import Terms
     from uniqcover.stream.input.objects import BatchBuilder
     from uniqcover.stream.sketches.summary import Summary
+
+_NO_COLUMNS = {
+    "weight_column": "weights",
+    "cost_column": "costs=True and update(..., cost=)",
+    "file_costs": "costs=True and update(..., cost=)",
+    "group_column": "groups=True and update(..., group=)",
+}
+"""The keywords of `solve_stream` that need a file or a table, and what a sketch takes in their place."""
 
 
 class Sketch:
     """Summarises any number of sets in fixed memory, so that up to ``k`` of them can be chosen later.
 
-    The arguments are those of `solve_stream`, and the rules of `solve` are refused. Sketches merge when all the
-    arguments are equal. One sketch must not be used by two threads at once.
+    The arguments are those of `solve_stream`. In place of a table, ``costs`` and ``groups`` may be True: each set then
+    brings its own to `update`. Sketches merge when all the arguments are equal. One sketch must not be used by two
+    threads at once.
 
     >>> east, west = Sketch(2), Sketch(2)
     >>> east.update("a", {1, 2})
@@ -30,11 +41,16 @@ class Sketch:
     >>> result = east.merge(west).solve()
     >>> result.selected, result.value, result.upper_bound
     (['a', 'c'], 5, 5)
+    >>> priced = Sketch(budget=5, costs=True)
+    >>> priced.update("a", {1, 2}, cost=2)
+    >>> priced.update("b", {1, 2, 3}, cost=6)
+    >>> priced.solve().selected
+    ['a']
     """
 
     def __init__(
         self,
-        k: int,
+        k: int | None = None,
         *,
         method: str = "auto",
         epsilon: float = 0.1,
@@ -42,23 +58,37 @@ class Sketch:
         memory: int | str | None = None,
         keep: int | None = None,
         weights: Any = None,
+        costs: Any = None,
+        budget: float | None = None,
         include: Iterable[Hashable] = (),
         exclude: Iterable[Hashable] = (),
+        overlap_credit: float | Sequence[float] = 0,
+        groups: Any = None,
+        group_limit: Any = None,
         seed: int = 0,
         **refused: Any,
     ) -> None:
         from uniqcover.stream.sketches.summary import Summary
 
-        _refuse("Sketch", refused)
-        limits: dict[str, Any] = {"max_frequency": max_frequency, "memory": memory, "keep": keep}
+        for name, cure in _NO_COLUMNS.items():
+            if refused.pop(name, None) not in (None, False):
+                raise InputError(f"a Sketch cannot honour {name}, as it reads no file; use {cure}")
+        _check_known("Sketch", refuse_rules(refused))
+        costs, groups = (None if given is False else given for given in (costs, groups))
+        limits: dict[str, Any] = {"max_frequency": max_frequency, "memory": memory, "keep": keep, "budget": budget}
+        limits |= {"overlap_credit": overlap_credit, "grouped": groups is not None, "group_limit": group_limit}
         config = SketchConfig.checked(
             k, method=method, epsilon=epsilon, seed=seed, include=include, exclude=exclude, **limits
         )
-        self._begin(Summary(*with_weights(config, weights)))
+        config = replace(config, costs=COLUMN if costs is True else None)
+        config, table, terms = with_tables(config, weights, _table(costs), _table(groups), Options())
+        self._begin(Summary(config, table), terms)
 
-    def _begin(self, summary: "Summary") -> None:
+    def _begin(self, summary: "Summary", terms: "Terms | None" = None) -> None:
+        from uniqcover.stream.data.terms import Terms
         from uniqcover.stream.sketches.id_log import IdLog
 
+        self._terms = terms or Terms()
         self._summary, self._sound, self._id_log = summary, True, IdLog(complete=not summary.shards)
         self._builder: BatchBuilder | None = None
 
@@ -72,23 +102,37 @@ class Sketch:
         """How many of them it holds."""
         return len(self._finished().pool.held)
 
-    def update(self, id: Hashable, elements: Iterable[Hashable]) -> None:
-        """Add one whole set. A set that is refused for its id or its elements leaves the sketch as it was."""
+    def update(
+        self, id: Hashable, elements: Iterable[Hashable], *, cost: float | None = None, group: Any = None
+    ) -> None:
+        """Add one whole set. A set that is refused leaves the sketch as it was.
+
+        ``cost`` needs a sketch made with ``costs=True``, and ``group`` one made with ``groups=True``. A set without
+        them costs 1 and is in no group.
+        """
         self._check_sound()
         summary = self._summary
         if self._builder is None:
             self._builder = self._new_builder()
         if len(summary.ids.index) and summary.ids.has(id, summary.config.seed):
             raise InputError(f"the id {quoted(id)} has come before; give each set once, with all of its elements")
-        self._builder.add(id, elements)
+        if cost is not None and summary.config.costs != COLUMN:
+            raise _undeclared("cost", summary.config.costs)
+        if group is not None and summary.config.groups != COLUMN:
+            raise _undeclared("group", summary.config.groups)
+        self._builder.add(id, elements, cost, group)
         if self._builder.full:
             self._flush()
 
     def merge(self, other: "Sketch") -> Self:
         """Add the sets that ``other`` has seen, and return this sketch. After a refusal both are as they were."""
+        from uniqcover.stream.sketches.merging import merged
+
         if not isinstance(other, Sketch):
             raise InputError(f"a sketch merges with a Sketch, not with {quoted(other)}; open a file with Sketch.load")
-        self._begin(self._finished().merged(other._finished()))  # noqa: SLF001
+        theirs = other._terms  # noqa: SLF001
+        terms = replace(theirs, costs=self._terms.costs or theirs.costs, groups=self._terms.groups or theirs.groups)
+        self._begin(merged(self._finished(), other._finished()), terms)  # noqa: SLF001
         return self
 
     def solve(
@@ -104,15 +148,12 @@ class Sketch:
 
         If Ctrl-C cut short the reading of any shard, the result is ``partial`` and has no bound.
         """
-        from uniqcover.stream.passes.partial import partial_result, partial_settings
-        from uniqcover.stream.passes.solution import solve_sketch
+        from uniqcover.stream.passes.answers import sketch_answer
 
-        _refuse("Sketch.solve", refused)
+        _check_known("Sketch.solve", refuse_sketched(refused))
         seed = self._summary.config.seed
         settings = Settings.checked(time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress)
-        summary = self._finished()
-        result, _ = solve_sketch(summary, partial_settings(settings, summary), ids_checked=self._id_log.complete)
-        return partial_result(result, summary)
+        return sketch_answer(self._finished(), self._terms, settings, ids_checked=self._id_log.complete)[0]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the sketch, atomically, in a format that later versions read on any machine."""
@@ -121,32 +162,48 @@ class Sketch:
         storage.save(self._finished(), path)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], *, weights: Any = None) -> Self:
-        """Read a saved sketch. It merges and solves as it is, but to `update` a weighted one give its weights again."""
+    def load(cls, path: str | os.PathLike[str], *, weights: Any = None, costs: Any = None, groups: Any = None) -> Self:
+        """Read a saved sketch. It merges and solves as it is, but to `update` it give any tables again."""
         from uniqcover.stream.sketches import storage
 
         summary = storage.load(path)
+        saved, given = summary.config, {"weights": weights, "costs": _table(costs), "groups": _table(groups)}
+        for folded in (False, True) if any(shard.name for shard in summary.shards.values()) else (False,):
+            config, table, terms = with_tables(saved, **given, options=Options(), folded=folded)
+            wrong = [
+                name for name in given if given[name] is not None and getattr(config, name) != getattr(saved, name)
+            ]
+            if not wrong:
+                break
+        else:
+            raise InputError(f"these are not the {wrong[0]} with which {os.fsdecode(path)} was made")
         if weights is not None:
-            config, table = with_weights(replace(summary.config, weights=None), weights)
-            if config != summary.config and any(shard.name for shard in summary.shards.values()):
-                config, table = with_weights(config, weights, folded=True)
-            if config != summary.config:
-                raise InputError(f"these are not the weights with which {os.fsdecode(path)} was made")
             summary.pool.weights = table
         sketch: Self = cls.__new__(cls)
-        sketch._begin(summary)
+        sketch._begin(summary, terms)
         return sketch
 
     def __repr__(self) -> str:
         config = self._summary.config
-        return f"<Sketch: k={config.k}, {config.method}, {counted(self.n_sets, 'set')} seen>"
+        limits = [f"k={config.k}"] * config.has_k + [f"budget={figure(config.budget or 0)}"] * (
+            config.budget is not None
+        )
+        return f"<Sketch: {', '.join(limits)}, {config.method}, {counted(self.n_sets, 'set')} seen>"
 
     def _new_builder(self) -> "BatchBuilder":
         from uniqcover.stream.input.objects import BatchBuilder
 
         summary = self._summary
+        if summary.config.weights == COLUMN:
+            raise InputError(
+                "this sketch took its weights from a column, so it cannot weigh a set from Python; "
+                "sketch the further sets with `uniqcover sketch --weight-column`, and merge"
+            )
         if summary.pool.weights.digest != summary.config.weights:
             raise InputError("a file holds only the weights of its own elements; use Sketch.load(path, weights=...)")
+        for name in ("costs", "groups"):
+            if getattr(summary.config, name) not in (None, COLUMN) and getattr(self._terms, name) is None:
+                raise InputError(f"a file holds only the {name} of its own sets; use Sketch.load(path, {name}=...)")
         return BatchBuilder(summary.config.seed, len(summary.shards) << LINE_BITS)
 
     def _flush(self) -> None:
@@ -157,6 +214,7 @@ class Sketch:
             self._sound = False
             batch = self._builder.emptied()
             self._summary.shards.setdefault(int(batch.positions[0]) >> LINE_BITS, Shard(""))
+            self._summary.usage = self._terms.fill(batch, "", self._summary.config, self._summary.usage)
             self._summary.absorb(batch)
             self._id_log.add(batch)
             self._sound = True
@@ -171,6 +229,16 @@ class Sketch:
             raise InputError("an error or Ctrl-C made this sketch lose sets, so no bound would hold; start a new one")
 
 
-def _refuse(function: str, keywords: dict[str, Any]) -> None:
-    for name in refuse_rules(keywords):
+def _table(given: Any) -> Any:
+    """A table, or None for True and False, which only say whether the sets bring their own."""
+    return None if isinstance(given, bool) else given
+
+
+def _undeclared(kind: str, digest: str | None) -> InputError:
+    cause = f"takes its {kind}s from a table" if digest else f"was made without {kind}s"
+    return InputError(f"this sketch {cause}, so update cannot take a {kind}; make it with Sketch(..., {kind}s=True)")
+
+
+def _check_known(function: str, keywords: dict[str, Any]) -> None:
+    for name in keywords:
         raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")

@@ -5,10 +5,8 @@ from typing import Any
 import numpy as np
 
 from uniqcover.base.arrays import Floats
-from uniqcover.base.phrases import counted
 from uniqcover.core.problem import Problem
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, quoted
 from uniqcover.stream.data.index import Index
 from uniqcover.stream.data.sets import NO_GROUP
 from uniqcover.stream.data.weights import is_exact
@@ -20,6 +18,8 @@ def pool_problem(pool: Pool, stand_ins: Floats | None = None) -> Problem:
 
     Each stand-in is a further set with one element of its own, no cost and no group. As it may take the place of a set
     that meets a group's least, no group has a least beside stand-ins.
+
+    Its errors would speak of rows and keys, so `feasibility` must have accepted the pool.
     """
     config, sets, index, extra = pool.config, pool.held, Index(), np.zeros(0) if stand_ins is None else stand_ins
     members, after = index.add(sets.keys), np.arange(len(extra))
@@ -47,18 +47,14 @@ def pool_problem(pool: Pool, stand_ins: Floats | None = None) -> Problem:
 
 
 def _groups(pool: Pool, *, demands: bool) -> dict[str, Any]:
-    """The keywords for the groups. A group that the user did not name goes by its key."""
-    config, limits, keys = pool.config, pool.group_limits, pool.held.groups
-    if config.groups is None:
+    """The keywords for the groups, which go by their keys."""
+    limits, keys = pool.group_limits, pool.held.groups
+    if pool.config.groups is None:
         return {}
-    names = dict(zip(limits.named.keys.tolist(), (limit.group for limit in config.group_limits), strict=True))
-    groups = {row: names.get(key, (key,)) for row, key in enumerate(keys.tolist()) if key != NO_GROUP}
-    own = {limit.group: (limit.least * demands, limit.most) for limit in config.group_limits}
-    ranges = {name: own.get(name, (0, config.group_most)) for name in groups.values()}
-    for name, (least, _) in own.items():
-        if least and name not in ranges:
-            raise InputError(
-                f"no choice has at least {counted(least, 'set')} from group {quoted(name)} (--group-limit): each of "
-                "its sets is excluded or costs more than the budget"
-            )
-    return {"groups": groups, "group_limit": ranges}
+    rows = np.flatnonzero(keys != NO_GROUP)
+    distinct = np.unique(keys[rows])
+    ranges = zip((limits.least(distinct) * demands).tolist(), limits.most(distinct).tolist(), strict=True)
+    return {
+        "groups": dict(zip(rows.tolist(), keys[rows].tolist(), strict=True)),
+        "group_limit": dict(zip(distinct.tolist(), ranges, strict=True)),
+    }

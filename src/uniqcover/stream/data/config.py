@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from uniqcover.base.amounts import exact_amount
 from uniqcover.base.checks import checked_epsilon, whole_number
 from uniqcover.base.phrases import counted
 from uniqcover.base.selection import named_ids
@@ -23,10 +24,15 @@ FAILURE = 0.0005
 """The chance that sampling spoils the bound, and again the chance that it spoils the guarantee."""
 LINE_BITS = 40
 """A set's position is its shard's number times 2**40, plus its line or row. So m is at most 2**40."""
+LINE_MASK = 2**LINE_BITS - 1
+LINE_ID = r"(?:(?P<file>(?s:.+)):)?(?P<line>[1-9][0-9]{0,12})"
+"""How the user names a set that has no name: LINE or FILE:LINE."""
 NO_LIMIT = 2**LINE_BITS
 """The k of a stream that only a budget limits, and the limit of a free group."""
 COLUMN = "column"
 """In place of a table's digest: the weights, costs or groups stand in the input itself."""
+IN_MEMORY = "or use solve, which holds the sets in memory"
+"""The cure for what a stream cannot honour."""
 
 
 class GroupLimit(NamedTuple):
@@ -41,7 +47,7 @@ class SketchConfig:
 
     Attributes:
         weights, costs, groups: A digest of the user's table, or `COLUMN`, or None.
-        group_limits: The limits of the groups that the user named, in the order of their `canonical_bytes`.
+        group_limits: The limits of the groups that the user named, in the rising order of their keys.
         group_most: How many sets any other group may give.
     """
 
@@ -65,7 +71,7 @@ class SketchConfig:
     @classmethod
     def checked(
         cls,
-        k: int,
+        k: int | None,
         *,
         method: str = "auto",
         epsilon: float = 0.1,
@@ -75,11 +81,23 @@ class SketchConfig:
         seed: int = 0,
         include: Any = (),
         exclude: Any = (),
+        budget: Any = None,
+        overlap_credit: Any = 0,
+        grouped: bool = False,
+        group_limit: Any = None,
+        other_groups: Any = None,
     ) -> "SketchConfig":
-        """Check the user's options against each other."""
+        """Check the user's options against each other. The tables come later, so the groups are `COLUMN` or None.
+
+        ``other_groups`` limits the groups that a mapping as ``group_limit`` leaves out.
+        """
         from uniqcover.stream.data.canonical import canonical_bytes
 
-        k, epsilon = whole_number(k, "k", 1), checked_epsilon(epsilon)
+        budget = None if budget is None or budget == math.inf else exact_amount(budget, "the budget")
+        if k is None and budget is None:
+            raise InputError(f"a stream needs a limit on the choice; give -k or --budget, {IN_MEMORY}")
+        k = NO_LIMIT if k is None else min(whole_number(k, "k", 1), NO_LIMIT - 1)
+        epsilon, seed = checked_epsilon(epsilon), whole_number(seed, "the seed") % 2**64
         if method not in METHODS:
             raise InputError(f"there is no stream method {quoted(method)}; choose from {', '.join(METHODS)}")
         if max_frequency is not None:
@@ -88,11 +106,17 @@ class SketchConfig:
             raise InputError("the sieve has no use for --max-frequency; leave it out, or use --method top-sets")
         if method == "sieve" and epsilon < _LEAST_SIEVE_EPSILON:
             raise InputError(f"the sieve needs an epsilon of {_LEAST_SIEVE_EPSILON} or more, not {epsilon:g}")
+        objective = _objective(overlap_credit)
+        if not grouped and group_limit is not None:
+            raise InputError("--group-limit needs each set's group; give --groups or --group-column")
+        beyond = {"overlap_credit": objective != UNIQUE, "budget": budget is not None, "groups": grouped}
+        _check_textbook([option for option, given in beyond.items() if given], method, max_frequency)
+        group_limits, group_most = _group_limits(group_limit, other_groups, seed) if grouped else ((), NO_LIMIT)
         if keep is None:
             memory = DEFAULT_MEMORY if memory is None else parse_memory(memory)
         elif memory is not None:
             raise InputError("give --memory or --keep, not both: each is a limit in place of the other")
-        elif (keep := whole_number(keep, "keep", 1)) < k:
+        elif (keep := whole_number(keep, "keep", 1)) < k < NO_LIMIT:
             raise InputError(f"keeping {counted(keep, 'set')} is too few to choose {k:,}; raise --keep")
         included, excluded = (
             {canonical_bytes(label): label for label in _listed(*given)}
@@ -102,6 +126,8 @@ class SketchConfig:
             raise InputError(f"set {quoted(included[both])} is both included and excluded")
         if len(included) > k:
             raise InputError(f"k is {k}, too few for {counted(len(included), 'included set')}; raise k")
+        if keep is not None and len(included) > keep:
+            raise InputError(f"keeping {counted(keep, 'set')} is too few to include {len(included):,}; raise --keep")
         return cls(
             k=k,
             method=method,
@@ -109,9 +135,14 @@ class SketchConfig:
             max_frequency=max_frequency,
             memory=memory,
             keep=keep,
-            seed=whole_number(seed, "the seed") % 2**64,
+            seed=seed,
             include=tuple(included[text] for text in sorted(included)),
             exclude=tuple(excluded[text] for text in sorted(excluded)),
+            objective=objective,
+            budget=budget,
+            groups=COLUMN if grouped else None,
+            group_limits=group_limits,
+            group_most=group_most,
         )
 
     @property
@@ -182,6 +213,56 @@ def shown_memory(size: float) -> str:
     """A size as ``--memory`` takes it, rounded up."""
     unit, name = (10**9, "GB") if size >= 10**10 else (10**6, "MB") if size >= 10**7 else (10**3, "kB")
     return f"{math.ceil(size / unit)}{name}"
+
+
+def _objective(overlap_credit: Any) -> Objective:
+    objective = Objective.checked(overlap_credit)
+    if objective.shares[-1] < 0:
+        raise InputError(
+            "a stream or a sketch cannot honour a negative overlap_credit, as its bounds count on no element being "
+            f"worth less than nothing; give --overlap-credit from 0 to 1, {IN_MEMORY}"
+        )
+    return objective
+
+
+def _check_textbook(options: list[str], method: str, max_frequency: int | None) -> None:
+    """Refuse ``options`` beside a published guarantee."""
+    for option in options:
+        flag = "the groups" if option == "groups" else f"--{option.replace('_', '-')}"
+        reason = f"cannot honour {option}, as its guarantee is for unique coverage with k as the only limit"
+        if method != "auto":
+            raise InputError(f"the method {method} {reason}; leave out {flag}, or use the method auto")
+        if max_frequency is not None:
+            raise InputError(f"--max-frequency {reason}; leave out {flag} or --max-frequency")
+
+
+def _group_limits(given: Any, others: Any, seed: int) -> tuple[tuple[GroupLimit, ...], int]:
+    """The limits of the named groups, and the most from any other."""
+    if not hasattr(given, "items"):
+        given, others = {}, 1 if given is None else given
+    least, group_most = _range(others, "the group limit")
+    if least:
+        raise InputError(
+            "a stream or a sketch cannot honour a least for every group, as it would have to hold sets of them all; "
+            f"name each group that must give a set, as in --group-limit north={least}:, {IN_MEMORY}"
+        )
+    limits: dict[int, GroupLimit] = {}
+    for name, limit in given.items():
+        from uniqcover.stream.data.folding import folded_value_keys
+
+        group = name.item() if hasattr(name, "item") else name
+        own = GroupLimit(group, *_range(limit, f"the limit of group {quoted(group)}"))
+        if limits.setdefault(int(folded_value_keys([group], seed)[0]), own)[1:] != own[1:]:
+            raise InputError(f"--group-limit gives group {quoted(group)} two different limits; leave out one")
+    return tuple(limits[key] for key in sorted(limits)), group_most
+
+
+def _range(limit: Any, what: str) -> tuple[int, int]:
+    least, most = limit if isinstance(limit, tuple | list) and len(limit) == 2 else (0, limit)
+    least = 0 if least is None else whole_number(least, what)
+    if most is not None and least > (most := whole_number(most, what)):
+        raise InputError(f"{what} asks for at least {least:,} and at most {most:,} (--group-limit), which clash")
+    return min(least, NO_LIMIT), NO_LIMIT if most is None else min(most, NO_LIMIT)
 
 
 def _listed(ids: Any, option: str) -> list[Any]:

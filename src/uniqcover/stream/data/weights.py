@@ -74,15 +74,8 @@ class Weights:
         if isinstance(weights, str | os.PathLike):
             from uniqcover.io.amount_files import amount_table
             from uniqcover.io.options import Options
-            from uniqcover.io.tables.header import is_usual_name
-            from uniqcover.io.tables.numbers import is_number
 
             table, ids, values = amount_table(weights, "weight", Options(encoding=encoding, decimal=decimal))
-            if table.has_header and is_usual_name(table.names[0]) and is_number(table.names[-1]):
-                notice(  # `solve` decides this by looking among the elements, which a stream has not read yet.
-                    f"{table.name}: its first row was taken as a header; if {quoted(table.names[0])} is an element, "
-                    "put the header element,weight above it"
-                )
             keys = keys_of_column(ids, seed)
             return cls._distinct(keys, values, Labels(ids), table.name, lambda row: f"{table.where(row)}: ")
         if not hasattr(weights, "items"):

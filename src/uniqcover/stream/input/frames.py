@@ -16,7 +16,8 @@ from uniqcover.io.objects.frames import frame_table
 from uniqcover.io.options import Options
 from uniqcover.io.rule_files import groups_in
 from uniqcover.io.tables.headings import under_one_heading
-from uniqcover.stream.data.scanner import Keys, value_keys
+from uniqcover.stream.data.folding import folded_value_keys
+from uniqcover.stream.data.scanner import Keys
 from uniqcover.stream.data.sets import NO_GROUP, Batch
 from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.objects import object_batches
@@ -58,5 +59,5 @@ def _groups(frame: Any, system: SetSystem, options: Options, seed: int) -> Keys:
         raise InputError("the table: no row stands for one set, so no column can hold groups")
     place = reading.table.column(options.group_column, "--group-column")
     groups = groups_in(reading.table, place, owners, system.set_ids)
-    keys[system.find(list(groups), "groups")] = value_keys(groups.values(), seed)
+    keys[system.find(list(groups), "groups")] = folded_value_keys(groups.values(), seed)
     return keys

@@ -1,5 +1,6 @@
 """Batches from sets held in Python."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sized
 from itertools import pairwise
 from typing import Any
@@ -16,6 +17,7 @@ from uniqcover.io.objects.conversion import are_items, check_container, elements
 from uniqcover.io.objects.likeness import MATRIX_CURE, TABLE_CURE, Likeness, is_matrix_row
 from uniqcover.stream.data.canonical import canonical_bytes, canonical_set
 from uniqcover.stream.data.scanner import ended_keys
+from uniqcover.stream.data.set_tables import checked_cost, checked_group, group_keys
 from uniqcover.stream.data.sets import Batch
 from uniqcover.stream.input import interrupts
 
@@ -29,7 +31,7 @@ class BatchBuilder:
     def __init__(self, seed: int, start: int = 0) -> None:
         """``start`` is the position before the first set's."""
         self._seed, self._position = seed, start
-        self._sets: dict[bytes, tuple[Any, bytes]] = {}
+        self._sets: dict[bytes, tuple[Any, bytes, float, Any]] = {}
         self._bytes = 0
         self.likeness = Likeness()
         self._noticed = False
@@ -41,31 +43,36 @@ class BatchBuilder:
     def full(self) -> bool:
         return self._bytes > _BATCH_BYTES or len(self) >= _BATCH_SETS
 
-    def add(self, label: Any, elements: Any) -> None:
+    def add(self, label: Any, elements: Any, cost: Any = None, group: Any = None) -> None:
         """Add a set of a stream whose end is unknown, so that a likeness to a matrix or a table gets a notice."""
-        self.put(label, elements)
+        self.put(label, elements, cost, group)
         if not self._noticed and len(self) > 1 and self.likeness.doubt:
             self._noticed = True
             notice(f"so far, {self.likeness.doubt}")
 
-    def put(self, label: Any, elements: Any) -> None:
+    def put(self, label: Any, elements: Any, cost: Any = None, group: Any = None) -> None:
         """Add a set, or refuse it and change nothing."""
         name = canonical_bytes(label)
         if name in self._sets:
             raise InputError(f"the id {quoted(label)} has come before; give each set once, with all of its elements")
+        cost = math.nan if cost is None else checked_cost(cost, label)
+        group = None if group is None else checked_group(group)
         values, _ = elements_of(label, elements, self.likeness)
         dates = isinstance(elements, np.ndarray) and elements.dtype.kind in "Mm"  # Saved sketches fix their keys.
         text = canonical_set(label, elements if dates else values)
         self._bytes += len(text)
+        label = label.item() if isinstance(label, np.number | np.str_ | np.bool_) else label
         # One assignment, so that Ctrl-C finds the set either added or not.
-        self._sets[name] = label.item() if isinstance(label, np.number | np.str_ | np.bool_) else label, text
+        self._sets[name] = label, text, cost, group
 
     def emptied(self) -> Batch:
-        labels, texts = zip(*self._sets.values(), strict=True)
+        labels, texts, costs, groups = zip(*self._sets.values(), strict=True)
         offsets = np.cumsum([0, *(text.count(0) for text in texts)])
         keys, name_keys = ended_keys(b"".join(texts), self._seed), b"\0".join(self._sets) + b"\0"
         positions = self._position + 1 + np.arange(len(self))
         batch = Batch(offsets, keys, positions, Labels(list(labels)), ended_keys(name_keys, self._seed))
+        batch.costs = None if np.isnan(costs).all() else np.array(costs)
+        batch.groups = None if groups.count(None) == len(groups) else group_keys(groups, self._seed)
         self._position, self._sets, self._bytes = int(positions[-1]), {}, 0
         return batch
 

@@ -14,6 +14,7 @@ from uniqcover.io.options import Options
 from uniqcover.stream.data.config import COLUMN, LINE_BITS, SketchConfig
 from uniqcover.stream.data.scanner import Keys
 from uniqcover.stream.data.sets import Batch, gather
+from uniqcover.stream.data.terms import Terms
 from uniqcover.stream.data.weights import Weights
 from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.splits import InputSplit, SplitStats, read_split
@@ -33,6 +34,7 @@ class Pass:
     config: SketchConfig
     weights: Weights
     options: Options
+    terms: Terms = field(default_factory=Terms, kw_only=True)
     id_log: IdLog | None = field(default=None, kw_only=True)
     fingerprinted: bool = field(default=True, kw_only=True)
     """Whether every set must be hashed, because the shards will be saved or read again."""
@@ -48,7 +50,9 @@ class Pass:
     def take(self, state: "PassResult", batch: Batch) -> None:
         if self.id_log is not None:
             self.id_log.add(batch)
-        state.summary.absorb(batch)
+        summary = state.summary
+        summary.usage = self.terms.fill(batch, summary.file_of(batch), self.config, summary.usage)
+        summary.absorb(batch)
 
 
 @dataclass(frozen=True)

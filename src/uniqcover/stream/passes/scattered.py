@@ -1,6 +1,5 @@
 """A stream in which the rows of some sets lie apart: how that shows, and the splits that stand in for its files."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -17,11 +16,10 @@ from uniqcover.stream.input.grouping import holds_memberships
 from uniqcover.stream.input.splits import InputSplit, Prepared, SplitStats, read_split
 from uniqcover.stream.passes.kinds import Pass
 from uniqcover.stream.sketches.id_log import IdLog
+from uniqcover.stream.sketches.summary import RepeatedIdError
 
 NO_SET_WHOLE = "before the rows were grouped by set"
 """The message of a KeyboardInterrupt that leaves no answer."""
-_REPEAT = re.compile(r"has come before|comes more than once|stands in more than one input")
-"""How a `Summary` words an id that comes twice. It is all that reaches the client from a cluster."""
 
 
 class Watch(IdLog):
@@ -36,11 +34,7 @@ class Watch(IdLog):
 
     def blames_scattering(self, error: InputError) -> bool:
         """Whether grouping may cure the error. Pieces of one set also cause errors that name no repeated id."""
-        return self.memberships and (is_repeat(error) or self.repeat() is not None)
-
-
-def is_repeat(error: InputError) -> bool:
-    return _REPEAT.search(str(error)) is not None
+        return self.memberships and (isinstance(error, RepeatedIdError) or self.repeat() is not None)
 
 
 def begins_with_memberships(file: InputSplit, pass_: Pass) -> bool:

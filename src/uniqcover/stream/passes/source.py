@@ -11,7 +11,8 @@ from typing import Any, Protocol
 from uniqcover.base.checks import whole_number
 from uniqcover.base.machine import cores
 from uniqcover.errors import InputError, notice
-from uniqcover.stream.data.config import LINE_BITS
+from uniqcover.stream.data.config import LINE_BITS, LINE_MASK
+from uniqcover.stream.data.terms import Terms
 from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.objects import pairs_of
 from uniqcover.stream.input.replay import Replay
@@ -21,10 +22,10 @@ from uniqcover.stream.passes.collections import CollectionExecutor, collection_n
 from uniqcover.stream.passes.executors import ThreadExecutor
 from uniqcover.stream.passes.kinds import Pass, PassResult
 from uniqcover.stream.passes.partial import StoppedPass, numberable
-from uniqcover.stream.passes.scattered import NO_SET_WHOLE, GroupedFiles, Watch, begins_with_memberships, is_repeat
+from uniqcover.stream.passes.scattered import NO_SET_WHOLE, GroupedFiles, Watch, begins_with_memberships
 from uniqcover.stream.sketches.id_log import IdLog
 from uniqcover.stream.sketches.pool import NoRoomError
-from uniqcover.stream.sketches.summary import LINE_MASK, Shard
+from uniqcover.stream.sketches.summary import RepeatedIdError, Shard
 
 _LEAST_SHARE = 2**24
 """Unless the user asks for them, a second worker is not worth having for fewer bytes."""
@@ -48,7 +49,7 @@ class MultiPassSource:
         self._splits = files
         self._shards: dict[int, Shard] = {}
         self._orders: dict[int, int] = {}
-        self._watch = Watch()
+        self._watch, self._terms = Watch(), Terms()
         self._grouped: GroupedFiles | None = None
 
     def close(self) -> None:
@@ -58,6 +59,7 @@ class MultiPassSource:
 
     def first(self, pass_: Pass) -> PassResult:
         """The first pass. After Ctrl-C its summary is partial, and if no set was read, KeyboardInterrupt is raised."""
+        self._terms = pass_.terms
         if isinstance(self._executor, CollectionExecutor):
             self._splits = self._executor.splits(pass_.options, pass_.config.seed)
             return self._first(pass_)
@@ -89,7 +91,8 @@ class MultiPassSource:
         """Whether a first pass failed because the rows of some set lie apart."""
         if isinstance(self._executor, ThreadExecutor):
             return self._watch.blames_scattering(error)
-        return is_repeat(error) and any(begins_with_memberships(file, pass_) for file in self.files)
+        repeated = isinstance(error, RepeatedIdError)
+        return repeated and any(begins_with_memberships(file, pass_) for file in self.files)
 
     def _first_grouped(self, pass_: Pass) -> PassResult:
         """Start again. From here on, one thread of this process reads the grouped sets in place of the files."""
@@ -111,7 +114,7 @@ class MultiPassSource:
 
     def _first(self, pass_: Pass) -> PassResult:
         splits = self._splits
-        placed = bool(pass_.config.include or pass_.config.exclude)
+        placed = bool(pass_.config.include or pass_.config.exclude) or pass_.terms.has_lines
         if placed and len(splits) > len(self.files) and not isinstance(self._executor, CollectionExecutor):
             splits = numbered(splits, self._executor.count_lines(splits, pass_.longest))
         id_log = self._watch = Watch(complete=isinstance(self._executor, ThreadExecutor) and self._grouped is None)
@@ -158,7 +161,7 @@ class MultiPassSource:
 
     def again(self, pass_: Pass) -> PassResult:
         """A later pass, which must meet the same sets in the same positions, because a set is known by its position."""
-        result = self._run(pass_, self._splits)
+        result = self._run(replace(pass_, terms=self._terms), self._splits)
         for number, shard in self._shards.items():
             if result.summary.shards[number] != shard:
                 raise InputError(f"{shard.name or 'the stream'} changed between two passes; use one pass, or a copy")

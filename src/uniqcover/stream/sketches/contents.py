@@ -6,13 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.base.amounts import exact_amount
-from uniqcover.base.checks import whole_number
-from uniqcover.core.objective import Objective
 from uniqcover.errors import InputError, quoted
-from uniqcover.stream.data.config import LINE_BITS, NO_LIMIT, GroupLimit, SketchConfig
+from uniqcover.stream.data.config import LINE_BITS, NO_LIMIT, SketchConfig
 from uniqcover.stream.data.index import NO_KEYS, DistinctSampler, Index, in_sample
 from uniqcover.stream.data.sets import Sets, gather
+from uniqcover.stream.data.terms import Usage
 from uniqcover.stream.data.weights import Weights
 from uniqcover.stream.duals.floors import RUNGS, Floors, tariffs
 from uniqcover.stream.duals.raising import LANES
@@ -23,6 +21,7 @@ from uniqcover.stream.sketches.weight_column import WeightColumn
 
 Contents = tuple[dict[str, Any], dict[str, Any]]
 """The header, and the arrays by name."""
+_TABLES = ("weights", "costs", "groups")
 
 
 def written(summary: Summary) -> Contents:
@@ -51,6 +50,7 @@ def written(summary: Summary) -> Contents:
         "weight_column": column and {"level": column.level, "assumed": column.assumed},
         "found": summary.found.tolist(),
         "groups_met": summary.groups_met.tolist(),
+        "by_line": summary.usage.by_line,
         "id_level": summary.ids.level,
         "has_universe": summary.universe is not None,
         "dropped_totals": [total.hex() for total in (dropped.total, dropped.costless, dropped.steepest)],
@@ -90,6 +90,7 @@ def restored(header: dict[str, Any], arrays: dict[str, Any]) -> Summary:
     summary.ids = DistinctSampler(summary.ids.most, int(header["id_level"]), arrays["id_keys"])
     summary.universe = Index(arrays["universe"]) if header["has_universe"] else None
     summary.found, summary.groups_met = np.array(header["found"], np.int64), np.array(header["groups_met"], np.bool_)
+    summary.usage = Usage(None, by_line=header.get("by_line") and str(header["by_line"]))
     _check(summary, arrays)
     return summary
 
@@ -120,32 +121,20 @@ def _plan(config: SketchConfig) -> dict[str, Any]:
 def _config(plan: dict[str, Any]) -> SketchConfig:
     options = {name: plan[name] for name in ("method", "epsilon", "max_frequency", "memory", "keep")}
     options |= {"seed": int(plan["seed"], 16)} | {name: _label(plan[name]) for name in ("include", "exclude")}
-    objective = Objective.checked([Fraction(above, below) for above, below in plan["overlap_credit"]])
-    require(min(objective.shares) >= 0 and (plan["k"] is not None or plan["budget"] is not None), "the plan")
-    limits = (
-        GroupLimit(_label(group), whole_number(least, "a least"), _most(most))
-        for group, least, most in plan["group_limits"]
+    options |= {"overlap_credit": [Fraction(*share) for share in plan["overlap_credit"]], "budget": plan["budget"]}
+    if plan["groups"] is not None:
+        limits = {_label(group): (least, most) for group, least, most in plan["group_limits"]}
+        options |= {"grouped": True, "group_limit": limits, "other_groups": plan["group_most"]}
+    config, tables = SketchConfig.checked(plan["k"], **options), {name: plan[name] for name in _TABLES}
+    require(all(isinstance(digest, str | None) for digest in tables.values()), "the plan")
+    require(
+        [limit.group for limit in config.group_limits] == [_label(own[0]) for own in plan["group_limits"]], "a limit"
     )
-    # A stream without a k is checked as one with the least k that its included sets allow.
-    k = max(1, len(options["include"])) if plan["k"] is None else plan["k"]
-    config = SketchConfig.checked(k, **options)
-    return replace(
-        config,
-        k=NO_LIMIT if plan["k"] is None else config.k,
-        objective=objective,
-        budget=None if plan["budget"] is None else exact_amount(plan["budget"], "the budget"),
-        group_limits=tuple(limits),
-        group_most=_most(plan["group_most"]),
-        **{name: plan[name] for name in ("weights", "costs", "groups")},
-    )
+    return replace(config, **tables)
 
 
 def _limit(number: int) -> int | None:
     return None if number == NO_LIMIT else number
-
-
-def _most(number: Any) -> int:
-    return NO_LIMIT if number is None else whole_number(number, "a limit")
 
 
 def _floors(config: SketchConfig, entries: list[Any], arrays: dict[str, Any]) -> tuple[Floors | None, ...]:

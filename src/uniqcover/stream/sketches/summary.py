@@ -1,30 +1,26 @@
 """All that is remembered of a stream: the pool, the shards that were read, and the ids and elements met on the way."""
 
 import copy
-import os
-import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from uniqcover.base.arrays import Longs
 from uniqcover.errors import InputError, notice, quoted
-from uniqcover.stream.data.canonical import canonical_bytes
-from uniqcover.stream.data.config import COLUMN, LINE_BITS, SketchConfig
+from uniqcover.stream.data.config import COLUMN, LINE_BITS, LINE_MASK, SketchConfig
 from uniqcover.stream.data.index import NO_KEYS, DistinctSampler, Index
-from uniqcover.stream.data.scanner import Keys, value_keys
+from uniqcover.stream.data.scanner import Keys
 from uniqcover.stream.data.sets import Batch, Sets, hash_rows
+from uniqcover.stream.data.terms import Usage
 from uniqcover.stream.data.weights import Matches, Weights
 from uniqcover.stream.sketches.id_log import IdLog
 from uniqcover.stream.sketches.mixed import MixedPool
+from uniqcover.stream.sketches.named import NamedSets, id_keys
 from uniqcover.stream.sketches.pool import Pool
 from uniqcover.stream.sketches.sieve import Sieve
 from uniqcover.stream.sketches.weight_column import WeightColumn
 
-LINE_MASK = 2**LINE_BITS - 1
 _POOLS: dict[str, type[Pool]] = {"auto": MixedPool, "top-sets": Pool, "sieve": Sieve}
 _BYTES_PER_ID, _LEAST_IDS = 256, 2**14
 """One id is remembered for every so many bytes of the limit. More ids catch a repeat sooner, and take memory."""
@@ -32,7 +28,11 @@ _BYTES_PER_ELEMENT, _MOST_ELEMENTS = 1024, 2**16
 """Likewise for the universe, whose weight is a bound only while it is small, and which costs a lookup per member."""
 _UNIVERSE_TRIAL, _UNIVERSE_SLACK = 2**21, 1.05
 """After so many members, a universe is given up if it is this many times the bound that the pool has without it."""
-_CURE = "sort the rows by set so that each set stands together in one input, or rename one of two different sets"
+_CURE = "give each set once, with all of its elements, or rename one of two different sets"
+
+
+class RepeatedIdError(InputError):
+    """An id has come twice. If the input is rows of memberships, that only means that they must be grouped."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,7 @@ class Summary:
         found: For each included and then each excluded id, how many sets it has matched.
         orders: For each shard, the sum of its sets' hashes times their lines, which shows a change of order.
         matches: Which weights have met their element. A sketch from a file does not know.
+        usage: What has become of the tables of costs and groups.
         groups_met: For each group with a limit of its own, whether any set is in it.
     """
 
@@ -78,7 +79,7 @@ class Summary:
         self.orders: dict[int, int] = {}
         self.matches = Matches(np.zeros(len(weights.index), np.bool_)) if weights.complete and self._first else None
         self.groups_met = np.zeros(len(config.group_limits), np.bool_)
-        self._named: dict[bool, Index] = {}
+        self.usage, self._named = Usage(), NamedSets(config)
         self._members = 0
 
     @property
@@ -99,6 +100,9 @@ class Summary:
         """Count sets that had fewer than `least_elements`."""
         self.shards[shard] = self.shards[shard].plus(sets, 0)
 
+    def file_of(self, batch: Batch) -> str:
+        return self.shards[int(batch.positions[0]) >> LINE_BITS].name
+
     def note(self, batch: Batch) -> Keys:
         """Count a batch toward its shard, which must be among `shards`, and check its ids. Returns its hashes."""
         number, set_hashes = int(batch.positions[0]) >> LINE_BITS, hash_rows(batch.offsets, batch.keys)
@@ -106,7 +110,7 @@ class Summary:
         if batch.names is not None and batch.name_keys is not None:
             if self._first and (row := self.ids.add(batch.name_keys)) is not None:
                 where = f"{batch.where(row)}: " if batch.where else ""
-                raise InputError(f"{where}the id {quoted(batch.names[row])} has come before; {_CURE}")
+                raise RepeatedIdError(f"{where}the id {quoted(batch.names[row])} has come before; {_CURE}")
             marks = set_hashes * (batch.name_keys | np.uint64(1)) + batch.name_keys
         self.shards[number] = self.shards[number].plus(len(batch), int(marks.sum()))
         order = int((marks * (batch.positions & LINE_MASK).astype(np.uint64)).sum())
@@ -124,7 +128,7 @@ class Summary:
             self.matches = self.matches.after(batch.keys, self.pool.weights)
         free = None
         if len(self.found):
-            named = self._named_rows(batch, self.shards[int(batch.positions[0]) >> LINE_BITS].name)
+            named = self._named.find(batch, self.file_of(batch))
             free, included = named < 0, np.flatnonzero((named >= 0) & (named < len(self.config.include)))
             self.found = self.found + np.bincount(named[~free], minlength=len(self.found))
             self.pool.hold(batch.sets(included, set_hashes, self.pool.weights), included=True)
@@ -145,38 +149,6 @@ class Summary:
             if len(self.universe) > most:
                 self.universe = None
 
-    def _named_rows(self, batch: Batch, file: str) -> Longs:
-        """For each row, which of the included and excluded ids it has, or -1."""
-        if batch.name_keys is not None:
-            return self._named_index(folded=bool(file)).find(batch.name_keys).astype(np.int64)
-        named, lines = np.full(len(batch), -1), batch.positions & LINE_MASK
-        for at, label in enumerate((*self.config.include, *self.config.exclude)):
-            found = re.fullmatch(r"(?s)(?:(.+):)?([1-9][0-9]{0,12})", str(label))
-            if found and os.path.normpath(found[1] or file) == os.path.normpath(file):
-                row = np.searchsorted(lines, int(found[2]))
-                if row < len(lines) and lines[row] == int(found[2]):
-                    if named[row] >= 0:
-                        raise InputError(f"set {quoted(label)} is named twice among the included and excluded sets")
-                    named[row] = at
-        return named
-
-    def _named_index(self, *, folded: bool) -> Index:
-        if folded not in self._named:
-            labels, index = (*self.config.include, *self.config.exclude), Index()
-            numbers = index.add(self._keys(labels, folded=folded))
-            for at in np.flatnonzero(numbers != np.arange(len(labels)))[:1]:
-                raise InputError(f"set {quoted(labels[at])} is named twice among the included and excluded sets")
-            self._named[folded] = index
-        return self._named[folded]
-
-    def _keys(self, labels: Sequence[Any], *, folded: bool) -> Keys:
-        """The keys of ids as sets from Python have them, or ``folded`` as those from files do."""
-        if not folded:
-            return value_keys(labels, self.config.seed)
-        from uniqcover.stream.data.folding import folded_value_keys
-
-        return folded_value_keys(labels, self.config.seed)
-
     def held_ids(self) -> tuple[list[Any], Keys]:
         """The names of the sets held, and their keys."""
         sets = self.pool.collect()
@@ -184,7 +156,7 @@ class Summary:
         for name, position in zip(sets.names, sets.positions.tolist(), strict=True):
             if name is not None:
                 names[bool(self.shards[position >> LINE_BITS].name)].append(name)
-        keys = [self._keys(own, folded=folded) if own else NO_KEYS for folded, own in names.items()]
+        keys = [id_keys(own, self.config.seed, folded=folded) if own else NO_KEYS for folded, own in names.items()]
         return names[False] + names[True], np.concatenate(keys)
 
     def check_ids(self, id_log: IdLog, starts: dict[int, int] | None = None) -> bool:
@@ -197,7 +169,8 @@ class Summary:
             if starts is not None:
                 positions = [starts[position >> LINE_BITS] + (position & LINE_MASK) for position in positions]
             first, again = map(self._where, positions)
-            raise InputError(f"{again}: {self._name_of(key, self, 'this set')} has come before, at {first}; {_CURE}")
+            name = self._name_of(key, self, "this set")
+            raise RepeatedIdError(f"{again}: {name} has come before, at {first}; {_CURE}")
         return id_log.complete or not self.ids.level
 
     def _where(self, position: int) -> str:
@@ -212,7 +185,7 @@ class Summary:
             if self.found[at]:
                 raise InputError(f"{option}: several files have a set {label}; name one as FILE:LINE")
             raise InputError(f"{option}: no set in the stream has the id {label}")
-        for at in np.flatnonzero(~self.groups_met)[: ended and not self.partial]:
+        for at in np.flatnonzero(~self.groups_met)[: ended and not self.partial and self.config.groups == COLUMN]:
             raise InputError(f"--group-limit: there is no group {quoted(self.config.group_limits[at].group)}")
 
     def warn_of_unchecked_ids(self) -> None:
@@ -248,7 +221,7 @@ class Summary:
         if self.ids.level:  # The sampler may have missed these.
             names, keys = done.held_ids()
             for at in np.flatnonzero(Index().add(keys) != np.arange(len(keys)))[:1]:
-                raise InputError(f"the id {quoted(names[at])} comes more than once; {_CURE}")
+                raise RepeatedIdError(f"the id {quoted(names[at])} comes more than once; {_CURE}")
         return done
 
     def renumbered(self, starts: dict[int, int], shards: dict[int, Shard]) -> "Summary":
@@ -265,14 +238,14 @@ class Summary:
         both = copy.copy(self)
         both.ids, shared = self.ids.joined(other.ids)
         if shared is not None:
-            raise InputError(f"{self._name_of(shared, other)} stands in more than one input; {_CURE}")
+            raise RepeatedIdError(f"{self._name_of(shared, other)} stands in more than one input; {_CURE}")
         both.shards = dict(self.shards)
         for number, shard in other.shards.items():
             mine = self.shards.get(number)
             both.shards[number] = mine.plus(shard.sets, shard.fingerprint) if mine else shard
         both.orders = {number: self.orders.get(number, 0) + other.orders.get(number, 0) for number in both.shards}
         both.matches = self.matches and other.matches and self.matches.combined(other.matches)
-        both.universe = None
+        both.usage, both.universe = self.usage.combined(other.usage), None
         if self.universe is not None and other.universe is not None:
             both.universe = Index(self.universe.keys)
             both.note_elements(other.universe.keys)
@@ -283,71 +256,8 @@ class Summary:
             both.weight_column = self.weight_column.combined(other.weight_column).fitted(both.pool, both.universe)
         return both
 
-    def merged(self, other: "Summary") -> "Summary":
-        """The summary of two separate readings. Neither changes."""
-        _check_alike(self.config, other.config)
-        known = {(shard.sets, shard.fingerprint): shard for shard in self.shards.values() if shard.sets}
-        for shard in other.shards.values():
-            if twin := known.get((shard.sets, shard.fingerprint)):
-                what = shard.name or f"a run of {shard.sets:,} sets"
-                what += f", whose sets are those of {twin.name}" if twin.name not in ("", shard.name) else ""
-                raise InputError(f"both sketches have read {what}; merge each shard once")
-        _check_not_cut_short(self, other)
-        _check_not_cut_short(other, self)
-        entries = [(side, *entry) for side, own in enumerate((self, other)) for entry in own.shards.items()]
-        entries.sort(key=lambda entry: (entry[2].name, entry[2].fingerprint))
-        sides = []
-        for side, own in enumerate((self, other)):
-            mine = [(new, old, shard) for new, (owner, old, shard) in enumerate(entries) if owner == side]
-            starts = {old: new << LINE_BITS for new, old, _ in mine}
-            sides.append(own.renumbered(starts, {new: shard for new, _, shard in mine}))
-        both = sides[0].combined(sides[1])
-        _note_unnormalized(self, other)
-        _note_unnormalized(other, self)
-        return both
-
     def _name_of(self, key: int, other: "Summary", otherwise: str = "some set") -> str:
         for names, keys in (self.held_ids(), other.held_ids()):
             for at in np.flatnonzero(keys == np.uint64(key))[:1]:
                 return f"the id {quoted(names[at])}"
         return f"the id of {otherwise}"
-
-
-def _check_not_cut_short(one: Summary, other: Summary) -> None:
-    """A file that was read in part has another fingerprint than the whole, so only its name can give it away."""
-    cut_short = {shard.name for shard in one.shards.values() if shard.name and shard.sets and shard.partial}
-    for shard in other.shards.values():
-        if shard.sets and shard.name in cut_short:
-            raise InputError(f"both sketches have read {shard.name}, one of them only in part; leave that one out")
-
-
-def _note_unnormalized(old: Summary, new: Summary) -> None:
-    """Remark on files that ``old`` may have hashed as they stand, where ``new`` has folded the text of others."""
-    doubtful = [shard.name for shard in old.shards.values() if shard.name and shard.sets and not shard.normalized]
-    folded = [bool(shard.name) and shard.normalized for shard in new.shards.values() if shard.sets]
-    if not doubtful or not any(folded):
-        return
-    known = all(folded) and old.universe is not None and new.universe is not None
-    if known and (new.universe.find(old.universe.keys) >= 0).all():  # type: ignore[union-attr]
-        return  # Every element of the old sketch is spelled as a folded one is.
-    notice(
-        f"{doubtful[0]} was sketched by an earlier uniqcover, which did not normalize text; if it holds decomposed "
-        "accents, no-break spaces or zero-width spaces, one element may count as two, so sketch it again"
-    )
-
-
-def _check_alike(one: SketchConfig, other: SketchConfig) -> None:
-    plain = [
-        replace(
-            config,
-            include=tuple(map(canonical_bytes, config.include)),
-            exclude=tuple(map(canonical_bytes, config.exclude)),
-        )
-        for config in (one, other)
-    ]
-    for name in sorted((field.name for field in fields(SketchConfig)), key=lambda name: name == "weights"):
-        if getattr(plain[0], name) != getattr(plain[1], name):
-            values = f" ({quoted(getattr(one, name))} and {quoted(getattr(other, name))})" * (name != "weights")
-            raise InputError(
-                f"the sketches differ in {name.replace('_', ' ')}{values}; make every sketch with the same options"
-            )

@@ -1,0 +1,86 @@
+"""The keywords of `solve` and `read` that a stream takes, the tables among them, and those that it refuses."""
+
+from dataclasses import fields, replace
+from typing import TYPE_CHECKING, Any
+
+from uniqcover.errors import InputError
+from uniqcover.io.options import Options
+from uniqcover.stream.data.config import COLUMN, IN_MEMORY, SketchConfig
+
+if TYPE_CHECKING:
+    from uniqcover.stream.data.terms import Terms
+    from uniqcover.stream.data.weights import Weights
+
+_ONLY_BEST = "as it keeps the sets of the best choice and not of the next best"
+_REFUSED = {
+    "disjoint": "as it keeps sets for their worth, and those may all overlap",
+    "min_sets": "as the sets that it drops may be the only ones that make up the number",
+    "conflicts": "as it keeps sets for their worth, and those may all be in conflict",
+    "top": _ONLY_BEST,
+    "min_difference": _ONLY_BEST,
+    "start": "as it may not hold those sets",
+}
+"""The options of `solve` that cannot be honoured in fixed memory, and why."""
+_NEUTRAL = {"disjoint": False, "min_sets": 0, "min_difference": 1}
+_COLUMNS = ("set_column", "element_column", "value_column", "weight_column", "cost_column", "group_column", "sheet")
+SKETCHED = (
+    *("k", "budget", "weights", "weight_column", "costs", "cost_column", "file_costs"),
+    *("overlap_credit", "groups", "group_column", "group_limit", "include", "exclude"),
+)
+"""The options that state the problem, and so decide what a sketch holds."""
+
+
+def refuse_rules(given: dict[str, Any]) -> dict[str, Any]:
+    """Refuse what needs all sets in memory, unless it only spells out a default, and return the other keywords."""
+    for name, value in given.items():
+        if name in _REFUSED and value is not None and not (isinstance(value, int) and value == _NEUTRAL.get(name)):
+            raise InputError(
+                f"a stream or a sketch cannot honour {name}, {_REFUSED[name]}; leave out {flag_of(name)}, {IN_MEMORY}"
+            )
+    return {name: value for name, value in given.items() if name not in _REFUSED}
+
+
+def refuse_sketched(given: dict[str, Any]) -> dict[str, Any]:
+    """As `refuse_rules`, for a sketch that has been made. The options that it was made with are refused too."""
+    for name, value in given.items():
+        if name in SKETCHED and value is not None and value is not False:
+            raise InputError(
+                f"a finished sketch cannot honour {name}, as that decides which sets it keeps; leave out "
+                f"{flag_of(name)}, which is taken from the sketch, or make the sketch again with it"
+            )
+    return {name: value for name, value in refuse_rules(given).items() if name not in SKETCHED}
+
+
+def flag_of(name: str) -> str:
+    return "-k" if name == "k" else f"--{name.replace('_', '-')}"
+
+
+def reading_options(given: dict[str, Any]) -> Options:
+    """The keywords of `read`, and ``group_column``."""
+    given = refuse_rules(given)
+    for name in sorted(given.keys() - {field.name for field in fields(Options)})[:1]:
+        raise TypeError(f"solve_stream() got an unexpected keyword argument {name!r}")
+    given |= {name: str(given[name]) for name in _COLUMNS if given.get(name) is not None}
+    return Options(**given)
+
+
+def with_tables(
+    config: SketchConfig, weights: Any, costs: Any, groups: Any, options: Options, *, folded: bool = False
+) -> tuple[SketchConfig, "Weights", "Terms"]:
+    """The tables, read, and the config with where its weights, costs and groups come from.
+
+    Sets from files need ``folded`` ids.
+    """
+    from uniqcover.stream.data.terms import Terms
+    from uniqcover.stream.data.weights import Weights
+
+    table = Weights.given(weights, config.seed, options.encoding, options.decimal, folded=folded)
+    terms = Terms.given(costs, groups, config, options, folded=folded)
+    priced = COLUMN if options.cost_column is not None or options.file_costs else config.costs
+    config = replace(
+        config,
+        weights=table.digest if options.weight_column is None else COLUMN,
+        costs=terms.costs.digest if terms.costs else priced,
+        groups=terms.groups.digest if terms.groups else config.groups,
+    )
+    return config, table, terms

@@ -1,0 +1,60 @@
+"""Finding the sets that the user included or excluded."""
+
+import os
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from uniqcover.base.arrays import Longs
+from uniqcover.errors import InputError, quoted
+from uniqcover.stream.data.config import LINE_ID, LINE_MASK, SketchConfig
+from uniqcover.stream.data.index import Index
+from uniqcover.stream.data.scanner import Keys, value_keys
+from uniqcover.stream.data.sets import Batch
+
+
+class NamedSets:
+    """The included and then the excluded ids."""
+
+    def __init__(self, config: SketchConfig) -> None:
+        self._labels, self._seed = (*config.include, *config.exclude), config.seed
+        self._indexes: dict[bool, Index] = {}
+
+    def find(self, batch: Batch, file: str) -> Longs:
+        """For each row, which of the ids it has, or -1."""
+        if batch.name_keys is not None:
+            return self._index(folded=bool(file)).find(batch.name_keys).astype(np.int64)
+        named, lines = np.full(len(batch), -1), batch.positions & LINE_MASK
+        for at, label in enumerate(self._labels):
+            found = re.fullmatch(LINE_ID, str(label))
+            if found and os.path.normpath(found["file"] or file) == os.path.normpath(file):
+                row = np.searchsorted(lines, int(found["line"]))
+                if row < len(lines) and lines[row] == int(found["line"]):
+                    if named[row] >= 0:
+                        raise _named_twice(label)
+                    named[row] = at
+        return named
+
+    def _index(self, *, folded: bool) -> Index:
+        if folded not in self._indexes:
+            index = Index()
+            numbers = index.add(id_keys(self._labels, self._seed, folded=folded))
+            for at in np.flatnonzero(numbers != np.arange(len(numbers)))[:1]:
+                raise _named_twice(self._labels[at])
+            self._indexes[folded] = index
+        return self._indexes[folded]
+
+
+def id_keys(labels: Sequence[Any], seed: int, *, folded: bool) -> Keys:
+    """The keys of ids as sets from Python have them, or ``folded`` as those from files do."""
+    if not folded:
+        return value_keys(labels, seed)
+    from uniqcover.stream.data.folding import folded_value_keys
+
+    return folded_value_keys(labels, seed)
+
+
+def _named_twice(label: Any) -> InputError:
+    return InputError(f"set {quoted(label)} is named twice among the included and excluded sets")
