@@ -1,10 +1,15 @@
 """Streams, measured: ``python -m benchmarks.streams [--data DIR] [--scratch DIR] [SECTION ...]``.
 
-speed     1 GB of integer lines beside heapq.nlargest and wc -w, with one worker and two
+real      1 GB of copies of public files beside heapq.nlargest (needs --data)
+workers   one worker and two on streams that take long (needs --data)
+growth    peak memory on 200 MB and on 2 GB of those copies (needs --data)
+copies    the bound on 1, 25 and 250 copies of retail.dat (needs --data)
+speed     1 GB of generated integer lines beside heapq.nlargest and wc -w, with one worker and two
 short     the same with short lines
 formats   the same with text tokens, and with gzip
-memory    peak memory on 200 MB and on 2 GB, and on a single line of 100 MB
+memory    peak memory on 200 MB and on 2 GB of generated lines, and on a single line of 100 MB
 quality   the suite's cases in file order with few sets kept (needs --data)
+others    the same files with other k, in other orders and transposed (needs --data)
 """
 
 import argparse
@@ -18,16 +23,28 @@ from functools import partial
 from pathlib import Path
 
 import uniqcover as uc
-from benchmarks.cases import cases
 from benchmarks.processes import COMMAND, measured
+from benchmarks.repeated import STREAMS, Repeated
+from benchmarks.stream_quality import others, quality
 
 Rows = Iterator[list[str]]
 SETS_IN_A_GIGABYTE = 1_452_000
 """With 50 to 150 elements from a universe of a million."""
+LONG_RUNS = [
+    (Repeated("retail.dat", renamed=False, rising=False), 8e9, 10),
+    (Repeated("ReactomePathways.gmt", renamed=True, rising=False), 8e9, 10),
+    (Repeated("retail.dat", renamed=True, rising=False), 8e9, 100),
+]
+"""Streams, sizes and k that are meant to take one worker ten seconds."""
 
 
-def streamed(file: Path, workers: int) -> tuple[float, float]:
-    return measured(*COMMAND, "stream", file, "-k", 10, "--workers", workers)
+def streamed(file: Path, workers: int, k: int = 10) -> tuple[float, float]:
+    return measured(*COMMAND, "stream", file, "-k", k, "--workers", workers)
+
+
+def fastest(file: Path, workers: int, k: int = 10, runs: int = 3) -> float:
+    """The first run also brings the file into the page cache."""
+    return min(streamed(file, workers, k)[0] for _ in range(runs))
 
 
 def generated(folder: Path, name: str, sets: int, universe: int = 10**6, *options: str) -> Path:
@@ -41,6 +58,42 @@ def generated(folder: Path, name: str, sets: int, universe: int = 10**6, *option
 def largest_lines(file: Path) -> None:
     with open(file) as lines:
         heapq.nlargest(10, (set(line.split()) for line in lines), key=len)
+
+
+def real(options: argparse.Namespace) -> Rows:
+    """k = 10 and one worker. The whole command at the best of three, and then the baseline once."""
+    yield ["Stream", "`heapq.nlargest`", "`uniqcover stream`", "Times as fast"]
+    for stream in STREAMS:
+        ours = fastest(file := stream.written(options.data, options.scratch, size=1e9), 1)
+        plain = timeit.timeit(partial(largest_lines, file), number=1)
+        yield [stream.title, f"{plain:.1f} s", f"{ours:.2f} s", f"{plain / ours:.1f}"]
+
+
+def workers(options: argparse.Namespace) -> Rows:
+    """Whole commands, the best of two."""
+    yield ["Stream", "Size", "k", "1 worker", "2 workers", "Times as fast"]
+    for stream, size, k in LONG_RUNS:
+        file = stream.written(options.data, options.scratch, size=size)
+        one, two = (fastest(file, count, k, runs=2) for count in (1, 2))
+        yield [stream.title, f"{size / 1e9:g} GB", str(k), f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}"]
+
+
+def growth(options: argparse.Namespace) -> Rows:
+    """The peak of the whole process with k = 10, one worker and the default --memory."""
+    yield ["Stream", "200 MB", "2 GB", "Ratio"]
+    for stream in (stream for stream in STREAMS if not stream.rising):
+        files = [stream.written(options.data, options.scratch, size=size) for size in (2e8, 2e8, 2e9)]
+        _, small, large = (streamed(file, 1)[1] for file in files)  # The first run compiles, if need be.
+        yield [stream.title, f"{small:.0f} MB", f"{large:.0f} MB", f"{large / small:.2f}"]
+
+
+def copies(options: argparse.Namespace) -> Rows:
+    """k = 10 and one pass."""
+    yield ["Copies of retail.dat", "Value", "Bound", "Bound with 2 workers"]
+    for count in (1, 25, 250):
+        file = STREAMS[0].written(options.data, options.scratch, copies=count)
+        one, two = (uc.solve_stream(file, 10, workers=workers) for workers in (1, 2))
+        yield [str(count), str(one.value), str(one.upper_bound), str(two.upper_bound)]
 
 
 def speed(options: argparse.Namespace) -> Rows:
@@ -59,7 +112,7 @@ def side_by_side(file: Path) -> Rows:
     times = {"`heapq.nlargest` over `set(line.split())`": timeit.timeit(partial(largest_lines, file), number=1)}
     times["`wc -w`"] = measured("wc", "-w", file)[0]
     for workers in (1, 2):
-        times[f"`stream -k 10 --workers {workers}`"] = min(streamed(file, workers)[0] for _ in range(3))
+        times[f"`stream -k 10 --workers {workers}`"] = fastest(file, workers)
     for workers in (1, 2):
         call = partial(uc.solve_stream, file, 10, workers=workers)
         times[f"`solve_stream(workers={workers})`, already imported"] = min(timeit.repeat(call, number=1, repeat=3))
@@ -76,7 +129,7 @@ def formats(options: argparse.Namespace) -> Rows:
         subprocess.run(f"gzip -1 < {shlex.quote(str(plain))} > {shlex.quote(str(packed))}", shell=True, check=True)
     yield ["Input", "Text", "1 worker", "2 workers"]
     for name, file, text in (("Text tokens", words, words), ("Integer lines, gzip", packed, plain)):
-        size, times = text.stat().st_size / 1e6, [min(streamed(file, count)[0] for _ in range(2)) for count in (1, 2)]
+        size, times = text.stat().st_size / 1e6, [fastest(file, count, runs=2) for count in (1, 2)]
         yield [name, f"{size:,.0f} MB", *(f"{seconds:.2f} s ({size / seconds:,.0f} MB/s)" for seconds in times)]
 
 
@@ -95,37 +148,26 @@ def memory(options: argparse.Namespace) -> Rows:
         yield [f"{file.stat().st_size / 1e6:,.0f} MB", distinct, f"{peak:.0f} MB", f"{seconds:.1f} s"]
 
 
-def quality(options: argparse.Namespace) -> Rows:
-    """With keep = max(600, 12k), where there are four times as many sets. Figures are shares of the best known."""
-    yield ["Case", "Sets", "Kept", "1 pass", "3 passes", "Bound, 1 pass", "Bound, 3 passes"]
-    shares = []
-    for case in (case for case in cases(options.data) if case.name.startswith(tuple(options.only))):
-        instance, k = case.load(), case.k
-        if instance.n_sets >= 4 * (keep := max(600, 12 * k)):
-            results = [uc.solve_stream(instance, k, keep=keep, passes=passes, seed=options.seed) for passes in (1, 3)]
-            assert all(uc.evaluate(instance, result.selected).value == result.value for result in results)
-            figures = [result.value for result in results] + [result.upper_bound for result in results]
-            shares.append([figure / case.best_known for figure in figures])
-            yield [case.name, f"{instance.n_sets:,}", f"{keep:,}", *(f"{share:.1%}" for share in shares[-1])]
-    yield ["Mean", "", "", *(f"{sum(column) / len(column):.1%}" for column in zip(*shares, strict=True))]
-
-
-# A child's peak memory counts its parent's, so that section runs before anything is loaded here.
-SECTIONS = {section.__name__: section for section in (memory, formats, speed, short, quality)}
+# A child's peak memory counts its parent's, so those sections run before anything is loaded here.
+SECTIONS = {
+    section.__name__: section
+    for section in (memory, growth, formats, real, workers, speed, short, copies, quality, others)
+}
+GENERATED = ("memory", "formats", "speed", "short")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--data", type=Path, help="the folder of public inputs")
-    parser.add_argument("--scratch", type=Path, help="a folder in which 8 GB of generated streams stay for later runs")
+    parser.add_argument("--scratch", type=Path, help="a folder in which 50 GB of streams stay for later runs")
     parser.add_argument("--only", nargs="+", default=[""], metavar="CASE", help="the cases whose names begin so")
     parser.add_argument("--seed", type=int, default=0, help="the seed for quality")
     parser.add_argument("sections", nargs="*", default=list(SECTIONS), metavar="SECTION")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"there is no section {unknown.pop()}; choose from {', '.join(SECTIONS)}")
-    if options.data is None and "quality" in options.sections:
-        parser.error("quality needs --data")
+    if options.data is None and (public := set(options.sections) - set(GENERATED)):
+        parser.error(f"{public.pop()} needs --data")
     with tempfile.TemporaryDirectory() as folder:
         options.scratch = options.scratch or Path(folder)
         for name in (name for name in SECTIONS if name in options.sections):
