@@ -48,6 +48,8 @@ class SetTable:
 
     Attributes:
         values: One for each entry, and then the blank for a set that is not listed.
+        certain: For each of those, whether it is an id for certain, and neither the blank nor perhaps a header.
+        listed: How many are.
         rows: For messages. They stay in the process that read the table.
         entries: The entry of each of those rows, or -1 for a row that leaves its cell empty.
     """
@@ -64,6 +66,10 @@ class SetTable:
             raise InputError(f"{rows.where(row)}: set {quoted(rows.ids[row])} is given two different {kind}s")
         entries = np.full(len(rows.ids), -1)
         entries[given] = own
+        self.certain = np.arange(len(self.values)) < len(keys)
+        if rows.header is not None:
+            self.certain[entries[0]] = False
+        self.listed = int(self.certain.sum())
         self.rows: Rows | None = rows
         self.entries: Longs | None = entries
         self._lines = _lines(rows.ids, np.sort(given[first]), entries) if folded else {}
@@ -120,7 +126,12 @@ def group_rows(groups: Any, options: Options, seed: int) -> Rows:
         return Rows(table.name, Labels(ids), keys, table.where, Labels(cells), header=header)
     labels, names = _items(groups, "groups", "its group")
     names = [checked_group(name) for name in names]
-    return Rows(None, Labels(labels), group_keys(names, seed), lambda _: "groups", Labels(names))
+    keys = group_keys(names, seed)
+    spellings: dict[int, Any] = {}
+    for name, key in dict(zip(names, keys.tolist(), strict=True)).items():
+        if (first := spellings.setdefault(key, name)) != name:
+            raise InputError(f"a stream cannot tell the group {first!a} from {name!a}; use one of them, or rename one")
+    return Rows(None, Labels(labels), keys, lambda _: "groups", Labels(names))
 
 
 def group_keys(names: Sequence[Any], seed: int) -> Keys:

@@ -1,7 +1,7 @@
 """Giving the sets of a batch their costs and groups, and telling the user which ids and sets went unmatched."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,13 @@ from uniqcover.stream.data.set_tables import SetTable, cost_rows, group_rows
 from uniqcover.stream.data.sets import NO_GROUP, Batch
 
 
+class Tally(NamedTuple):
+    """How many of a table's ids have met their set. No set is in two shards, so that adds up over sketches."""
+
+    matched: int
+    listed: int
+
+
 @dataclass(frozen=True)
 class Usage:
     """What a stream has made of the tables.
@@ -24,12 +31,14 @@ class Usage:
         uncosted: How many sets were given no cost.
         example: The id of one of them, if any is known.
         by_line: The file whose sets a table has named by bare line numbers.
+        tallies: By kind of table, what a sketch file keeps of ``met``.
     """
 
     met: dict[str, Flags] | None = field(default_factory=dict)
     uncosted: int = 0
     example: Any = None
     by_line: str | None = None
+    tallies: dict[str, Tally] = field(default_factory=dict)
 
     def combined(self, other: "Usage") -> "Usage":
         met = None
@@ -38,7 +47,14 @@ class Usage:
         if self.by_line and other.by_line and self.by_line != other.by_line:
             raise ambiguous_lines(self.by_line, other.by_line)
         example = other.example if self.example is None else self.example
-        return Usage(met, self.uncosted + other.uncosted, example, self.by_line or other.by_line)
+        both = Usage(met, self.uncosted + other.uncosted, example, self.by_line or other.by_line, self.tallies)
+        for kind, tally in other.tallies.items():
+            both = both.plus(kind, tally)
+        return both
+
+    def plus(self, kind: str, tally: Tally) -> "Usage":
+        before = self.tallies[kind].matched if kind in self.tallies else 0
+        return replace(self, tallies=self.tallies | {kind: Tally(before + tally.matched, tally.listed)})
 
 
 def ambiguous_lines(one: str, other: str) -> InputError:
@@ -87,9 +103,11 @@ class Terms:
         for table in self.tables:
             entries, usage = _entries(table, batch, file, usage)
             setattr(batch, f"{table.kind}s", table.values[entries[0]])
+            named = np.concatenate(entries)
+            usage = usage.plus(table.kind, Tally(int(table.certain[named].sum()), table.listed))
             if usage.met is not None:
                 met = usage.met.setdefault(table.kind, np.zeros(len(table.values), np.bool_))
-                met[np.concatenate(entries)] = True  # Any other set has the entry -1.
+                met[named] = True  # Any other set has the entry -1.
         if config.costs is None:
             return usage
         blank = np.arange(len(batch)) if batch.costs is None else np.flatnonzero(np.isnan(batch.costs))
@@ -108,6 +126,12 @@ class Terms:
         for table in self.tables if usage.met is not None else ():
             met = (usage.met or {}).get(table.kind, np.zeros(len(table.values), np.bool_))
             _report_unmatched(table, met, shard=shard, final=not shard and not growing)
+        for kind, (matched, listed) in usage.tallies.items() if usage.met is None and not shard else ():
+            if matched < listed:
+                notice(
+                    f"{listed - matched:,} of {listed:,} ids in the table of {kind}s match no set and were ignored; "
+                    "unless a shard is left out, check their spelling"
+                )
         rows = self.costs.rows if self.costs else None
         if usage.uncosted and (rows is None or rows.exhaustive):
             start = f"{rows.file}: " if rows and rows.file else ""
@@ -125,14 +149,15 @@ def _entries(table: SetTable, batch: Batch, file: str, usage: Usage) -> tuple[li
         usage = usage.combined(Usage(by_line=file))
     for row in np.flatnonzero((full >= 0) & (bare >= 0) & (table.values[full] != table.values[bare]))[:1]:
         raise InputError(f"set {lines[row]} is given two different {table.kind}s, one as {file}:{lines[row]}")
-    return [np.where(full >= 0, full, bare), bare[bare >= 0]], usage
+    return [np.where(full >= 0, full, bare), bare[(bare >= 0) & (full >= 0)]], usage
 
 
 def _check_limits(table: SetTable, config: SketchConfig) -> None:
     assert table.rows is not None and table.rows.groups is not None
     for at in np.flatnonzero(~np.isin(GroupLimits(config).named.keys, table.values))[:1]:
-        name, (keys, firsts) = config.group_limits[at].group, np.unique(table.rows.values, return_index=True)
-        names = table.rows.groups.take(np.sort(firsts[keys != NO_GROUP]))
+        name, start = config.group_limits[at].group, int(table.rows.header is not None)
+        keys, firsts = np.unique(table.rows.values[start:], return_index=True)
+        names = table.rows.groups.take(start + np.sort(firsts[keys != NO_GROUP]))
         known = f"the groups begin {', '.join(map(quoted, names[:3]))}" if names else "no set has a group"
         raise InputError(f"--group-limit: there is no group {quoted(name)}; {known}{suggestion(name, names)}")
 
@@ -143,18 +168,21 @@ def _report_unmatched(table: SetTable, met: Flags, *, shard: bool, final: bool) 
     unmatched, count = np.flatnonzero(~met[table.entries] & (table.entries >= 0)), np.count_nonzero(table.entries >= 0)
     if rows.header is not None and 0 in unmatched[:1]:
         unmatched, count = unmatched[1:], count - 1
+        if final and not count:
+            raise InputError(f"{rows.file} holds no groups; each row needs a set's id and its group")
         if rows.header and not shard:
             notice(rows.header)
     if not len(unmatched) or (shard and len(unmatched) < count):
         return
     row, start = int(unmatched[0]), "" if rows.file is None else f"{rows.file}: "
     example, none = quoted(rows.ids[row]), len(unmatched) == count and met[-1]
+    place = "" if rows.file is None else f" ({rows.where(row).removeprefix(f'{rows.file}, ')})"
     if final and none and (rows.exhaustive or rows.file):
         raise InputError(
-            f"{rows.file or table.kind + 's'}: none of its ids, such as {example}, matches any set; the "
+            f"{rows.file or table.kind + 's'}: none of its ids, such as {example}{place}, matches any set; the "
             f"{'first column' if rows.file else 'index'} must hold the sets' ids exactly as the input spells them"
         )
     if final and table.kind == "group":  # A rule that is lost would not show.
         raise InputError(f"{rows.where(row)}: no set in the stream has the id {example}")
     what = "ids" if rows.file else "costs" if table.kind == "cost" else "ids of the groups"
-    notice(f"{start}{len(unmatched):,} of {count:,} {what} match no set and were ignored, such as {example}")
+    notice(f"{start}{len(unmatched):,} of {count:,} {what} match no set and were ignored, such as {example}{place}")

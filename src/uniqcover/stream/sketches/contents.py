@@ -10,7 +10,7 @@ from uniqcover.errors import InputError, quoted
 from uniqcover.stream.data.config import LINE_BITS, NO_LIMIT, SketchConfig
 from uniqcover.stream.data.index import NO_KEYS, DistinctSampler, Index, in_sample
 from uniqcover.stream.data.sets import Sets, gather
-from uniqcover.stream.data.terms import Usage
+from uniqcover.stream.data.terms import Tally, Usage
 from uniqcover.stream.data.weights import Weights
 from uniqcover.stream.duals.floors import RUNGS, Floors, tariffs
 from uniqcover.stream.duals.raising import LANES
@@ -51,6 +51,7 @@ def written(summary: Summary) -> Contents:
         "found": summary.found.tolist(),
         "groups_met": summary.groups_met.tolist(),
         "by_line": summary.usage.by_line,
+        "matched": {f"{kind}s": list(tally) for kind, tally in sorted(summary.usage.tallies.items())},
         "id_level": summary.ids.level,
         "has_universe": summary.universe is not None,
         "dropped_totals": [total.hex() for total in (dropped.total, dropped.costless, dropped.steepest)],
@@ -82,6 +83,7 @@ def restored(header: dict[str, Any], arrays: dict[str, Any]) -> Summary:
     pool.restore(header["state"])
     if isinstance(pool, MixedPool):
         pool.floors = _floors(summary.config, header["floors"], arrays)
+        require(not pool.level or not any(pool.floors), "the floors")
     if summary.weight_column:
         summary.weight_column = WeightColumn(
             int(header["weight_column"]["level"]), bool(header["weight_column"]["assumed"])
@@ -90,8 +92,12 @@ def restored(header: dict[str, Any], arrays: dict[str, Any]) -> Summary:
     summary.ids = DistinctSampler(summary.ids.most, int(header["id_level"]), arrays["id_keys"])
     summary.universe = Index(arrays["universe"]) if header["has_universe"] else None
     summary.found, summary.groups_met = np.array(header["found"], np.int64), np.array(header["groups_met"], np.bool_)
-    summary.usage = Usage(None, by_line=header.get("by_line") and str(header["by_line"]))
+    require(isinstance(header["by_line"], str | None), "the file that is named by line")
+    matched = {kind: header["matched"].get(f"{kind}s") for kind in ("cost", "group")}
+    tallies = {kind: Tally(*map(int, pair)) for kind, pair in matched.items() if pair is not None}
+    summary.usage = Usage(None, by_line=header["by_line"], tallies=tallies)
     _check(summary, arrays)
+    _check_terms(summary, arrays)
     return summary
 
 
@@ -140,6 +146,7 @@ def _limit(number: int) -> int | None:
 def _floors(config: SketchConfig, entries: list[Any], arrays: dict[str, Any]) -> tuple[Floors | None, ...]:
     families: list[Floors | None] = []
     keys, room, values = arrays["floor_keys"], arrays["floor_room"], arrays["floor_values"].reshape(-1, LANES)
+    require(len(entries) == len(tariffs(config)), "the floors")
     require(len(keys) == len(room) == len(values) == sum(entry["keys"] for entry in entries if entry), "the floors")
     for tariff, entry in zip(tariffs(config), entries, strict=True):
         families.append(floors := Floors(tariff, int(entry["rung"]), keys[: entry["keys"]]) if entry else None)
@@ -164,6 +171,9 @@ def _check(summary: Summary, arrays: dict[str, Any]) -> None:
     require(sets.offsets[0] == 0 and sets.offsets[-1] == len(sets.keys), "the offsets")
     require((sets.offsets >= 0).all() and (np.diff(sets.offsets) >= 0).all(), "the offsets")
     require(0 <= pool.level < 64 and 0 <= summary.ids.level < 64, "the level")
+    require(config.may_sample or not pool.level, "the level")
+    require(0 <= pool.cutoff[0] < np.inf, "the floor")
+    require(all(shard.sets >= 0 for shard in summary.shards.values()) and len(sets) <= summary.n_sets, "the shards")
     require(in_sample(sets.keys, pool.level).all(), "the sample")
     require(len(gather(sets.offsets, sets.keys, np.arange(len(sets)), distinct=True)[1]) == len(sets.keys), "the keys")
     for positions in (sets.positions, pool.included, *pool.mentioned()):
@@ -172,15 +182,25 @@ def _check(summary: Summary, arrays: dict[str, Any]) -> None:
         )
     require((np.diff(sets.positions) > 0).all() and np.isin(pool.included, sets.positions).all(), "the places")
     for name in ("sizes", "dropped", "weight_values", "costs", "floor_room", "floor_values"):
-        require((np.isfinite(arrays[name]) & (arrays[name] >= 0)).all(), f"the {name}")
+        require((np.isfinite(arrays[name]) & (arrays[name] >= 0)).all(), f"the array {name}")
     dropped = pool.dropped
     require(len(dropped.sizes) == len(dropped.marks) == len(dropped.groups) <= config.k, "the dropped sizes")
     require((np.diff(dropped.sizes) <= 0).all(), "the dropped sizes")
-    require(all(total >= 0 for total in (dropped.total, dropped.costless, dropped.steepest)), "the dropped totals")
-    require(summary.groups_met.shape == (len(config.group_limits),), "the groups met")
     require(len(pool.weights.index) == len(arrays["weight_values"]), "the weights")
     require(summary.found.shape == (len(config.include) + len(config.exclude),), "the included and excluded sets")
+    require((summary.found >= 0).all(), "the included and excluded sets")
     require(len(pool.included) <= len(config.include), "the included sets")
+
+
+def _check_terms(summary: Summary, arrays: dict[str, Any]) -> None:
+    """The costs, groups and floors must be those of the plan's problem."""
+    config, sets, dropped = summary.config, summary.pool.held, summary.pool.dropped
+    require(config.costs is not None or (sets.costs == 1).all(), "the costs")
+    require(config.groups is not None or not (sets.groups.any() or dropped.groups.any()), "the groups")
+    require(summary.groups_met.shape == (len(config.group_limits),), "the groups met")
+    require(all(total >= 0 for total in (dropped.total, dropped.costless, dropped.steepest)), "the dropped totals")
+    require(config.budget is None or dropped.total >= dropped.sizes.max(initial=0), "the dropped totals")
+    require((arrays["floor_room"] >= 1).all(), "the floors")
 
 
 def require(condition: Any, what: str) -> None:

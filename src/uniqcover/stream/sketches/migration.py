@@ -14,7 +14,8 @@ def from_version_1(header: dict[str, Any], arrays: dict[str, Any]) -> Contents:
     """Version 1 is for plain unique coverage, and knows the dropped sets by their sizes alone."""
     plan = {"overlap_credit": [[0, 1]], "budget": None, "costs": None, "groups": None}
     plan |= {"group_limits": [], "group_most": None}
-    added = {"weight_column": None, "groups_met": [], "dropped_totals": [float(0).hex()] * 3, "floors": [None]}
+    added: dict[str, Any] = {"weight_column": None, "groups_met": [], "by_line": None, "matched": {}}
+    added |= {"dropped_totals": [float(0).hex()] * 3, "floors": [None]}
     held, dropped = len(arrays["places"]), len(arrays["dropped"])
     return header | added | {"plan": header["plan"] | plan}, arrays | {
         "costs": np.ones(held),
