@@ -120,9 +120,9 @@ def test_published_methods_refuse_the_rules(solve, method, name):
     assert f"cannot honour {name}" in solve("-k", 2, "--method", method, *FLAGS[name][0]).error
 
 
-@pytest.mark.parametrize("name", [*RULES, "group_column"])
-def test_streams_refuse_the_rules(run, name):
-    flags, value = FLAGS.get(name, (["--group-column", "kind"], "kind"))
+@pytest.mark.parametrize("name", [name for name in RULES if name not in ("overlap_credit", "groups", "group_limit")])
+def test_streams_refuse_the_rules_that_need_all_sets(run, name):
+    flags, value = FLAGS[name]
     for command in (["stream", "-k", 2], ["sketch", "-k", 2, "-o", "out"], ["merge"]):
         assert f"leave out {flags[0]}," in run(*command, "missing", *flags).error
     for call in (
@@ -135,7 +135,7 @@ def test_streams_refuse_the_rules(run, name):
 
 
 def test_a_sketch_takes_a_default_but_no_unknown_keyword():
-    assert uc.Sketch(2, overlap_credit=0, disjoint=False, top=None).n_sets == 0
+    assert uc.Sketch(2, overlap_credit=0, disjoint=False, conflicts=(), top=None).n_sets == 0
     with pytest.raises(TypeError, match="'colour'"):
         uc.Sketch(2, colour=1)
 

@@ -80,7 +80,9 @@ class ReadOptions:
     group_column: Annotated[
         str | None, option("--group-column", "NAME", "The table's column of each set's group, which is then no data.")
     ] = None
-    file_costs: Annotated[bool, option("--file-costs", None, "Use the costs inside an scp or rail file.")] = False
+    file_costs: Annotated[
+        bool, option("--file-costs", None, "Use the costs inside an scp, rail, hMETIS or HIF file.")
+    ] = False
     transpose: Annotated[
         bool, option("--transpose", None, "Swap sets and elements: in a matrix, choose columns to cover the rows.")
     ] = False

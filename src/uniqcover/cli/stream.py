@@ -34,7 +34,8 @@ def stream(
 ) -> None:
     """Choose sets from input of any size, in fixed memory.
 
-    The upper bound holds for the whole stream, also for the sets that were not held.
+    The upper bound holds for the whole stream, also for the sets that were not held. The rules of `solve` that
+    are not listed here, such as --disjoint and --top, need all sets in memory.
     """
     rules.check()
     run = options.run(files, reading)

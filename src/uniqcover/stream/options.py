@@ -3,6 +3,8 @@
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from uniqcover.errors import InputError
 from uniqcover.io.options import Options
 from uniqcover.stream.data.config import COLUMN, IN_MEMORY, SketchConfig
@@ -21,7 +23,7 @@ _REFUSED = {
     "start": "as it may not hold those sets",
 }
 """The options of `solve` that cannot be honoured in fixed memory, and why."""
-_NEUTRAL = {"disjoint": False, "min_sets": 0, "min_difference": 1}
+_NEUTRAL = {"disjoint": False, "min_sets": 0, "min_difference": 1, "conflicts": []}
 _COLUMNS = ("set_column", "element_column", "value_column", "weight_column", "cost_column", "group_column", "sheet")
 SKETCHED = (
     *("k", "budget", "weights", "weight_column", "costs", "cost_column", "file_costs"),
@@ -33,11 +35,16 @@ SKETCHED = (
 def refuse_rules(given: dict[str, Any]) -> dict[str, Any]:
     """Refuse what needs all sets in memory, unless it only spells out a default, and return the other keywords."""
     for name, value in given.items():
-        if name in _REFUSED and value is not None and not (isinstance(value, int) and value == _NEUTRAL.get(name)):
+        if name in _REFUSED and value is not None and not _is_neutral(name, value):
             raise InputError(
                 f"a stream or a sketch cannot honour {name}, {_REFUSED[name]}; leave out {flag_of(name)}, {IN_MEMORY}"
             )
     return {name: value for name, value in given.items() if name not in _REFUSED}
+
+
+def _is_neutral(name: str, value: Any) -> bool:
+    value = value.item() if isinstance(value, np.generic) else list(value) if isinstance(value, tuple) else value
+    return isinstance(value, int | list) and value == _NEUTRAL.get(name)
 
 
 def refuse_sketched(given: dict[str, Any]) -> dict[str, Any]:

@@ -163,7 +163,8 @@ class StreamRun:
         tabular += ["--file-costs"] * options.file_costs
         for flag in tabular if first.objects is not None and not is_frame(first.objects) else ():
             keyword = Option(flag).keyword.removesuffix("=")
-            raise InputError(f"a stream of Python objects cannot honour {keyword}; give it to uniqcover.read instead")
+            cure = "give groups instead" if keyword == "group_column" else "give it to uniqcover.read instead"
+            raise InputError(f"a stream of Python objects cannot honour {keyword}; {cure}")
         config, weights, terms = with_tables(
             self.config, *self._amounts(), self.groups, options, folded=bool(first.name)
         )

@@ -57,8 +57,7 @@ def from_table(table: Table, options: Options) -> Reading:
         if separator is None:
             table.remarks.append(f"{len(present) - len(members):,} of the element cells empty")
     _remark_on_ids(table, set_ids, element_ids)
-    if len(table.names) == 3 and not options.named_columns and not options.cell_flags:
-        _remark_on_marks(table, {0, 1, 2} - {set_place, element_place})
+    _remark_on_marks(table, options, set_place, element_place)
     named = "numbered by row" if set_place is None else f"from column {table.label(set_place)}"
     layout = f"sets {named}, elements from column {table.label(element_place)}"
     if separator is None:
@@ -89,6 +88,7 @@ def from_parts(parts: Iterable[Table], state: ReadState) -> Iterator[SetBatch]:
         set_place, element_place = choose_columns(table, options)
         if not index:
             separator = separator_of(table, set_place, element_place, options)
+            _remark_on_marks(table, options, set_place, element_place)
         rows, cells = elements_in(table, element_place, separator)
         names = None if set_place is None else table.text(set_place, required=True)
         value_place = _value_column(table, options, set_place, element_place)
@@ -206,9 +206,11 @@ def _remark_on_ids(table: Table, set_ids: Any, element_ids: Any) -> None:
             notice(f"{table.name}: {quoted(ids[-1])} was read as one of the {what}; remove it if it is a row of totals")
 
 
-def _remark_on_marks(table: Table, unused: set[int]) -> None:
+def _remark_on_marks(table: Table, options: Options, sets: int | None, elements: int) -> None:
     """A matrix in long form lists the pairs that are no memberships as well."""
-    for place in unused:
+    if len(table.names) != 3 or options.named_columns or options.cell_flags:
+        return
+    for place in (place for place in range(3) if place not in (sets, elements)):
         if table.names[place] and not pa.types.is_nested(table.columns[place].type):
             marks = {mark_value(cell) for cell in pc.unique(table.text(place))[:10].to_pylist() if cell}
             if marks == {True, False}:

@@ -251,6 +251,8 @@ def _group_limits(given: Any, others: Any, seed: int) -> tuple[tuple[GroupLimit,
         from uniqcover.stream.data.folding import folded_value_keys
 
         group = name.item() if hasattr(name, "item") else name
+        if group is None:
+            raise InputError("--group-limit: there is no group None; the sets that have no group have no limit")
         own = GroupLimit(group, *_range(limit, f"the limit of group {quoted(group)}"))
         if limits.setdefault(int(folded_value_keys([group], seed)[0]), own)[1:] != own[1:]:
             raise InputError(f"--group-limit gives group {quoted(group)} two different limits; leave out one")
