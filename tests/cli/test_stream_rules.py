@@ -123,6 +123,13 @@ def test_a_mistyped_id_among_the_groups_is_never_lost_in_silence(run):
     assert "1 of 2 ids in the table of groups match no set" in run("merge a.sketch").err
 
 
+def test_a_table_with_the_groups_first_needs_a_header(run):
+    Path("table.csv").write_text("a,s1\na,s2\n")
+    assert "put the ids in the first column" in run("stream sets.gmt -k 2 --groups table.csv").error
+    Path("table.csv").write_text("group,set\na,s1\na,s2\n")
+    assert "from group 'a'" in run("stream sets.gmt -k 2 --groups table.csv --include s1 --include s2").error
+
+
 def test_a_column_of_marks_gets_its_notice_in_a_stream_too(run):
     Path("long.csv").write_text("set,element,member\na,x,1\na,y,0\nb,x,0\nb,y,1\n")
     assert "give --value-column 3" in run("stream long.csv -k 1").err

@@ -63,7 +63,8 @@ class SetTable:
         )
         self.kind, self.index, self.values = kind, Index(keys), np.append(rows.values[given[first]], blank)
         for row in given[self.values[own] != rows.values[given]][:1].tolist():
-            raise InputError(f"{rows.where(row)}: set {quoted(rows.ids[row])} is given two different {kind}s")
+            cure = f"give each set one {kind}" + ", and put the ids in the first column" * (rows.file is not None)
+            raise InputError(f"{rows.where(row)}: set {quoted(rows.ids[row])} is given two different {kind}s; {cure}")
         entries = np.full(len(rows.ids), -1)
         entries[given] = own
         self.certain = np.arange(len(self.values)) < len(keys)
