@@ -81,7 +81,8 @@ def _table(trials: Iterable[Trial], seed: int) -> Rows:
             results = [uc.solve_stream(instance, k, keep=keep, passes=passes, seed=seed) for passes in (1, 3)]
             assert all(uc.evaluate(instance, result.selected).value == result.value for result in results)
             values, bounds = [result.value for result in results], [result.upper_bound for result in results]
-            assert min(bounds) >= (best := max(best_known, *values))
+            best = max(best_known, *values)
+            assert min(bounds) >= best
             shares.append([figure / best for figure in values + bounds])
             yield [name, f"{instance.n_sets:,}", f"{keep:,}", *(f"{share:.1%}" for share in shares[-1])]
     yield ["Mean", "", "", *(f"{sum(column) / len(column):.2%}" for column in zip(*shares, strict=True))]
