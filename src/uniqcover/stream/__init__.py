@@ -4,13 +4,16 @@
 Below them, a package imports only from those listed before it:
 
     data      Elements become 64-bit keys (`canonical`, `folding`, `scanner`). `sets` holds rows of keys, `index` and
-              `weights` look keys up, and `config` has the options.
+              `weights` look keys up, `terms` gives sets their costs and groups, and `config` has the options.
+    duals     The `relaxation` of the sets held, the `floors` that cover the sets dropped, and their `certificate`.
     sketches  A `Summary` absorbs batches into a pool of sets, one kind for each method (`pool`, `mixed`, `sieve`).
-              `swaps` improves the running answer, `id_log` finds repeated ids, and `storage` is the sketch file.
-    input     Files are cut into splits, and splits and Python objects become batches.
-    bounds    Upper bounds for the whole stream, from the `sizes` of the dropped sets or from a `lagrangian` pass.
-    passes    A `source` runs each of the `kinds` of pass on threads (`executors`) or on Dask (`cluster`). `solution`
-              solves what is held, and `later` makes the further passes.
+              A `guide` says which sets "auto" wants, `swaps` improves the running answer, `id_log` finds repeated ids,
+              and `storage` is the sketch file.
+    input     Files are cut into splits, and splits and Python objects become batches. `regrouping` sorts on disk.
+    bounds    Upper bounds for the whole stream, from the `sizes` of the dropped sets or from a `lagrangian` relaxation.
+    passes    A `source` runs each of the `kinds` of pass on threads (`executors`) or on Dask (`cluster`,
+              `collections`). `solution` solves what is held, `later` makes the further passes, and `partial` ends one
+              early.
 
 The words: a *key* is the hash of an element or an id. A *shard* is one input of a sketch, and a *split* is the piece of
 it that one worker reads. A set's *position* is its shard and its line. At *level* L, one key in 2**L is sampled. To

@@ -13,13 +13,7 @@ from uniqcover.stream.passes import partial
 from uniqcover.stream.passes.kinds import Pass, Scan
 
 SETS = random_lines(0, 100, n=400)
-
-
-@pytest.fixture(autouse=True)
-def ctrl_c_raises():
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+pytestmark = pytest.mark.usefixtures("ctrl_c_raises")
 
 
 def ctrl_c():

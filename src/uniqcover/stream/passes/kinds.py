@@ -18,6 +18,7 @@ from uniqcover.stream.data.terms import Terms
 from uniqcover.stream.data.weights import Weights
 from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.splits import InputSplit, SplitStats, read_split
+from uniqcover.stream.passes.scouting import SolverScout
 from uniqcover.stream.sketches.id_log import IdLog
 from uniqcover.stream.sketches.mixed import MixedPool
 from uniqcover.stream.sketches.pool import Pool
@@ -67,7 +68,7 @@ class ImprovementPass(Pass):
         config = replace(self.config, method="auto", max_frequency=None)
         weights = self.earlier.weights
         pool = MixedPool(config, weights.only(weights.index.keys) if config.weights == COLUMN else weights, self.number)
-        pool.begin_with(self.earlier, self.answer)
+        pool.begin_with(self.earlier, self.answer, SolverScout(config.seed + (self.number << LINE_BITS)))
         summary = Summary(config, pool.weights, pool)
         return PassResult(summary)
 

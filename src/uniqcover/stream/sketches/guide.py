@@ -11,7 +11,7 @@ from uniqcover.stream.data.sets import largest, turns
 from uniqcover.stream.duals.relaxation import Relaxation
 from uniqcover.stream.sketches.swaps import VISITS_PER_SET, SwapState, sweeps_within
 
-_SHARES = 0.4, 0.3, 0.03, 0.4
+_SHARES = 0.1, 0.6, 0.02, 0.3
 """How fast the pool fills from the rankings by size, by reduced price, by lot and by swap. A set may lead several."""
 _FIRST_STEPS, _STEPS, _LEAST_STEPS, _QUICK_STEPS = 50, 25, 12, 4
 """Steps on a new relaxation, on one that starts from the last, on a large one, and when time is short."""

@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from uniqcover.stream.data.config import BYTES_PER_MEMBER, NO_LIMIT, SketchConfi
 from uniqcover.stream.data.index import Index
 from uniqcover.stream.data.matrix import Entries
 from uniqcover.stream.data.scanner import Keys
-from uniqcover.stream.data.sets import NO_POSITIONS, Batch, Sets, largest, marks_of, row_sums, turns
+from uniqcover.stream.data.sets import NO_POSITIONS, Batch, Sets, joined, largest, marks_of, row_sums, turns
 from uniqcover.stream.data.weights import Weights
 from uniqcover.stream.duals.floors import Floors, tariffs
 from uniqcover.stream.duals.relaxation import Relaxation, most_cost
@@ -39,6 +39,18 @@ _TIGHT_SETS_PER_K, _TIGHT_MEMBERS = 4, 2**14
 """While the answer is the best possible, only so many sets stay, or as many as have so many members. More take time."""
 _BYTES_PER_MARK = 1024
 """One set is remembered, so that its twins can be passed over, for every so many bytes of the limit."""
+_SCOUTED_KEYS = 2**19
+"""A scout sees the largest sets of a batch, up to so many keys. More take memory."""
+
+
+class Scout(Protocol):
+    """A search that is stronger and slower than the guide's."""
+
+    def is_due(self, keys: int) -> bool:
+        """Whether there is time for a search, now that so many more keys have been offered."""
+
+    def search(self, pool: Pool, start: Longs, new_keys: int) -> Longs | None:
+        """The rows of a choice among the sets of a pool, if it finds any."""
 
 
 class MixedPool(Pool):
@@ -56,6 +68,7 @@ class MixedPool(Pool):
         self.floors: tuple[Floors | None, ...] = (None,) * len(tariffs(config))
         self._guide: Guide | None = None
         self._seen: Index | None = None
+        self._scout: Scout | None = None
         self._overflowed, self._credit, self._tight_capacity = False, float(_FIRST_WORK), NO_LIMIT
 
     @property
@@ -82,9 +95,11 @@ class MixedPool(Pool):
         rough = row_sums(batch.offsets, self.weights.of(batch.keys))
         rows = self._new_rows(batch, set_hashes, rough, free)
         rows = rows[np.argsort(-rough[rows], kind="stable")]
+        if self._scout and self._scout.is_due(len(batch.keys)) and len(rows) and not self.level:
+            self._search(self._scout, batch, np.sort(_leading(batch, rows, _SCOUTED_KEYS)), set_hashes)
         while len(rows):
             tier = rows[: self.capacity * (1 if self._guide and self._guide.tight else _TIER_POOLS)]
-            tier = tier[: 1 + np.searchsorted(np.cumsum(batch.offsets[tier + 1] - batch.offsets[tier]), _TIER_KEYS)]
+            tier = _leading(batch, tier, _TIER_KEYS)
             self._offer_tier(batch, np.sort(tier), set_hashes)
             rows = rows[len(tier) :]
             rows = rows[rough[rows] > self.negligible] if self.negligible else rows
@@ -109,6 +124,15 @@ class MixedPool(Pool):
         before, numbers = len(self._seen), self._seen.add(marks_of(set_hashes[rows], costs, groups))
         new = numbers > np.maximum.accumulate(np.append(before - 1, numbers))[:-1]
         return rows[new | (limits.least(groups) > 0) if config.has_demands else new]
+
+    def _search(self, scout: Scout, batch: Batch, rows: Longs, set_hashes: Keys) -> None:
+        """Take the scout's choice among the sets held and some rows as the running answer."""
+        new = batch.unnamed_sets(rows, set_hashes, self.weights)
+        sets = joined([self.collect(), new]).once_each()
+        if (chosen := scout.search(self.only(sets), self.feasible(sets, self.answer), len(new.keys))) is not None:
+            self.answer = sets.positions[chosen]
+            self.hold(batch.sets(rows[new.rows_of(self.answer)], set_hashes, self.weights))
+            self.compact()
 
     def _offer_tier(self, batch: Batch, rows: Longs, set_hashes: Keys) -> None:
         """Hold the best of some rows, and drop the others. Until then those that the pool evicts may come back."""
@@ -223,7 +247,7 @@ class MixedPool(Pool):
         pool.floors = tuple(floors and floors.purged() for floors in self.floors)
         if len(pool.collect()) > pool.limits()[0] or pool.footprint > self.config.room:
             pool.compact()
-        pool._guide = pool._seen = None
+        pool._guide = pool._seen = pool._scout = None
         pool._tight_capacity = NO_LIMIT
         return pool
 
@@ -247,10 +271,10 @@ class MixedPool(Pool):
         chosen = self.collect().take(self.feasible(self.held, positions))
         return SwapState(self.relaxed(chosen), np.arange(len(chosen))).value
 
-    def begin_with(self, earlier: Pool, answer: Longs) -> None:
+    def begin_with(self, earlier: Pool, answer: Longs, scout: Scout) -> None:
         """Start a pass from the sets that an earlier one held."""
         self.held, self.answer, self.included, self.level = earlier.held, answer, earlier.included, earlier.level
-        self._overflowed = True
+        self._overflowed, self._scout = True, scout
 
     def adopt(self, one: Self, other: Self) -> None:
         self.answer, self._guide, self._seen = max(one.answer, other.answer, key=self.value_of), None, None
@@ -275,6 +299,11 @@ class MixedPool(Pool):
 
     def restore(self, state: dict[str, Any]) -> None:
         self.answer = np.array(state["answer"], np.int64)
+
+
+def _leading(batch: Batch, rows: Longs, keys: int) -> Longs:
+    """The first of some rows, until they have so many keys."""
+    return rows[: 1 + np.searchsorted(np.cumsum(batch.offsets[rows + 1] - batch.offsets[rows]), keys)]
 
 
 def _first_of_each(lists: list[Longs]) -> Longs:
