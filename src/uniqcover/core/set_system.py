@@ -16,6 +16,8 @@ from uniqcover.errors import InputError, quoted
 
 MOST_IDS = 2**31 - 2
 """Sets and elements are numbered in 32 bits."""
+_FEW_MEMBERS = 2**18
+"""NumPy sorts so many memberships sooner than SciPy is imported."""
 
 
 class SetSystem:
@@ -157,6 +159,11 @@ def _canonical(offsets: Longs, members: Ints, n_elements: int) -> tuple[Longs, I
     rising[offsets] = True
     if rising.all():
         return offsets, members
+    if len(members) <= _FEW_MEMBERS:
+        firsts = np.arange(len(offsets)) * n_elements
+        cells = np.sort(np.repeat(firsts[:-1], np.diff(offsets)) + members)
+        cells = cells[np.diff(cells, prepend=-1) > 0]
+        return np.searchsorted(cells, firsts), (cells % n_elements).astype(np.int32)
     from scipy.sparse import csr_array
 
     narrow = offsets.astype(np.int32) if len(members) < 2**31 else offsets
