@@ -15,6 +15,7 @@ others    the same files with other k, in other orders and transposed (needs --d
 import argparse
 import heapq
 import shlex
+import statistics
 import subprocess
 import tempfile
 import timeit
@@ -61,11 +62,12 @@ def largest_lines(file: Path) -> None:
 
 
 def real(options: argparse.Namespace) -> Rows:
-    """k = 10 and one worker. The whole command at the best of three, and then the baseline once."""
+    """k = 10 and one worker. The whole command and the baseline take turns, and each has its median of three."""
     yield ["Stream", "`heapq.nlargest`", "`uniqcover stream`", "Times as fast"]
     for stream in STREAMS:
-        ours = fastest(file := stream.written(options.data, options.scratch, size=1e9), 1)
-        plain = timeit.timeit(partial(largest_lines, file), number=1)
+        streamed(file := stream.written(options.data, options.scratch, size=1e9), 1)  # Compiles, and fills the cache.
+        turns = [(streamed(file, 1)[0], timeit.timeit(partial(largest_lines, file), number=1)) for _ in range(3)]
+        ours, plain = map(statistics.median, zip(*turns, strict=True))
         yield [stream.title, f"{plain:.1f} s", f"{ours:.2f} s", f"{plain / ours:.1f}"]
 
 

@@ -112,7 +112,8 @@ class DistinctSampler:
         again = self.index.add(keys[rows])
         while len(self.index) > self.most:
             self.level += 1
-            self.index = KeySet(self.index.sample(self.level), self.most)
+            sample, self.index = self.index.sample(self.level), KeySet()  # Frees the table before the next is made.
+            self.index = KeySet(sample, self.most)
         return None if again is None else int(rows[again])
 
     def has(self, label: Any, seed: int) -> bool:

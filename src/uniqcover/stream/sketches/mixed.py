@@ -37,6 +37,8 @@ _FIRST_WORK, _WORK_PER_KEY = 4 * 10**8, 4
 """Visits to members that thorough guides may take: at first, and for each key offered. More slow the pass."""
 _TIGHT_SETS_PER_K, _TIGHT_MEMBERS = 4, 2**14
 """While the answer is the best possible, only so many sets stay, or as many as have so many members. More take time."""
+_TRIAL_SHARE = 0.25
+"""The largest sets are tried alone only if they take under this share of the pool, as the trial mostly fails."""
 _BYTES_PER_MARK = 1024
 """One set is remembered, so that its twins can be passed over, for every so many bytes of the limit."""
 _SCOUTED_KEYS = 2**19
@@ -69,6 +71,7 @@ class MixedPool(Pool):
         self._guide: Guide | None = None
         self._seen: Index | None = None
         self._scout: Scout | None = None
+        self._batches = 0
         self._overflowed, self._credit, self._tight_capacity = False, float(_FIRST_WORK), NO_LIMIT
 
     @property
@@ -103,6 +106,10 @@ class MixedPool(Pool):
             self._offer_tier(batch, np.sort(tier), set_hashes)
             rows = rows[len(tier) :]
             rows = rows[rough[rows] > self.negligible] if self.negligible else rows
+        self._batches += 1  # A pool that is no longer needed should not wait until it is full.
+        due = self._guide and not self._guide.tight and self._batches.bit_count() == 1
+        if due and self._tight_rows(self.collect()) is not None:
+            self.compact()
 
     def _new_rows(self, batch: Batch, set_hashes: Keys, rough: Floats, free: Flags | None) -> Longs:
         """The rows that may be chosen and may matter, less the twins of sets met before unless all are held."""
@@ -139,7 +146,7 @@ class MixedPool(Pool):
         tier = batch.unnamed_sets(rows, set_hashes, self.weights)
         self._credit += _WORK_PER_KEY * len(tier.keys)
         entries = self.entries(tier := tier.sampled(self.level))
-        outside = ~np.isin(tier.positions, self.collect().positions)
+        outside = ~np.isin(tier.positions, self.positions)
 
         def enter(some: Longs) -> None:
             some = np.sort(some)
@@ -185,6 +192,34 @@ class MixedPool(Pool):
         self.drop(sets.where(~staying & ~np.isin(sets.positions, returning)))
 
     def choose(self, sets: Sets) -> Flags:
+        if (rows := self._tight_rows(sets)) is None:
+            return self._guided(sets)
+        staying = np.zeros(len(sets), np.bool_)
+        staying[rows] = self._guided(sets.take(rows))
+        return staying
+
+    def _tight_rows(self, sets: Sets) -> Longs | None:
+        """The few largest sets, if they make the best possible answer. That becomes the running answer."""
+        config, ranked = self.config, sets.ranking()
+        rows = np.union1d(ranked[: self._tight_count(sets, ranked)], self.feasible(sets, self.answer))
+        cheap = sets.footprints[rows].sum() < _TRIAL_SHARE * sets.footprint
+        if not cheap or config.budget is not None or config.has_demands:
+            return None
+        few = sets.take(rows)
+        state = SwapState(self.relaxed(few), self.feasible(few, self.answer))
+        state.descend(few.ranking())
+        if state.value < largest(few.sizes, config.k).sum():
+            return None
+        self.answer = few.positions[state.rows]
+        return rows
+
+    def _tight_count(self, sets: Sets, order: Longs) -> int:
+        """The capacity while the answer is the best possible, for sets that are wanted in this order."""
+        few = np.count_nonzero(np.cumsum(np.diff(sets.offsets)[order]) <= _TIGHT_MEMBERS)
+        return 2 * max(int(few), _TIGHT_SETS_PER_K * self.config.k)
+
+    def _guided(self, sets: Sets) -> Flags:
+        """Which sets a new guide wants to stay."""
         config, fixed, biggest = self.config, sets.rows_of(self.included), sets.ranking()[:1]
         self.check_room(sets.footprints[fixed].sum(), "the included sets")
         self.check_room(sets.footprints[np.union1d(fixed, biggest)].sum(), "the largest set")
@@ -198,10 +233,8 @@ class MixedPool(Pool):
         wanted = wanted[sets.sizes[wanted] > guide.too_small]
         needed = _first_of_each([fixed, cheapest, guide.answer, biggest])
         order = _first_of_each([needed, demands.best(self, sets, scores.swap, ~relaxation.sets.fixed), wanted])
-        share, self._tight_capacity = _STAYING_OF_KEEP if config.keep else _STAYING, NO_LIMIT
-        if guide.tight:
-            few = np.count_nonzero(np.cumsum(np.diff(sets.offsets)[order]) <= _TIGHT_MEMBERS)
-            self._tight_capacity = 2 * max(int(few), _TIGHT_SETS_PER_K * config.k)
+        share = _STAYING_OF_KEEP if config.keep else _STAYING
+        self._tight_capacity = self._tight_count(sets, order) if guide.tight else NO_LIMIT
         order = order[: max(int(self.capacity * share), min(len(needed), self.capacity), len(fixed) + len(cheapest))]
         room = np.where(np.arange(len(order)) < len(needed), config.room, config.room * share)
         staying = np.zeros(len(sets), np.bool_)

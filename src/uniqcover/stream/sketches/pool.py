@@ -118,6 +118,10 @@ class Pool:
         return len(self.held) + sum(map(len, self._buffer))
 
     @property
+    def positions(self) -> Longs:
+        return np.concatenate([sets.positions for sets in (self.held, *self._buffer)])
+
+    @property
     def footprint(self) -> int:
         return self.held.footprint + sum(sets.footprint for sets in self._buffer)
 
