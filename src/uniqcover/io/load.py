@@ -4,12 +4,14 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from uniqcover.base.arrays import Floats
 from uniqcover.base.labels import Labels
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, Option, OptionError, notice
 from uniqcover.io.amount_files import amounts_by_label
-from uniqcover.io.detect.choice import detect_format
+from uniqcover.io.detect.choice import detect_format, doubt_single_elements
 from uniqcover.io.detect.shapes import table_format, typed_format
 from uniqcover.io.formats.format import Format
 from uniqcover.io.formats.reading import Reading
@@ -38,6 +40,8 @@ def load_grouped(path: str | os.PathLike[str], options: Options) -> tuple[SetSys
         reading = form.read_whole(source, options)
     if not reading.system.n_sets:
         notice(f"{source.name} holds no sets")
+    else:
+        doubt_single_elements(source.name, options, reading.system.n_sets, int(np.diff(reading.system.offsets).max()))
     reading.remarks = [*reading.remarks, *source.remarks]
     groups = _groups(source.name, reading, options)
     return _finished(source.name, form.name, reading, options), groups

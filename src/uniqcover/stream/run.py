@@ -5,6 +5,8 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from uniqcover.base.checks import whole_number
 from uniqcover.errors import InputError, Option
 from uniqcover.instance import Instance, unwrapped
@@ -156,6 +158,7 @@ class StreamRun:
         return open_source(self.source, method=self.config.method, passes=passes, reading=self.reading, **executor)
 
     def _first_pass(self, stream: Any, *, shard: bool, again: bool = False) -> tuple[Any, "Summary"]:
+        from uniqcover.io.detect.choice import doubt_single_elements
         from uniqcover.stream.passes.kinds import Pass
 
         first, options = stream.files[0], self.options
@@ -175,6 +178,9 @@ class StreamRun:
             self.description, self.passes = stream.description, 1
             if not stream.ids_checked:
                 summary.warn_of_unchecked_ids()
+            if first.objects is None and not (summary.pool.level or summary.partial):
+                longest = int(np.diff(summary.pool.held.offsets).max(initial=0))
+                doubt_single_elements(first.name, options, summary.n_sets, longest)
             if summary.weight_column:
                 summary.weight_column.report(summary.pool)
             if self.weights is not None and summary.matches is not None:

@@ -31,7 +31,7 @@ def test_disjoint_largest_sets_are_found_and_prove_themselves(seed, rising, tmp_
 
 
 def test_a_larger_set_that_comes_after_a_best_possible_answer_is_chosen(tmp_path):
-    sets = [[f"{line}_{at}" for at in range(20)] for line in range(30_000)]
-    last = [*sets[0][:10], *(f"new{at}" for at in range(15))]
+    sets = [[20 * line + at for at in range(20)] for line in range(30_000)]
+    last = [*sets[0][:10], *range(10**6, 10**6 + 15)]
     result = uc.solve_stream(written(tmp_path / "sets.txt", [*sets, last]), 3)
     assert (result.value, result.upper_bound) == (65, 65)

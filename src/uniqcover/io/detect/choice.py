@@ -2,7 +2,7 @@
 
 import re
 
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, notice
 from uniqcover.io import samples
 from uniqcover.io.detect import foreign, lookalikes, preamble
 from uniqcover.io.detect.downloads import refuse_failed_download
@@ -13,7 +13,7 @@ from uniqcover.io.formats.format import Format
 from uniqcover.io.formats.registry import all_formats, format_named
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
-from uniqcover.io.tables.dialect import find_delimiter, sample_records
+from uniqcover.io.tables.dialect import find_delimiter, sample_records, telling_records
 from uniqcover.io.tables.loading import first_records, table_batches
 
 _PARQUET_SAMPLE = 2**16
@@ -23,6 +23,12 @@ _PARQUET_SAMPLE = 2**16
 def detect_format(source: Source, options: Options) -> Format:
     """The format that ``options`` names, or else the one that the file shows. The source can still be read."""
     return format_named(options.format or _detected(source, options))
+
+
+def doubt_single_elements(name: str, options: Options, n_sets: int, longest: int) -> None:
+    """Once a long file is read, remark on it if no set has two elements: its delimiter may have come too late."""
+    if options.format is None and options.delimiter is None and n_sets > samples.ROWS and longest == 1:
+        notice(f"{name}: every set was read as a single element; if a line lists several, give --delimiter")
 
 
 def _detected(source: Source, options: Options) -> str:
@@ -81,7 +87,11 @@ def _by_shape(source: Source, options: Options) -> str:
 def _rows_format(source: Source, options: Options, delimiter: str) -> str:
     top = sample_records(source, delimiter)
     if options.delimiter is None and all(len(cells) == 1 for _, cells in top):
-        return "baskets" if any(" " in cells[0] for _, cells in top) or '"' in source.sample else "lines"
+        if any(len(cells) > 1 for _, cells in telling_records(source, delimiter)):
+            return "lines" if delimiter == " " else "baskets"
+        commas_may_follow = source.suffix == ".csv" and not source.complete
+        spaced = any(" " in cells[0] for _, cells in top) or '"' in source.sample
+        return "baskets" if spaced or commas_may_follow else "lines"
     form = table_format(source.name, first_records(source, options), options, delimiter)
     if options.delimiter is None and form in ("lines", "baskets"):
         mark = delimiter_of(source, options)

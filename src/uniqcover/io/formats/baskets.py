@@ -13,7 +13,14 @@ from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.basket_layout import BasketLayout, find_basket_layout
 from uniqcover.io.tables.columns import filled, keep, offsets_of, texts
-from uniqcover.io.tables.dialect import DELIMITERS, declared_delimiter, records, sample_records, whole_rows
+from uniqcover.io.tables.dialect import (
+    DELIMITERS,
+    declared_delimiter,
+    records,
+    sample_records,
+    telling_records,
+    whole_rows,
+)
 from uniqcover.io.tables.header import Record, is_usual_name
 from uniqcover.io.tables.rows import Comments, Rows, block_lines
 from uniqcover.io.tables.workbook import open_sheet
@@ -86,7 +93,7 @@ def delimiter_of(source: Source, options: Options) -> str:
     if given := options.delimiter or declared_delimiter(source):
         return given
     marks = [mark for mark in "\t;,|" if mark in source.sample]
-    cuts = {mark: sum(len(cells) - 1 for _, cells in sample_records(source, mark)) for mark in marks}
+    cuts = {mark: sum(len(cells) - 1 for _, cells in telling_records(source, mark)) for mark in marks}
     # An item may well hold a comma, and hardly ever a tab.
     return next((mark for mark in marks if cuts[mark] and 2 * cuts[mark] >= max(cuts.values())), ",")
 

@@ -101,6 +101,14 @@ def sample_records(source: Source, delimiter: str, most: int = samples.ROWS) -> 
     return list(islice(records(source.name, source.sample, delimiter, strict=False), most))
 
 
+def telling_records(source: Source, delimiter: str, most: int = samples.ROWS) -> list[Record]:
+    """The first rows that can show the delimiter. Sets that are sorted by size begin with many that cannot."""
+    lines = source.sample_lines
+    start = next((at for at, line in enumerate(lines) if any(mark in line for mark in DELIMITERS)), 0)
+    text = source.sample if start < samples.PATTERN_ROWS else "\n".join(lines[start:])
+    return list(islice(records(source.name, text, delimiter, strict=False), most))
+
+
 def find_delimiter(source: Source) -> str:
     """The mark that cuts the most rows into the same number of cells. A space stands for any run of white space."""
     if declared := declared_delimiter(source):
@@ -109,7 +117,7 @@ def find_delimiter(source: Source) -> str:
     for delimiter in DELIMITERS:
         if delimiter not in source.sample or (delimiter == " " and (best_score[0] > 0.5 or source.suffix == ".csv")):
             continue
-        rows = [cells for _, cells in sample_records(source, delimiter, samples.PATTERN_ROWS)]
+        rows = [cells for _, cells in telling_records(source, delimiter, samples.PATTERN_ROWS)]
         widths = Counter(len(cells) for cells in rows if len(cells) > 1)
         if not widths:
             continue
