@@ -32,9 +32,10 @@ Rows = Iterator[list[str]]
 SETS_IN_A_GIGABYTE = 1_452_000
 """With 50 to 150 elements from a universe of a million."""
 LONG_RUNS = [
-    (Repeated("retail.dat", renamed=False, rising=False), 8e9, 10),
-    (Repeated("ReactomePathways.gmt", renamed=True, rising=False), 8e9, 10),
-    (Repeated("retail.dat", renamed=True, rising=False), 8e9, 100),
+    (Repeated("retail.dat", renamed=False, rising=False), 15e9, 10),
+    (Repeated("ReactomePathways.gmt", renamed=False, rising=False), 10e9, 10),
+    (Repeated("retail.dat", renamed=False, rising=False), 8e9, 100),
+    (Repeated("retail.dat", renamed=True, rising=False), 8e9, 1000),
 ]
 """Streams, sizes and k that are meant to take one worker ten seconds."""
 
@@ -76,6 +77,7 @@ def workers(options: argparse.Namespace) -> Rows:
     yield ["Stream", "Size", "k", "1 worker", "2 workers", "Times as fast"]
     for stream, size, k in LONG_RUNS:
         file = stream.written(options.data, options.scratch, size=size)
+        measured("wc", "-l", file)  # Fills the cache.
         one, two = (fastest(file, count, k, runs=2) for count in (1, 2))
         yield [stream.title, f"{size / 1e9:g} GB", str(k), f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}"]
 
@@ -161,7 +163,7 @@ GENERATED = ("memory", "formats", "speed", "short")
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--data", type=Path, help="the folder of public inputs")
-    parser.add_argument("--scratch", type=Path, help="a folder in which 50 GB of streams stay for later runs")
+    parser.add_argument("--scratch", type=Path, help="a folder in which 70 GB of streams stay for later runs")
     parser.add_argument("--only", nargs="+", default=[""], metavar="CASE", help="the cases whose names begin so")
     parser.add_argument("--seed", type=int, default=0, help="the seed for quality")
     parser.add_argument("sections", nargs="*", default=list(SECTIONS), metavar="SECTION")

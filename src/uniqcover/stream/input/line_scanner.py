@@ -93,6 +93,8 @@ class LineScanner:
         tokens.element_places(starts, ends, lines[:rows], firsts, offsets, places)
         keys = self._room("keys", offsets[rows], np.uint64)[: offsets[rows]]
         tokens.hash_tokens(text, self._tabbed, self._seed, places, keys, self._hashing_room)
+        if len(places) > _KEPT_ENTRIES:
+            del self._buffers["places"]
         positions = lines[:rows] + (self._start + lines_before + 1)
         batch = Batch(offsets[: rows + 1], keys, positions, passed_over=sets - rows)
         if names is not None:
