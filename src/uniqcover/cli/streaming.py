@@ -27,7 +27,7 @@ from uniqcover.cli.terminal import on_terminal, remark, status_line
 from uniqcover.errors import InputError, notice
 from uniqcover.result import Progress, Result, shown_bound
 from uniqcover.solver.settings import Settings
-from uniqcover.stream.data.config import METHODS, NO_LIMIT, SketchConfig
+from uniqcover.stream.data.config import METHODS, NO_LIMIT, TABLES, SketchConfig, finite
 from uniqcover.stream.options import reading_options, refuse_rules
 from uniqcover.stream.run import StreamRun, solver_threads
 
@@ -70,7 +70,7 @@ class SketchOptions:
 
     def run(self, files: list[str], reading: ReadOptions) -> StreamRun:
         """The checked run, with nothing read yet."""
-        for name in ("weights", "costs", "groups"):
+        for name in TABLES:
             if getattr(self, name) == "-" and self.inputs(files).count("-") > 1:
                 raise InputError(f"standard input can be read only once; name a file for the {name}")
         options, limits = reading_options(vars(reading)), parse_group_limits(self.group_limit or ())
@@ -199,10 +199,6 @@ def held_line(summary: "Summary", passes: int = 1) -> str:
 
 def config_in_words(config: SketchConfig) -> str:
     """The limits and the rules that a stream's answer and its bound hold under."""
-
-    def finite(limit: int) -> int | None:
-        return None if limit == NO_LIMIT else limit
-
     groups: dict[Any, Limit] = {group: (least, finite(most)) for group, least, most in config.group_limits}
     groups |= {} if config.group_most == NO_LIMIT else {None: (0, config.group_most)}
     limits = limits_in_words(0, finite(config.k), config.budget, config.include, config.exclude, config.objective)

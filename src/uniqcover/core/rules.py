@@ -1,6 +1,6 @@
 """The user's rules on which sets may be chosen together, checked and turned into rows."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -114,21 +114,26 @@ def _column_names(table: Any) -> list[Any]:
 def _group_limits(labels: Labels, given: Any, free: int) -> tuple[Longs, Longs]:
     """Each group's least and most. ``free`` is more than any group can give."""
     if not hasattr(given, "items"):
-        least, most = _range(1 if given is None else given, "the group limit", free)
+        least, most = group_range(1 if given is None else given, "the group limit", free)
         return np.full(len(labels), least), np.full(len(labels), most)
     limits = np.tile([0, free], (len(labels), 1))
     for name, limit in given.items():
         if (number := labels.positions([name])[0]) < 0:
-            known = f"the groups begin {', '.join(map(quoted, labels[:3]))}" if labels else "no set has a group"
-            raise InputError(f"--group-limit: there is no group {quoted(name)}; {known}{suggestion(name, labels)}")
-        limits[number] = _range(limit, f"the limit of group {quoted(name)}", free)
+            raise unknown_group(name, labels)
+        limits[number] = group_range(limit, f"the limit of group {quoted(name)}", free)
     return limits[:, 0], limits[:, 1]
 
 
-def _range(limit: Any, what: str, free: int) -> tuple[int, int]:
+def unknown_group(name: Any, groups: Sequence[Any]) -> InputError:
+    known = f"the groups begin {', '.join(map(quoted, groups[:3]))}" if groups else "no set has a group"
+    return InputError(f"--group-limit: there is no group {quoted(name)}; {known}{suggestion(name, groups)}")
+
+
+def group_range(limit: Any, what: str, free: int, cap: int = 2**31) -> tuple[int, int]:
+    """The least and the most of one group, neither above ``cap``. ``free`` stands for no most."""
     least, most = limit if isinstance(limit, tuple | list) and len(limit) == 2 else (0, limit)
     least = 0 if least is None else whole_number(least, what)
     most = max(free, least) if most is None else whole_number(most, what)
     if least > most:
         raise InputError(f"{what} asks for at least {least:,} and at most {most:,} (--group-limit), which clash")
-    return min(least, 2**31), min(most, 2**31)
+    return min(least, cap), min(most, cap)

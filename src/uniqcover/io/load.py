@@ -4,8 +4,6 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from uniqcover.base.arrays import Floats
 from uniqcover.base.labels import Labels
 from uniqcover.core.set_system import SetSystem
@@ -41,7 +39,7 @@ def load_grouped(path: str | os.PathLike[str], options: Options) -> tuple[SetSys
     if not reading.system.n_sets:
         notice(f"{source.name} holds no sets")
     else:
-        doubt_single_elements(source.name, options, reading.system.n_sets, int(np.diff(reading.system.offsets).max()))
+        doubt_single_elements(source.name, options, reading.system.n_sets, reading.system.max_set_size)
     reading.remarks = [*reading.remarks, *source.remarks]
     groups = _groups(source.name, reading, options)
     return _finished(source.name, form.name, reading, options), groups

@@ -10,6 +10,7 @@ from uniqcover.base.checks import checked_epsilon, whole_number
 from uniqcover.base.phrases import counted
 from uniqcover.base.selection import named_ids
 from uniqcover.core.objective import UNIQUE, Objective
+from uniqcover.core.rules import group_range
 from uniqcover.errors import InputError, quoted
 
 METHODS = ("auto", "top-sets", "sieve")
@@ -31,6 +32,8 @@ NO_LIMIT = 2**LINE_BITS
 """The k of a stream that only a budget limits, and the limit of a free group."""
 COLUMN = "column"
 """In place of a table's digest: the weights, costs or groups stand in the input itself."""
+TABLES = ("weights", "costs", "groups")
+"""The options that the user may give as a table."""
 IN_MEMORY = "or use solve, which holds the sets in memory"
 """The cure for what a stream cannot honour."""
 
@@ -193,6 +196,11 @@ class SketchConfig:
         return max(0, math.floor(math.log2(max(largest, 1) / self.sample_size))) if self.may_sample else 0
 
 
+def finite(limit: int) -> int | None:
+    """A limit, or None for `NO_LIMIT`."""
+    return None if limit == NO_LIMIT else limit
+
+
 def parse_memory(memory: Any) -> int:
     """Bytes, from a number or from text such as "64MB" or "1.5 GiB".
 
@@ -240,7 +248,7 @@ def _group_limits(given: Any, others: Any, seed: int) -> tuple[tuple[GroupLimit,
     """The limits of the named groups, and the most from any other."""
     if not hasattr(given, "items"):
         given, others = {}, 1 if given is None else given
-    least, group_most = _range(others, "the group limit")
+    least, group_most = group_range(others, "the group limit", NO_LIMIT, NO_LIMIT)
     if least:
         raise InputError(
             "a stream or a sketch cannot honour a least for every group, as it would have to hold sets of them all; "
@@ -253,18 +261,10 @@ def _group_limits(given: Any, others: Any, seed: int) -> tuple[tuple[GroupLimit,
         group = name.item() if hasattr(name, "item") else name
         if group is None:
             raise InputError("--group-limit: there is no group None; the sets that have no group have no limit")
-        own = GroupLimit(group, *_range(limit, f"the limit of group {quoted(group)}"))
+        own = GroupLimit(group, *group_range(limit, f"the limit of group {quoted(group)}", NO_LIMIT, NO_LIMIT))
         if limits.setdefault(int(folded_value_keys([group], seed)[0]), own)[1:] != own[1:]:
             raise InputError(f"--group-limit gives group {quoted(group)} two different limits; leave out one")
     return tuple(limits[key] for key in sorted(limits)), group_most
-
-
-def _range(limit: Any, what: str) -> tuple[int, int]:
-    least, most = limit if isinstance(limit, tuple | list) and len(limit) == 2 else (0, limit)
-    least = 0 if least is None else whole_number(least, what)
-    if most is not None and least > (most := whole_number(most, what)):
-        raise InputError(f"{what} asks for at least {least:,} and at most {most:,} (--group-limit), which clash")
-    return min(least, NO_LIMIT), NO_LIMIT if most is None else min(most, NO_LIMIT)
 
 
 def _listed(ids: Any, option: str) -> list[Any]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Longs
-from uniqcover.base.phrases import suggestion
+from uniqcover.core.rules import unknown_group
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.io.options import Options
 from uniqcover.stream.data.config import LINE_MASK, SketchConfig
@@ -158,8 +158,7 @@ def _check_limits(table: SetTable, config: SketchConfig) -> None:
         name, start = config.group_limits[at].group, int(table.rows.header is not None)
         keys, firsts = np.unique(table.rows.values[start:], return_index=True)
         names = table.rows.groups.take(start + np.sort(firsts[keys != NO_GROUP]))
-        known = f"the groups begin {', '.join(map(quoted, names[:3]))}" if names else "no set has a group"
-        raise InputError(f"--group-limit: there is no group {quoted(name)}; {known}{suggestion(name, names)}")
+        raise unknown_group(name, names)
 
 
 def _report_unmatched(table: SetTable, met: Flags, *, shard: bool, final: bool) -> None:

@@ -53,7 +53,13 @@ def _improved(
     began: float,
 ) -> tuple[StreamSolution, Summary]:
     again = ImprovementPass(
-        pass_.config, pass_.weights, pass_.options, stream.passes, summary.pool, best.chosen.positions
+        pass_.config,
+        pass_.weights,
+        pass_.options,
+        stream.passes,
+        summary.pool,
+        best.chosen.positions,
+        terms=pass_.terms,
     )
     result = stream.again(again)
     later = solve_summary(result.summary.finished(), settings, began, best.certain, last=stream.passes == passes)

@@ -12,7 +12,6 @@ from uniqcover.base.checks import whole_number
 from uniqcover.base.machine import cores
 from uniqcover.errors import InputError, notice
 from uniqcover.stream.data.config import LINE_BITS, LINE_MASK
-from uniqcover.stream.data.terms import Terms
 from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.objects import pairs_of
 from uniqcover.stream.input.replay import Replay
@@ -49,7 +48,7 @@ class MultiPassSource:
         self._splits = files
         self._shards: dict[int, Shard] = {}
         self._orders: dict[int, int] = {}
-        self._watch, self._terms = Watch(), Terms()
+        self._watch = Watch()
         self._grouped: GroupedFiles | None = None
 
     def close(self) -> None:
@@ -59,7 +58,6 @@ class MultiPassSource:
 
     def first(self, pass_: Pass) -> PassResult:
         """The first pass. After Ctrl-C its summary is partial, and if no set was read, KeyboardInterrupt is raised."""
-        self._terms = pass_.terms
         if isinstance(self._executor, CollectionExecutor):
             self._splits = self._executor.splits(pass_.options, pass_.config.seed)
             return self._first(pass_)
@@ -161,7 +159,7 @@ class MultiPassSource:
 
     def again(self, pass_: Pass) -> PassResult:
         """A later pass, which must meet the same sets in the same positions, because a set is known by its position."""
-        result = self._run(replace(pass_, terms=self._terms), self._splits)
+        result = self._run(pass_, self._splits)
         for number, shard in self._shards.items():
             if result.summary.shards[number] != shard:
                 raise InputError(f"{shard.name or 'the stream'} changed between two passes; use one pass, or a copy")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from uniqcover.errors import InputError, quoted
-from uniqcover.stream.data.config import LINE_BITS, NO_LIMIT, SketchConfig
+from uniqcover.stream.data.config import LINE_BITS, TABLES, SketchConfig, finite
 from uniqcover.stream.data.index import NO_KEYS, DistinctSampler, Index, in_sample
 from uniqcover.stream.data.sets import Sets, gather
 from uniqcover.stream.data.terms import Tally, Usage
@@ -21,7 +21,6 @@ from uniqcover.stream.sketches.weight_column import WeightColumn
 
 Contents = tuple[dict[str, Any], dict[str, Any]]
 """The header, and the arrays by name."""
-_TABLES = ("weights", "costs", "groups")
 
 
 def written(summary: Summary) -> Contents:
@@ -103,7 +102,7 @@ def restored(header: dict[str, Any], arrays: dict[str, Any]) -> Summary:
 
 def _plan(config: SketchConfig) -> dict[str, Any]:
     return {
-        "k": _limit(config.k),
+        "k": finite(config.k),
         "method": config.method,
         "epsilon": config.epsilon,
         "max_frequency": config.max_frequency,
@@ -119,8 +118,8 @@ def _plan(config: SketchConfig) -> dict[str, Any]:
         "budget": config.budget,
         "costs": config.costs,
         "groups": config.groups,
-        "group_limits": [[_id(group), least, _limit(most)] for group, least, most in config.group_limits],
-        "group_most": _limit(config.group_most),
+        "group_limits": [[_id(group), least, finite(most)] for group, least, most in config.group_limits],
+        "group_most": finite(config.group_most),
     }
 
 
@@ -131,16 +130,12 @@ def _config(plan: dict[str, Any]) -> SketchConfig:
     if plan["groups"] is not None:
         limits = {_label(group): (least, most) for group, least, most in plan["group_limits"]}
         options |= {"grouped": True, "group_limit": limits, "other_groups": plan["group_most"]}
-    config, tables = SketchConfig.checked(plan["k"], **options), {name: plan[name] for name in _TABLES}
+    config, tables = SketchConfig.checked(plan["k"], **options), {name: plan[name] for name in TABLES}
     require(all(isinstance(digest, str | None) for digest in tables.values()), "the plan")
     require(
         [limit.group for limit in config.group_limits] == [_label(own[0]) for own in plan["group_limits"]], "a limit"
     )
     return replace(config, **tables)
-
-
-def _limit(number: int) -> int | None:
-    return None if number == NO_LIMIT else number
 
 
 def _floors(config: SketchConfig, entries: list[Any], arrays: dict[str, Any]) -> tuple[Floors | None, ...]:

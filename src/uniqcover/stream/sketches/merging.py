@@ -6,12 +6,11 @@ from typing import Any
 from uniqcover.base.phrases import figure
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.stream.data.canonical import canonical_bytes
-from uniqcover.stream.data.config import COLUMN, LINE_BITS, NO_LIMIT, SketchConfig
+from uniqcover.stream.data.config import COLUMN, LINE_BITS, NO_LIMIT, TABLES, SketchConfig
 from uniqcover.stream.data.groups import GroupLimits
 from uniqcover.stream.data.terms import ambiguous_lines
 from uniqcover.stream.sketches.summary import Summary
 
-_TABLES = ("weights", "costs", "groups")
 _OPTIONS = {"objective": "overlap credit", "group_limits": "group limit", "group_most": "group limit"}
 """What the user calls the fields of the config that are named otherwise."""
 
@@ -68,10 +67,10 @@ def _note_unnormalized(old: Summary, new: Summary) -> None:
 def _check_alike(one: SketchConfig, other: SketchConfig) -> None:
     """The digest of a table depends on the seed, so tables are compared last."""
     plain = _comparable(one), _comparable(other)
-    for name in sorted((field.name for field in fields(SketchConfig)), key=lambda name: name in _TABLES):
+    for name in sorted((field.name for field in fields(SketchConfig)), key=lambda name: name in TABLES):
         if getattr(plain[0], name) != getattr(plain[1], name):
             first, second = _shown(one, name), _shown(other, name)
-            values = "two different tables" if name in _TABLES and first == second else f"{first} and {second}"
+            values = "two different tables" if name in TABLES and first == second else f"{first} and {second}"
             raise InputError(
                 f"the sketches differ in {_OPTIONS.get(name, name.replace('_', ' '))} ({values}); "
                 "make every sketch with the same options"
@@ -97,6 +96,6 @@ def _shown(config: SketchConfig, name: str) -> str:
         return quoted(" ".join(limits)) if limits else "none"
     if value is None or (name == "k" and not config.has_k):
         return "none"
-    if name in _TABLES:
+    if name in TABLES:
         return "given with the sets" if value == COLUMN else "a table"
     return ",".join(map(figure, value.credits)) if name == "objective" else quoted(value)

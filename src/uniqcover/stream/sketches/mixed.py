@@ -200,15 +200,14 @@ class MixedPool(Pool):
 
     def _tight_rows(self, sets: Sets) -> Longs | None:
         """The few largest sets, if they make the best possible answer. That becomes the running answer."""
-        config, ranked = self.config, sets.ranking()
-        rows = np.union1d(ranked[: self._tight_count(sets, ranked)], self.feasible(sets, self.answer))
-        cheap = sets.footprints[rows].sum() < _TRIAL_SHARE * sets.footprint
-        if not cheap or config.budget is not None or config.has_demands:
+        if self.config.budget is not None or self.config.has_demands:
             return None
-        few = sets.take(rows)
-        state = SwapState(self.relaxed(few), self.feasible(few, self.answer))
-        state.descend(few.ranking())
-        if state.value < largest(few.sizes, config.k).sum():
+        ranked = sets.ranking()
+        rows = np.union1d(ranked[: self._tight_count(sets, ranked)], self.feasible(sets, self.answer))
+        if sets.footprints[rows].sum() >= _TRIAL_SHARE * sets.footprint:
+            return None
+        state = self.descended(few := sets.take(rows))
+        if state.value < largest(few.sizes, self.config.k).sum():
             return None
         self.answer = few.positions[state.rows]
         return rows
@@ -298,6 +297,12 @@ class MixedPool(Pool):
         others = np.setdiff1d(sets.rows_of(positions), fixed)
         others = others[np.argsort(-sets.sizes[others], kind="stable")]
         return np.sort(np.concatenate([fixed, others])[: self.config.k])
+
+    def descended(self, sets: Sets) -> SwapState:
+        """The running answer after swaps among some sets, which must hold it."""
+        state = SwapState(self.relaxed(sets), self.feasible(sets, self.answer))
+        state.descend(sets.ranking())
+        return state
 
     def value_of(self, positions: Longs) -> float:
         """The value of the `feasible` choice that is made of some positions."""

@@ -31,8 +31,7 @@ def caught_up(pool: MixedPool) -> Polished:
     if not len(pool.answer):
         return Polished(pool.answer, 0.0)
     few = sets.take(np.union1d(pool.feasible(sets, pool.answer), sets.ranking()[: _LARGEST_PER_K * pool.config.k]))
-    state = SwapState(pool.relaxed(few), pool.feasible(few, pool.answer))
-    state.descend(few.ranking())
+    state = pool.descended(few)
     return Polished(few.positions[state.rows], state.value)
 
 
