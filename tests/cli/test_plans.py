@@ -137,7 +137,7 @@ def test_polygons_are_saved_as_given(towns):
 
 def test_a_missing_extra_is_named_before_the_work(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    assert "uniqcover[geo]" in run(*SITES, "-o", "plan.gpkg").error
+    assert 'pip install "pyogrio>=' in run(*SITES, "-o", "plan.gpkg").error
 
 
 def test_the_curve_of_a_sweep(run, towns):

@@ -1,5 +1,6 @@
 import csv
 import json
+import sys
 from dataclasses import fields
 from inspect import signature
 from pathlib import Path
@@ -90,8 +91,8 @@ def test_bad_options_get_one_message_and_write_nothing(run, options, words):
 
 
 def test_a_report_without_its_extra_is_refused_before_the_work(run, monkeypatch):
-    monkeypatch.setattr("uniqcover.cli.output.find_spec", lambda name: None)
-    assert "pip install jinja2 matplotlib" in run("solve", "absent.txt", "--report", "plan.html").error
+    monkeypatch.setitem(sys.modules, "jinja2", None)
+    assert 'pip install "jinja2>=' in run("solve", "absent.txt", "--report", "plan.html").error
 
 
 def test_a_row_number_that_is_another_rows_id_gets_a_notice(run):

@@ -85,7 +85,7 @@ def test_a_raster_gives_a_weighted_client_for_each_inhabited_cell(tmp_path):
 def test_without_the_extra_the_message_names_it(tmp_path, monkeypatch):
     HOMES.to_file(tmp_path / "homes.gpkg")
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    with pytest.raises(uc.InputError, match=r"uniqcover\[geo\]"):
+    with pytest.raises(uc.InputError, match='pip install "pyogrio>='):
         uc.Siting(tmp_path / "homes.gpkg", radius=400)
 
 

@@ -18,7 +18,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
             from uniqcover.cli.failures import explained
 
             with explained():
-                app(arguments, prog_name="uniqcover")
+                # On Windows, Typer would replace even a quoted `Q5_*` or `~` with the names of files.
+                app(arguments, prog_name="uniqcover", windows_expand_args=False)
     except KeyboardInterrupt:
         sys.exit(130)
 

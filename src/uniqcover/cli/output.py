@@ -5,12 +5,12 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from uniqcover.base.extras import install_command, is_missing
 from uniqcover.base.files import atomic_write
 from uniqcover.cli.paths import check_distinct, check_output
 from uniqcover.cli.shortfall import shortfall
@@ -87,8 +87,8 @@ class OutputOptions:
             check_output(self.report, inputs)
             if _suffix(self.report) not in (".html", ".htm"):
                 raise InputError(f"the report {self.report} is a web page; end the name in .html")
-            if missing := [name for name in ("jinja2", "matplotlib") if find_spec(name) is None]:
-                raise InputError(f"--report needs uniqcover's extra 'report'; run pip install {' '.join(missing)}")
+            if missing := [name for name in ("jinja2", "matplotlib") if is_missing(name)]:
+                raise InputError(f"--report needs {' and '.join(missing)}; run: {install_command(missing[0])}")
 
     def present(
         self, answer: Result | Evaluation, heading: str, system: SetSystem | None = None, about: About | None = None

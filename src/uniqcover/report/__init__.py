@@ -7,8 +7,10 @@ try:
     import jinja2  # noqa: F401
     import matplotlib  # noqa: F401
 except ModuleNotFoundError as error:
+    from uniqcover.base.extras import install_command
+
     raise ModuleNotFoundError(
-        "uniqcover.report needs uniqcover's extra 'report'; run pip install jinja2 matplotlib", name=error.name
+        f"uniqcover.report needs {error.name}; install it with: {install_command(str(error.name))}", name=error.name
     ) from error
 
 from uniqcover.report.bars import plot_collisions, plot_coverage, plot_sets

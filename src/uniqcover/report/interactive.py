@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from uniqcover.base.extras import install_command
 from uniqcover.errors import InputError
 from uniqcover.report.facts import Answer
 from uniqcover.report.layers import Layers, views_of
@@ -50,7 +51,9 @@ def interactive_map(
     server = "" if base_map is None else tile_server(base_map)
     if find_spec("bokeh") is None or not fits(geography, np.concatenate(list(views.values()))):
         if server:
-            raise InputError("a base map needs Bokeh (pip install bokeh), and a plan that keeps clear of the poles")
+            raise InputError(
+                f"a base map needs Bokeh ({install_command('bokeh')}), and a plan that keeps clear of the poles"
+            )
         return None
     from bokeh.embed import json_item
     from bokeh.resources import Resources

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from uniqcover.base.extras import install_command
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.io.objects.frames import frame_table
 from uniqcover.io.tables.columns import column_names, from_numpy, to_numpy
@@ -52,7 +53,7 @@ def geo_module(name: str, purpose: str) -> Any:
     try:
         return importlib.import_module(name)
     except ImportError:
-        raise InputError(f"{purpose} needs {name}; install it with pip install 'uniqcover[geo]'") from None
+        raise InputError(f"{purpose} needs {name}; install it with: {install_command(name)}") from None
 
 
 def open_layer(data: Any, role: str, layer: Any) -> Layer | None:

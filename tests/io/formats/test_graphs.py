@@ -194,7 +194,7 @@ def test_other_content_under_a_shared_suffix_and_a_forced_format(read):
 @pytest.mark.parametrize("content", [GML, GRAPHML])
 def test_the_extra_is_named(content, read, monkeypatch):
     monkeypatch.setitem(sys.modules, "networkx", None)
-    with pytest.raises(uc.InputError, match=r"uniqcover\[graphs\]"):
+    with pytest.raises(uc.InputError, match='pip install "networkx>='):
         read(content)
 
 

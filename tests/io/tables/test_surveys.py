@@ -226,7 +226,7 @@ def test_spss(tmp_path):
 
 def test_spss_names_its_extra(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
-    with pytest.raises(uc.InputError, match=r"uniqcover\[spss\]"):
+    with pytest.raises(uc.InputError, match='pip install "pyreadstat>='):
         read(b"$FL2@(#) SPSS DATA FILE" + bytes(200))
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from uniqcover.base.extras import install_command
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.io.formats.layouts import NEIGHBOURHOODS
 from uniqcover.io.formats.reading import Reading
@@ -19,7 +20,7 @@ def parsed(name: str, form: str, parse: Callable[[Any], Any]) -> Any:
         import networkx
     except ImportError:
         raise InputError(
-            f"{name} is read as {form}, which needs NetworkX; install it with: pip install 'uniqcover[graphs]'"
+            f"{name} is read as {form}, which needs NetworkX; install it with: {install_command('networkx')}"
         ) from None
     try:
         with warnings.catch_warnings(action="ignore"):  # They are about attributes, which are not used.

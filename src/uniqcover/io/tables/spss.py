@@ -7,6 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from uniqcover.base.extras import install_command
 from uniqcover.errors import InputError
 from uniqcover.io import limits
 from uniqcover.io.options import Options
@@ -41,7 +42,7 @@ def _load(source: Source, options: Options) -> tuple[dict[str, Any], Any]:
         import pyreadstat
     except ImportError:
         raise InputError(
-            f"{source.name} is an SPSS file, which needs pyreadstat; install it with pip install 'uniqcover[spss]'"
+            f"{source.name} is an SPSS file, which needs pyreadstat; install it with: {install_command('pyreadstat')}"
         ) from None
     with parsing(source.name, "an SPSS file"), TemporaryDirectory() as folder:
         path = str(Path(folder) / "data.sav")

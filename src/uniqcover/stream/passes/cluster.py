@@ -9,6 +9,7 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
+from uniqcover.base.extras import install_command
 from uniqcover.base.version import __version__
 from uniqcover.errors import InputError, InputWarning, notice, quoted
 from uniqcover.io.source.input import Source
@@ -265,7 +266,7 @@ def connected(scheduler: Any) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a scheduler needs Dask; install it with `pip install 'uniqcover[dask]'`") from None
+        raise InputError(f"a scheduler needs Dask; install it with: {install_command('distributed')}") from None
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
