@@ -9,12 +9,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+
+from uniqcover.base.kernel_cache import harden
 
 _F = TypeVar("_F", bound=Callable[..., Any])
-_QUICK_LOAD_VERSIONS = [(0, 68)]
-"""The releases of Numba with which `_QuickCache` has been tested. It rests on internals, so others load as usual."""
 
 
 def kernel(function: _F) -> _F:
@@ -58,21 +56,8 @@ def _compile(function: _F, **options: bool) -> _F:
         compiled = jit(cache=True)(function)
     except RuntimeError:  # No writable cache folder: every process compiles for itself.
         return cast(_F, jit()(function))
-    if numba.version_info.short in _QUICK_LOAD_VERSIONS and hasattr(compiled, "_cache"):
-        compiled._cache.__class__ = _QuickCache  # noqa: SLF001
+    harden(compiled)
     return cast(_F, compiled)
-
-
-class _QuickCache(FunctionCache):
-    """Numba imports its whole compiler before it loads a cached kernel, which needs only its runtime.
-
-    That takes a third of a second. A kernel that is not in the cache still gets the compiler, which sets itself up.
-    """
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
 
 
 class _Announcer(event.Listener):
