@@ -2,8 +2,10 @@
 
 import json
 import re
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +15,7 @@ from uniqcover.core.problem import Problem
 from uniqcover.instance import as_system
 from uniqcover.io.export.files import export
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*OBJSENSE")
 ODD_IDS = [
     *("a b", "a_b", "a-b", "", "End", "e1", "\\ x\nEnd", "* 'MARKER'", "Łódź 😀" * 60, "y" * 300, "y" * 301, "1_a_b"),
     *("A_B", "x + y <= 3:", "\ud800\r", "inf"),
@@ -53,8 +56,8 @@ def ids_in(text, names):
     return [legend.get(name, name[2:]) for name in names if name.startswith("x")]
 
 
-def test_highs_finds_the_optimum_and_the_ids_come_back(tmp_path):
-    written = []
+def cases(tmp_path, endings):
+    """The file of each exported case, with the case, its ids and its optimum."""
     for seed in range(260):
         case, ids = with_rules(random_case(seed, 8), seed), ODD_IDS[seed % 16 :] + ODD_IDS[: seed % 16]
         if not case.sets or max((case.weights or {0: 1}).values()) > 100:  # HiGHS is only as exact as its tolerances.
@@ -64,9 +67,13 @@ def test_highs_finds_the_optimum_and_the_ids_come_back(tmp_path):
         except InputError:
             continue
         best = max(map(case.value, case.choices()), default=None)
-        for ending in ("mps", "lp"):
+        for ending in endings:
             export(problem, str(path := tmp_path / f"{seed}.{ending}"))
-            written.append((path, case, ids, best))
+            yield path, case, ids, best
+
+
+def test_highs_finds_the_optimum_and_the_ids_come_back(tmp_path):
+    written = list(cases(tmp_path, ["mps", "lp"]))
     paths = json.dumps([str(path) for path, *_ in written])
     done = subprocess.run([sys.executable, "-c", SOLVE], input=paths, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
@@ -89,3 +96,37 @@ def test_no_sets_and_huge_weights(tmp_path, name):
     with pytest.warns(InputWarning, match="larger units"):
         export(Problem.checked(as_system({"a": [1]}, weights={1: 10**30 + 1})), str(tmp_path / name))
     assert "1e+30" in (tmp_path / name).read_text()
+
+
+def cbc(path):
+    subprocess.run(["cbc", path, "solve", "solution", f"{path}.out"], capture_output=True, check=True)
+    verdict = Path(f"{path}.out").read_text().splitlines()[0]
+    if "infeasible" in verdict.lower():
+        return None
+    assert verdict.startswith("Optimal")
+    return float(verdict.split()[-1])
+
+
+def glpsol(path):
+    subprocess.run(["glpsol", "--lp", path, "--write", f"{path}.out"], capture_output=True, check=True)
+    *_, status, value = re.search(r"^s .*", Path(f"{path}.out").read_text(), re.M)[0].split()
+    assert status in "on"
+    return float(value) if status == "o" else None
+
+
+@pytest.mark.parametrize("solver", [cbc, glpsol])
+def test_the_lp_file_is_right_in_the_solvers_that_misread_mps(tmp_path, solver):
+    if shutil.which(solver.__name__) is None:
+        pytest.skip(f"needs {solver.__name__}")
+    written = list(cases(tmp_path, ["lp"]))
+    for path, *_, best in written:
+        assert solver(path) == (None if best is None else pytest.approx(float(best), abs=1e-5)), path
+    assert len(written) > 125
+
+
+def test_only_mps_gets_a_notice_and_it_names_lp(tmp_path, recwarn):
+    problem = Problem.checked(as_system({"a": [1]}))
+    export(problem, str(tmp_path / "model.lp"))
+    assert not recwarn
+    with pytest.warns(InputWarning, match=r"CBC.*GLPK.*\.lp"):
+        export(problem, str(tmp_path / "model.MPS"))

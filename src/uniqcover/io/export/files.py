@@ -41,6 +41,11 @@ def export(problem: Problem, path: str) -> None:
     with atomic_write(path) as file:
         while batch := list(itertools.islice(lines, _LINES_PER_WRITE)):
             file.write("\n".join([*batch, ""]).encode("ascii"))
+    if Path(path).suffix.lower() == ".mps":
+        notice(
+            f"{path} maximises by an OBJSENSE section, but CBC ignores that and minimises, and GLPK refuses it; "
+            "for those solvers, export to a name that ends in .lp"
+        )
 
 
 def _lp(programme: "Programme", matrix: Any) -> Iterator[str]:
