@@ -2,8 +2,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := .venv-lowest
 
-.PHONY: demo map test lint clean
+.PHONY: demo map test test-lowest lint clean
 
 demo: $(VENV)/.has-report
 	@mkdir -p out
@@ -17,6 +18,12 @@ map: $(VENV)/.has-report
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -q
 
+# The tests, on the oldest versions that pyproject.toml allows. Another Numba needs a compile cache of its own.
+test-lowest: $(VENV)/.has-lowest
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable '.[test]'
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/python -m pytest -q $(TESTS)
+
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -25,7 +32,7 @@ lint: $(VENV)/.has-lint
 
 # Numba's compiled kernels are cached in __pycache__, so this also forces a fresh compilation.
 clean:
-	rm -rf .venv .venv-ci build dist out .mypy_cache .pytest_cache .ruff_cache .import_linter_cache
+	rm -rf .venv .venv-ci $(LOWEST) build dist out .mypy_cache .pytest_cache .ruff_cache .import_linter_cache
 	find . -name __pycache__ -type d -prune -exec rm -rf {} +
 
 $(BIN)/pip:
