@@ -130,6 +130,10 @@ def breaks(old, new, where=""):
         old, new = dict(enumerate(old)), dict(enumerate(new))
     if where.endswith("/default") and old == "required":  # A program that gave it may go on doing so.
         return []
+    if where.endswith("/repeats") and new:  # And so may one that gave a flag once.
+        return []
+    if where.endswith(("/--output/default", "/-o/default")) and (old, new) == ("-", "None"):  # Both print.
+        return []
     if not (isinstance(old, dict) and isinstance(new, dict)):
         return [] if old == new and type(old) is type(new) else [f"{where} was {old!r} and is {new!r}"]
     found = [f"{where}/{key} is lost" for key in old if key not in new]

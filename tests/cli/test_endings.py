@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from uniqcover.cli import output, solving
+from uniqcover.cli import output, signals, solving
 from uniqcover.cli.signals import as_interrupts
 
 COMMAND = [sys.executable, "-m", "uniqcover"]
@@ -70,3 +70,59 @@ def test_a_whole_budget_reaches_the_solver_exactly(run, gmt, monkeypatch):
         assert run("solve", gmt(), "--budget", text).status == 0
     assert budgets == [2**55 + 1, 2**55 + 1, 0.1, float("inf")]
     assert "not a number" in run("solve", gmt(), "--budget", "much").err
+
+
+def signalling(function, *numbers):
+    def signalled(*arguments, **options):
+        for number in numbers:
+            signal.raise_signal(number)
+        return function(*arguments, **options)
+
+    return signalled
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("step", ["csv_bytes", "summary"])
+def test_a_request_and_its_echo_while_saving_cost_nothing(run, gmt, monkeypatch, step, number):
+    monkeypatch.setattr(output, step, signalling(getattr(output, step), number, number))
+    done = run("evaluate", gmt(), "--set", "a", "-o", "a.csv", "-o", "b.json")
+    assert done.status == 0 and "Sets chosen" in done.out and "Finishing the output" in done.err
+    assert Path("a.csv").exists() and Path("b.json").exists()
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_second_request_gives_up_the_files_and_prints_the_answer(run, gmt, monkeypatch):
+    monkeypatch.setattr(signals, "_ECHO", -1)
+    monkeypatch.setattr(output, "csv_bytes", signalling(output.csv_bytes, signal.SIGTERM, signal.SIGINT))
+    done = run("evaluate", gmt(), "--set", "a", "-o", "a.json", "-o", "b.csv", "-o", "c.json")
+    assert done.status == 130 and "Sets chosen" in done.out and "did not write b.csv, c.json" in done.err
+    assert sorted(os.listdir()) == ["a.json", "sets.gmt"]
+
+
+def test_an_interrupt_that_compiled_code_wraps_is_still_one(run, gmt, monkeypatch):
+    def wrapped(*_, **__):
+        raise SystemError from KeyboardInterrupt()
+
+    monkeypatch.setattr(solving, "solve", wrapped)
+    assert run("solve", gmt()).status == 130
+
+
+LINGERING = """
+import signal, threading
+from uniqcover.cli import main
+
+def linger():
+    threading.main_thread().join()  # It returns once Python has begun to wait for its threads.
+    signal.pthread_kill(threading.main_thread().ident, signal.{name})
+    threading.Event().wait(5)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Thread(target=linger).start()
+main()
+"""
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_request_while_python_ends_keeps_the_status_and_shows_no_traceback(name):
+    done = subprocess.run([sys.executable, "-c", LINGERING.format(name=name), "--version"], capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")

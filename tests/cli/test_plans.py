@@ -42,7 +42,7 @@ def layer(name, path="plan.gpkg"):
 
 
 def saved(siting, ids):
-    OutputOptions(output="plan.gpkg").present(uc.evaluate(siting, ids), "", unwrapped(siting))
+    OutputOptions(output=["plan.gpkg"]).present(uc.evaluate(siting, ids), "", unwrapped(siting))
 
 
 def rows(path):
@@ -65,7 +65,7 @@ def test_summary_shows_before_and_after(moved, capsys):
 
 def test_every_file_tells_the_changes(moved):
     for ending in ("json", "csv", "geojson", "gpkg"):
-        moved(output=f"plan.{ending}")
+        moved(output=[f"plan.{ending}"])
     record = json.loads(Path("plan.json").read_text())
     assert [record[key] for key in ("kept", "added", "closed")] == [[1], [3], [4]]
     assert (len(record["baseline"]), record["baseline"]["value"]) == (5, 13)

@@ -30,7 +30,7 @@ def lines(result, problem):
 
 
 def saved(path, result, problem):
-    OutputOptions(output=str(path)).present(result, "", problem.system, About(problem=problem))
+    OutputOptions(output=[str(path)]).present(result, "", problem.system, About(problem=problem))
     return path.read_text("utf-8")
 
 

@@ -2,18 +2,22 @@
 
 import atexit
 import gc
+import os
 import sys
 from collections.abc import Sequence
 
-from uniqcover.cli.signals import as_interrupts
+from uniqcover.cli.signals import INTERRUPTED, as_interrupts
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and exit with its status."""
-    if arguments is None:
+    whole_process = arguments is None
+    if whole_process:
         _calm_the_collector()
+        # A report needs no backend, and Matplotlib fails to load if a notebook names one that is not installed here.
+        os.environ.pop("MPLBACKEND", None)
     try:
-        with as_interrupts():
+        with as_interrupts(to_the_end=whole_process):
             from uniqcover.cli.app import app
             from uniqcover.cli.failures import explained
 
@@ -21,7 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
                 # On Windows, Typer would replace even a quoted `Q5_*` or `~` with the names of files.
                 app(arguments, prog_name="uniqcover", windows_expand_args=False)
     except KeyboardInterrupt:
-        sys.exit(130)
+        sys.exit(INTERRUPTED)
 
 
 def _calm_the_collector() -> None:

@@ -33,6 +33,10 @@ def explained() -> Iterator[None]:
         _fail(cause if error.filename is None else f"{error.filename}: {cause}")
     except MemoryError:
         _fail("out of memory; `uniqcover stream` solves large inputs within a fixed amount")
+    except Exception as error:
+        if isinstance(error.__cause__, KeyboardInterrupt):  # Compiled code turns an interrupt into an error of its own.
+            raise KeyboardInterrupt from None
+        raise
     finally:
         _drop_unwritable_output()
 

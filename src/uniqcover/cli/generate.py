@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from enum import StrEnum
 from pathlib import Path
@@ -12,6 +12,8 @@ import numpy as np
 import typer
 
 from uniqcover.base.files import atomic_write
+from uniqcover.cli.paths import checked_outputs
+from uniqcover.cli.repeats import NoticingCommand
 from uniqcover.cli.solving import Seed
 from uniqcover.cli.terminal import CLOSED_PIPE, remark, status_line
 from uniqcover.errors import InputError, quoted
@@ -20,7 +22,13 @@ commands = typer.Typer(no_args_is_help=True, help="Write a seeded test instance,
 
 SetCount = Annotated[int, typer.Option("-m", metavar="M", help="The number of sets.")]
 Output = Annotated[
-    str, typer.Option("--output", "-o", metavar="FILE", help="Where to write; .gz, .bz2 and .xz are compressed.")
+    list[str] | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Where to write; .gz, .bz2 and .xz are compressed. Repeat for more. Default: -, standard output.",
+    ),
 ]
 
 
@@ -34,7 +42,7 @@ class Tokens(StrEnum):
     TEXT = "text"
 
 
-@commands.command()
+@commands.command(cls=NoticingCommand)
 def hard(
     k: Annotated[int, typer.Option("-k", metavar="K", help="The number of players, and the limit to solve with.")],
     m: SetCount,
@@ -43,21 +51,21 @@ def hard(
     ] = None,
     answer: Annotated[YesOrNo, typer.Option(help="Whether k sets that fit together are planted.")] = YesOrNo.YES,
     seed: Seed = 0,
-    output: Output = "-",
+    output: Output = None,
 ) -> None:
     """The instances of the streaming lower bound."""
     from uniqcover.generators.hard import HardInstance
     from uniqcover.generators.lines import as_lines
 
     instance = HardInstance(k, m, a=a, yes=answer is YesOrNo.YES, seed=seed)
-    _write((as_lines(np.array([0, len(members)]), members) for members in instance), output)
+    _write_each(lambda: (as_lines(np.array([0, len(members)]), members) for members in instance), output)
     remark(f"{m:,} sets of {instance.set_size:,} elements each, from a universe of {instance.n_elements:,}.")
     if instance.yes:
         lines = " ".join(str(position + 1) for position in instance.planted)
         remark(f"The planted sets, on lines {lines}, cover {instance.planted_value:,} exactly once.")
 
 
-@commands.command()
+@commands.command(cls=NoticingCommand)
 def random(
     m: SetCount,
     n: Annotated[int, typer.Option("-n", metavar="N", help="The size of the universe.")],
@@ -69,7 +77,7 @@ def random(
     ] = None,
     tokens: Annotated[Tokens, typer.Option(help="Write elements as numbers or as words.")] = Tokens.INTEGER,
     seed: Seed = 0,
-    output: Output = "-",
+    output: Output = None,
 ) -> None:
     """Random sets of controlled size and frequency."""
     from uniqcover.generators.lines import as_lines
@@ -80,7 +88,18 @@ def random(
         raise InputError(f"--size is a number such as 10 or a range such as 5-50, not {quoted(size)}")
     sizes = int(ends[1]), int(ends[2] or ends[1])
     instance = RandomInstance(m, n, sizes=sizes, max_frequency=max_frequency, seed=seed)
-    _write((as_lines(*batch, words=tokens is Tokens.TEXT) for batch in instance.batches()), output)
+    _write_each(lambda: (as_lines(*batch, words=tokens is Tokens.TEXT) for batch in instance.batches()), output)
+
+
+def _write_each(pieces: Callable[[], Iterable[bytes]], output: list[str] | None) -> None:
+    """An instance may be larger than memory, so it is drawn from its seed again for each output."""
+    paths = output or ["-"]
+    files = checked_outputs(path for path in paths if path != "-")
+    for path in files:
+        if (suffix := Path(path).suffix.lower()) in (".zst", ".zip"):
+            raise InputError(f"cannot write {suffix}; use .gz, .bz2 or .xz, or pipe the output through a compressor")
+    for path in [*files, "-"] if "-" in paths else files:
+        _write(pieces(), path)
 
 
 def _write(pieces: Iterable[bytes], path: str) -> None:
@@ -100,10 +119,7 @@ def _write(pieces: Iterable[bytes], path: str) -> None:
 
 @contextmanager
 def _opened(path: str) -> Iterator[Any]:
-    suffix = Path(path).suffix.lower()
-    if suffix in (".zst", ".zip"):
-        raise InputError(f"cannot write {suffix}; use .gz, .bz2 or .xz, or pipe the output through a compressor")
-    with atomic_write(path) as file, _compressor(file, suffix) as stream:
+    with atomic_write(path) as file, _compressor(file, Path(path).suffix.lower()) as stream:
         yield stream
 
 

@@ -61,7 +61,7 @@ def merge(
     out.check(paths)
     if save is not None:
         check_output(save, paths)
-        check_distinct([save, out.output, out.report])
+        check_distinct([save, *out.files])
     summary = storage.load(paths[0]).finished()
     for path in paths[1:]:
         other = storage.load(path)

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ import typer
 
 from uniqcover.base.extras import install_command, is_missing
 from uniqcover.base.files import atomic_write
+from uniqcover.cli.delivery import Copy, deliver
 from uniqcover.cli.paths import check_distinct, check_output
 from uniqcover.cli.shortfall import shortfall
 from uniqcover.cli.summary import summary
@@ -27,6 +28,7 @@ from uniqcover.sites.geojson import write_geojson
 from uniqcover.sites.system import SiteSystem
 from uniqcover.wording import changes, credited, evaluation_of, objective_of, rescored, words_for
 
+_TABLES, _MAPS = (".csv", ".json"), (".geojson", ".gpkg")
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")]
 
 
@@ -51,12 +53,12 @@ class OutputOptions:
 
     json: Json = False
     output: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             "--output",
             "-o",
             metavar="FILE",
-            help="Save the chosen sets as .csv or .json, or sites as .geojson or .gpkg.",
+            help="Save the chosen sets as .csv or .json, or sites as .geojson or .gpkg. Repeat for more.",
         ),
     ] = None
     report: Annotated[
@@ -64,25 +66,35 @@ class OutputOptions:
     ] = None
 
     @property
+    def saved(self) -> list[str]:
+        """The files of --output, each once."""
+        return list(dict.fromkeys(self.output or ()))
+
+    @property
+    def files(self) -> list[str]:
+        """Every file that is to be written."""
+        return self.saved if self.report is None else [*self.saved, self.report]
+
+    @property
     def geojson(self) -> bool:
-        """Whether the output is to be GeoJSON."""
-        return _suffix(self.output) == ".geojson"
+        """Whether an output is to be GeoJSON."""
+        return ".geojson" in map(_suffix, self.saved)
 
     @property
     def geopackage(self) -> bool:
-        return _suffix(self.output) == ".gpkg"
+        return ".gpkg" in map(_suffix, self.saved)
 
     def check(self, inputs: Iterable[str], *, geographic: bool = False) -> None:
         """Refuse a path that would lose the answer or an input. Call this before the work."""
         inputs = list(inputs)
-        check_distinct([self.output, self.report])
-        if self.output is not None:
-            check_output(self.output, inputs)
-            if _suffix(self.output) not in (".csv", ".json") and not ((self.geojson or self.geopackage) and geographic):
-                endings = ".csv, .json, .geojson or .gpkg" if geographic else ".csv or .json"
-                raise InputError(f"cannot tell what to write to {self.output}; end the name in {endings}")
-            if self.geopackage:
-                geopackage.check_libraries()
+        check_distinct(self.files)
+        *endings, last = (*_TABLES, *_MAPS) if geographic else _TABLES
+        for path in self.saved:
+            check_output(path, inputs)
+            if _suffix(path) not in (*endings, last):
+                raise InputError(f"cannot tell what to write to {path}; end the name in {', '.join(endings)} or {last}")
+        if self.geopackage:
+            geopackage.check_libraries()
         if self.report is not None:
             check_output(self.report, inputs)
             if _suffix(self.report) not in (".html", ".htm"):
@@ -98,14 +110,15 @@ class OutputOptions:
         ``system`` holds at least the chosen sets. A report needs it to tell which of them collide.
         """
         about = about or About()
-        steps = [partial(self._print, answer, heading, system, about)]
-        if self.output is not None:
-            steps.insert(0, partial(self._save, self.output, answer, system))
+        copies = []
         if about.curve is not None and isinstance(answer, Result):
-            steps.insert(0, partial(_save_curve, about.curve, answer))
+            copies.append(Copy(about.curve, partial(_save_curve, about.curve, answer)))
+        for path in sorted(self.saved, key=lambda path: _suffix(path) in _MAPS):  # The quick ones first.
+            copies.append(Copy(path, partial(_save, path, answer, system)))
+        copies.append(Copy(None, partial(self._print, answer, heading, system, about)))
         if self.report is not None:
-            steps.append(partial(_draw, self.report, answer, heading, system, about))
-        _attempt_all(steps)
+            copies.append(Copy(self.report, partial(_draw, self.report, answer, heading, system, about)))
+        deliver(copies)
 
     def _print(self, answer: Result | Evaluation, heading: str, system: SetSystem | None, about: About) -> None:
         if self.json:
@@ -113,18 +126,19 @@ class OutputOptions:
         else:
             say(*summary(answer, heading, system, about.problem), *filter(None, [about.advice]))
 
-    def _save(self, path: str, answer: Result | Evaluation, system: SetSystem | None) -> None:
-        with atomic_write(path) as file:
-            if self.geojson:
-                assert isinstance(system, SiteSystem)
-                write_geojson(file, system, system.find(answer.selected, "selected"), objective_of(answer))
-            elif self.geopackage:
-                assert isinstance(system, SiteSystem)
-                geopackage.write_geopackage(file, system, answer)
-            elif _suffix(path) == ".json":
-                file.write(f"{as_json(_record(answer, system))}\n".encode())
-            else:
-                file.write(csv_bytes(_rows(answer, system)))
+
+def _save(path: str, answer: Result | Evaluation, system: SetSystem | None) -> None:
+    with atomic_write(path) as file:
+        if _suffix(path) == ".geojson":
+            assert isinstance(system, SiteSystem)
+            write_geojson(file, system, system.find(answer.selected, "selected"), objective_of(answer))
+        elif _suffix(path) == ".gpkg":
+            assert isinstance(system, SiteSystem)
+            geopackage.write_geopackage(file, system, answer)
+        elif _suffix(path) == ".json":
+            file.write(f"{as_json(_record(answer, system))}\n".encode())
+        else:
+            file.write(csv_bytes(_rows(answer, system)))
 
 
 def _rows(answer: Result | Evaluation, system: SetSystem | None) -> Iterator[list[Any]]:
@@ -153,20 +167,8 @@ def _save_curve(path: str, result: Result) -> None:
         file.write(csv_bytes([list(points[0]), *(list(point.values()) for point in points)]))
 
 
-def _attempt_all(steps: Iterable[Callable[[], None]]) -> None:
-    """A full disk or a closed pipe costs only its own copy of the answer. An error outranks the pipe's quiet exit."""
-    failures: list[BaseException] = []
-    for step in steps:
-        try:
-            step()
-        except (Exception, SystemExit) as failure:
-            failures.append(failure)
-    if failures:
-        raise min(failures, key=lambda failure: isinstance(failure, SystemExit))
-
-
-def _suffix(path: str | None) -> str:
-    return Path(path or "").suffix.lower()
+def _suffix(path: str) -> str:
+    return Path(path).suffix.lower()
 
 
 def _record(answer: Result | Evaluation, system: SetSystem | None) -> dict[str, Any]:

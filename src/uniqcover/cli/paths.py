@@ -1,7 +1,7 @@
 """Checking where output goes before the work starts."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 
 from uniqcover.base.files import check_writable, output_path
@@ -19,6 +19,15 @@ def check_output(path: str, inputs: Iterable[str] = ()) -> None:
             with suppress(OSError):  # A missing input is the reader's to report.
                 if os.path.samestat(os.stat(target), os.stat(0 if name == "-" else source)):
                     raise InputError(f"cannot write {path}: it is also an input; choose another name")
+
+
+def checked_outputs(paths: Iterable[str], inputs: Collection[str] = ()) -> list[str]:
+    """Each of ``paths`` once, if all of them can be written."""
+    distinct = list(dict.fromkeys(paths))
+    check_distinct(distinct)
+    for path in distinct:
+        check_output(path, inputs)
+    return distinct
 
 
 def check_distinct(outputs: Iterable[str | None]) -> None:

@@ -1,18 +1,24 @@
 """``uniqcover sketch``."""
 
-from typing import Annotated
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from uniqcover.cli.delivery import Copy, deliver, write_all
 from uniqcover.cli.output import Json
-from uniqcover.cli.paths import check_output
+from uniqcover.cli.paths import checked_outputs
 from uniqcover.cli.reading import ReadOptions
 from uniqcover.cli.streaming import InputFiles, RefusedRules, SketchOptions, held_line, watched
 from uniqcover.cli.terminal import say, say_json
 from uniqcover.stream.input import interrupts
 
+if TYPE_CHECKING:
+    from uniqcover.stream.sketches.summary import Summary
+
 Target = Annotated[
-    str, typer.Option("--output", "-o", metavar="FILE", show_default=False, help="Where to save the sketch.")
+    list[str],
+    typer.Option("--output", "-o", metavar="FILE", show_default=False, help="Where to save it. Repeat for more."),
 ]
 
 
@@ -30,16 +36,21 @@ def sketch(
     """
     rules.check()
     run = options.run(files, reading)
-    check_output(output, options.inputs(files))
+    paths = checked_outputs(output, options.inputs(files))
     with watched(run, "no sketch was saved"), interrupts.watched():
         summary = run.summarise()
         with interrupts.deferred():
             from uniqcover.stream.sketches import storage
 
-            storage.save(summary, output)
+            write_all(Copy(path, partial(storage.save, summary, path)) for path in paths)
+    deliver([Copy(None, partial(_print, summary, run.description, paths, json))])
+
+
+def _print(summary: "Summary", description: str, paths: list[str], json: bool) -> None:
     if json:
         counts = {"n_sets": summary.n_sets, "n_held": len(summary.pool.held)}
-        say_json({"output": output, **counts, "partial": summary.partial})
+        say_json({"output": paths[-1], **counts, "partial": summary.partial})
     else:
         stopped = ["Stopped by Ctrl-C: the sketch covers only the sets read, and gives no bound."] * summary.partial
-        say(run.description, held_line(summary), *stopped, f"Saved {output}; solve it with `uniqcover merge`.")
+        saved = [f"Saved {path}; solve it with `uniqcover merge`." for path in paths]
+        say(description, held_line(summary), *stopped, *saved)

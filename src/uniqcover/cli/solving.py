@@ -44,7 +44,7 @@ class SolveOptions(ProblemOptions):
         str | None, option("--start", "FILE", "A choice to begin from, as --output saves it, or a list of ids.")
     ] = None
     export: Annotated[
-        str | None, option("--export", "FILE", "Also write the model as .mps or .lp, for Gurobi, CPLEX or HiGHS.")
+        str | None, option("--export", "FILE", "Also write the model for another solver, as .lp or .mps.")
     ] = None
     method: Annotated[str, typer.Option("--method", metavar="NAME", help=f"One of {', '.join(METHODS)}.")] = "auto"
     epsilon: Annotated[
@@ -76,7 +76,7 @@ class SolveOptions(ProblemOptions):
     def check_export(self, inputs: list[str], out: OutputOptions) -> None:
         """Refuse a path that would lose an input or another output. Call this before the work."""
         if self.export is not None:
-            check_distinct([out.output, out.report, self.export])
+            check_distinct([*out.files, self.export])
             check_output(self.export, inputs)
             check_ending(self.export)
 
@@ -121,7 +121,7 @@ class SweepOptions(SolveOptions):
     def check_export(self, inputs: list[str], out: OutputOptions) -> None:
         super().check_export(inputs, out)
         if self.curve is not None:
-            check_distinct([out.output, out.report, self.export, self.curve])
+            check_distinct([*out.files, self.export, self.curve])
             check_output(self.curve, inputs)
             if not self.sweep or not self.curve.lower().endswith(".csv"):
                 raise InputError("--curve saves the table of a sweep; give --sweep, and a name that ends in .csv")

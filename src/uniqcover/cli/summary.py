@@ -78,7 +78,10 @@ def _alternatives(
 
 
 def _more(count: int, noun: str) -> list[str]:
-    return [f"... and {counted(count, f'more {noun}')}, which --output and --json list"] * (count > 0)
+    """Only JSON holds both the alternatives and the closed sites."""
+    if count <= 0:
+        return []
+    return [f"... and {counted(count, f'more {noun}')}, which --json and --output FILE.json list"]
 
 
 def _sweep(result: Result) -> list[str]:

@@ -38,7 +38,8 @@ class UnavailableError(Exception):
 class _Process:
     def __init__(self) -> None:
         command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py"))]
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
+        folders = [entry for entry in sys.path if entry and isinstance(entry, str)]  # Imports ignore all others too.
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(folders), "OPENBLAS_NUM_THREADS": "1"}
         pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
         if getattr(sys, "frozen", False) or not sys.executable:
             raise UnavailableError("there is no Python interpreter to start")
