@@ -6,8 +6,6 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-import pyarrow as pa
-
 from uniqcover.core.set_system import SetSystem
 from uniqcover.io.writers import documents, lists, mtx, pairs
 from uniqcover.io.writers.content import Content
@@ -24,10 +22,20 @@ _TEXT_WRITERS: dict[str, Callable[[Content], Iterator[str]]] = {
     "mtx": mtx.mtx,
     "hif": documents.hif,
 }
+
+
+def _zstd_compressor() -> Any:
+    """Arrow's own compressor cannot write a checksum."""
+    import zstandard
+
+    return zstandard.ZstdCompressor(level=1, write_checksum=True).compressobj()
+
+
 _COMPRESSORS: dict[str, Callable[[], Any]] = {
     "gzip": lambda: zlib.compressobj(wbits=16 + zlib.MAX_WBITS),
     "bz2": bz2.BZ2Compressor,
     "xz": lambda: lzma.LZMACompressor(preset=1),
+    "zstd": _zstd_compressor,
 }
 
 
@@ -55,9 +63,6 @@ def _gathered(parts: Iterable[str]) -> Iterator[bytes]:
 
 
 def _compressed(pieces: Iterable[bytes], compression: str) -> Iterator[bytes]:
-    if compression == "zstd":  # Frames end to end are one stream.
-        yield from (pa.compress(piece, "zstd", asbytes=True) for piece in pieces)
-        return
     compressor = _COMPRESSORS[compression]()
     yield from map(compressor.compress, pieces)
     yield compressor.flush()
