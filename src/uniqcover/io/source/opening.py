@@ -73,6 +73,11 @@ def _file_system(url: str, stack: ExitStack) -> tuple[Any, str]:
         packing = {"compression": compression_of(file.read(MAGIC_SIZE))} if protocol == "tar" else {}
         file.seek(0)
         system, inner = fsspec.filesystem(protocol, fo=file, skip_instance_cache=True, **packing), inner.lstrip("/")
+    elif rest and is_web(rest[-1]):
+        from uniqcover.io.source.web import as_sent, web_options
+
+        options = {rest[-1].partition(":")[0].lower(): web_options()}
+        system, inner = fsspec.core.url_to_fs("::".join([first, *rest[:-1], as_sent(rest[-1])]), **options)
     else:
         system, inner = fsspec.core.url_to_fs(url)
     stack.callback(lambda: system)  # Once it is collected, an archive's file system closes the files that it gave out.

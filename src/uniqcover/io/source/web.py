@@ -4,9 +4,12 @@ import io
 import re
 from contextlib import ExitStack
 from typing import Any
+from urllib.parse import quote
 
 import aiohttp
 import fsspec
+from fsspec.implementations.http import HTTPFileSystem
+from yarl import URL
 
 from uniqcover.io.source.failures import reading
 
@@ -14,13 +17,36 @@ _PATIENCE = 300
 """Seconds that a server may stay silent. aiohttp's default limits the whole download, which ends any long stream."""
 _LEAST_RANGE = 2**19
 """The fewest bytes that are worth a request."""
+_ORIGIN = re.compile(r"[^/]*//[^/?#]*")
+_BARE_PERCENT = re.compile("%(?![0-9A-Fa-f]{2})")
+_RESERVED = "%/:?#[]@!$&'()*+,;="
+
+
+def as_sent(url: str) -> str:
+    """A URL with only those characters escaped that a request cannot hold. Any other change would break a signature.
+
+    >>> as_sent("https://example.org/year%3D2024/100% rye.csv?signature=a%2Fb")
+    'https://example.org/year%3D2024/100%25%20rye.csv?signature=a%2Fb'
+    """
+    end = origin.end() if (origin := _ORIGIN.match(url)) else 0
+    return str(URL(url[:end])).removesuffix("/") + quote(_BARE_PERCENT.sub("%25", url[end:]), _RESERVED)
+
+
+class _WebSystem(HTTPFileSystem):
+    def encode_url(self, url: str) -> URL:
+        return URL(as_sent(url), encoded=True)
 
 
 def web_system() -> Any:
     """fsspec's HTTP file system, with the user's fsspec configuration and proxy variables."""
+    return _WebSystem(**web_options())
+
+
+def web_options() -> dict[str, Any]:
+    """The keywords of that file system. It takes each URL, and the target of each redirect, as it stands."""
     timeout = aiohttp.ClientTimeout(total=None, sock_connect=30, sock_read=_PATIENCE)
-    client = {"timeout": timeout, "trust_env": True} | _configured("client_kwargs")
-    return fsspec.filesystem("http", client_kwargs=client)
+    client = {"timeout": timeout, "trust_env": True, "requote_redirect_url": False} | _configured("client_kwargs")
+    return {"encoded": True, "client_kwargs": client}
 
 
 def _configured(option: str) -> dict[str, Any]:
