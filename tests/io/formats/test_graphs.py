@@ -216,3 +216,16 @@ def test_a_stream_gives_the_same_sets(file):
         assert set(streamed.selected) <= set(sets)
     with pytest.raises(uc.InputError, match="weights, which a stream cannot take"):
         uc.solve_stream(file(hmetis(sets, 30, 10)), 2)
+
+
+@pytest.mark.parametrize(("kind", "value"), [("vector_float", "0.5, 1.5"), ("int", "many"), ("boolean", "perhaps")])
+def test_graphml_attributes_that_are_not_used_are_not_parsed(kind, value, read):
+    pytest.importorskip("networkx")
+    text = (
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
+        f'<key id="a" for="node" attr.name="_pos" attr.type="{kind}"><default>{value}</default></key>'
+        '<key id="b" for="node" attr.name="label" attr.type="short"/><graph edgedefault="undirected">'
+        f'<node id="n0"><data key="a">{value}</data><data key="b">007</data></node><node id="n1"/>'
+        '<edge source="n0" target="n1"/></graph></graphml>'
+    )
+    assert sets_of(read(text)) == {"007": {"007", "n1"}, "n1": {"007", "n1"}}

@@ -33,12 +33,25 @@ def _flat(name: str, data: bytes) -> str:
         raise InputError(f"{name} has hyperedges, which are not read from GraphML; save it as HIF or hMETIS")
     nodes, edges = found[0].findall(".//{*}node"), found[0].findall(".//{*}edge")
     _check_ids(name, nodes, edges)
+    keys = _label_keys(root)
     for node in nodes:
-        node[:], node.attrib = node.findall("{*}data"), {"id": node.attrib["id"]}
+        node[:] = [data for data in node.findall("{*}data") if data.get("key") in keys]
+        node.attrib = {"id": node.attrib["id"]}
     for edge in edges:
         edge[:], edge.attrib = [], {end: edge.attrib[end] for end in ("source", "target")}
     found[0][:], root.attrib = [*nodes, *edges], {}
+    root[:] = [*keys.values(), found[0]]
     return ElementTree.tostring(root, "unicode")
+
+
+def _label_keys(root: Any) -> dict[str, Any]:
+    """The attributes that may hold a label, declared as text. NetworkX refuses a type that it does not know."""
+    keys = [
+        key for key in root.findall("{*}key") if key.get("attr.name") in ("label", "name") or key.get("yfiles.type")
+    ]
+    for key in keys:
+        key.set("attr.type", "string")
+    return {key.get("id"): key for key in keys}
 
 
 def _check_ids(name: str, nodes: list[Any], edges: list[Any]) -> None:
