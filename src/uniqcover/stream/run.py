@@ -134,6 +134,7 @@ class StreamRun:
             return self._first_pass(stream, shard=True)[1]
 
     def solve(self, passes: int, settings: Settings) -> Result:
+        from uniqcover.stream.input.splits import check_something_read
         from uniqcover.stream.passes.answers import solvable
         from uniqcover.stream.passes.later import refined
         from uniqcover.stream.passes.partial import partial_result
@@ -142,6 +143,7 @@ class StreamRun:
         with interrupts.watched():
             with self._opened(whole_number(passes, "passes", 1)) as stream:
                 pass_, summary = self._first_pass(stream, shard=False, again=passes > 1)
+                check_something_read(stream.files, summary.n_sets)
                 with interrupts.deferred():
                     summary = solvable(summary, pass_.terms)
                 best = refined(_solved(summary, settings, began), summary, stream, pass_, passes, settings, began)

@@ -25,6 +25,8 @@ class ReadState:
         self.comments = Comments(name, hash_ids)
         self.header_due = bool(options.header)
         self.remarks: list[str] = []
+        self.check_set: Callable[[str, int], None] = lambda where, members: None
+        """Refuses a set that a stream has no room for, given where it stands and how many members it declares."""
 
     def after_header(self, rows: Rows) -> Rows:
         """The rows without the input's first, if the user called that a header."""

@@ -68,6 +68,7 @@ def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
             while row < len(bounds) - 1:
                 stop = max(row + 1, int(np.searchsorted(bounds, bounds[row] + step, side="right")) - 1)
                 count = int(bounds[stop] - bounds[row])
+                state.check_set(f"{name}, set {first + row + 1}", int(bounds[row + 1] - bounds[row]))
                 arrays = data.read(count), indices.read(count), bounds[row : stop + 1] - bounds[row]
                 yield _sets(name, arrays, first + row, n_elements)
                 row = stop

@@ -1,6 +1,7 @@
 """From an input to batches. The sets and their ids are those that `uniqcover.read` gives."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from uniqcover.io.source.input import Source
 from uniqcover.stream.data.sets import Batch
 from uniqcover.stream.input.hashing import Hasher
 from uniqcover.stream.input.line_scanner import LineScanner, layout_of
-from uniqcover.stream.input.texts import BLOCK_SIZE, UnsplittableError, cleaned, whole_blocks
+from uniqcover.stream.input.texts import BLOCK_SIZE, UnsplittableError, check_members, cleaned, whole_blocks
 
 
 class Decoder:
@@ -33,6 +34,7 @@ class Decoder:
         self._state = ReadState(name, options, hash_ids, BLOCK_SIZE)
         self._seed, self._start, self._longest = seed, start, longest
         self._hasher, self._least, self.lines = Hasher(seed, start, longest), least, 0
+        self._state.check_set = partial(check_members, longest)
 
     @property
     def doubtful(self) -> tuple[int, int]:

@@ -112,6 +112,13 @@ def find_files(patterns: Sequence[Any]) -> list[InputSplit]:
     return splits
 
 
+def check_something_read(files: Sequence[InputSplit], n_sets: int) -> None:
+    """Refuse files that gave no set at all, as when a glob matches only a marker such as _SUCCESS."""
+    if files[0].path and not n_sets:
+        others = f", nor does any other of the {len(files):,} inputs" if len(files) > 1 else ""
+        raise InputError(f"nothing was read: {files[0].name} holds no sets{others}; name the files that hold the data")
+
+
 def _size_and_identity(name: str) -> tuple[int | None, Any]:
     """The size as `InputSplit` has it, and a value that is the same under every name of the file."""
     if name == "-":

@@ -15,6 +15,8 @@ from uniqcover.stream.data.tokens import PADDING
 
 BLOCK_SIZE = 2**22
 """Bytes read and hashed at once. More save calls and cost memory."""
+_KEY_SIZE = 8
+"""Bytes that a hashed member takes."""
 
 
 class UnsplittableError(InputError):
@@ -26,6 +28,12 @@ def too_long(where: str, longest: int) -> InputError:
         f"{where}: this set takes more than {shown_memory(longest)}, the most that is read at once (half of --memory, "
         "and at least 16MB); raise --memory, or check the file's line ends"
     )
+
+
+def check_members(longest: int, where: str, members: int) -> None:
+    """Refuse a set whose keys alone would take more than ``longest`` bytes."""
+    if members * _KEY_SIZE > longest:
+        raise too_long(where, longest)
 
 
 def whole_blocks(source: Source, longest: int, on_read: Callable[[int], None]) -> Iterator[bytes]:
