@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from uniqcover.io import samples
 from uniqcover.io.detect.lookalikes import own_column, undecided
-from uniqcover.io.detect.surveys import has_answers, has_numbered_items, requested_format
+from uniqcover.io.detect.surveys import has_answers, has_numbered_items, may_be_labelled_ticks, requested_format
 from uniqcover.io.formats import matrix
 from uniqcover.io.options import Options
 from uniqcover.io.tables.cells import is_list
@@ -95,6 +95,8 @@ def table_format(name: str, top: Sequence[Record], options: Options, delimiter: 
         return "matrix"
     if headings:
         return _headed_format(name, rows, options)
+    if options.header is not False and delimiter != " " and may_be_labelled_ticks(rows):
+        raise undecided(name, "its first row could name the options that the others tick", ["matrix", "baskets"])
     sizes = [used_width(row) for row in rows]
     width = max(set(sizes), key=lambda size: (sizes.count(size), size))
     if _is_matrix(rows, options) and max(sizes) > 2:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from uniqcover.errors import Option, OptionError
 from uniqcover.io import samples
 from uniqcover.io.options import Options
-from uniqcover.io.tables.answers import find_answers, is_no_answer, tick_values, with_one_label
+from uniqcover.io.tables.answers import find_answers, is_no_answer, says_no, tick_values, with_one_label
 from uniqcover.io.tables.basket_layout import numbered_from
 from uniqcover.io.tables.header import (
     EDGE_NAMES,
@@ -27,6 +27,8 @@ Cells = Sequence[Sequence[str]]
 
 _COLUMNS = 500
 """Columns that are searched for answers. More make detection surer and slower."""
+_LEAST_TICKED_ROWS = 3
+"""Rows below the first that must fit it before baskets are doubted."""
 _ITEM = re.compile("(|item|product|article|v|x|col|column|field|var|unnamed)[0-9]+")
 _LETTERS = ({"x"}, {"y"}, {"n"}, {"y", "n"}, {"t", "f"}, set[str]())
 
@@ -88,8 +90,10 @@ def has_answers(table: Table, body: Cells, options: Options) -> bool:
     places = [
         place
         for place, name in enumerate(names[:_COLUMNS])
-        if name and not {name_key(name), str(place + 1)} & named and not is_total_name(name)
+        if name and not {name_key(name), str(table.number(place))} & named and not is_total_name(name)
     ]
+    if _are_plain_ticks(table, places, body):
+        return True
     if len(places) + (options.set_column is not None) + (not names[0]) < 3:
         return False
     # The last row may hold totals under any name.
@@ -115,6 +119,33 @@ def has_answers(table: Table, body: Cells, options: Options) -> bool:
     return len(rated) >= least and not pair and (bool(table.columns) or header_evidence([names, *body]) > 1)
 
 
+def _are_plain_ticks(table: Table, places: list[int], body: Cells) -> bool:
+    """Whether all columns but the ids, and at least two, hold ticks in a way that neither baskets nor pairs do."""
+    names = table.names
+    has_ids = bool(places) and (is_respondent_name(names[places[0]]) or is_id_name(names[places[0]]))
+    has_ids = has_ids and len({row[places[0]] for row in body}) == len(body)
+    places = places[has_ids:]
+    if len(places) < 2 or any(is_number(names[place]) or mark_value(names[place]) is not None for place in places):
+        return False
+    rows = [[row[place] for place in places] for row in body]
+    ticks = {(names[place], cell) for row in rows for place, cell in zip(places, row, strict=True) if not says_no(cell)}
+    marks = {cell.casefold() for name, cell in ticks if cell != name}
+    if not ticks or len(marks) > 1 or not all(map(mark_value, marks)):
+        return False
+    gaps = any(says_no(cell) for row in rows for cell in row[: used_width(row)])
+    if marks:  # A 1 may be an id or a count, but not beside a gap.
+        return any("" in row[: used_width(row)] for row in rows) or (len(body) > 1 and marks != {"1"})
+    return gaps or has_ids or bool(table.columns)
+
+
+def may_be_labelled_ticks(rows: Cells) -> bool:
+    """Whether rows of one length hold only the first row's cells, each in its place. Baskets may do so by chance."""
+    names, *body = rows
+    if len(body) < _LEAST_TICKED_ROWS or any(len(row) != len(names) for row in body) or any(map(is_number, names)):
+        return False
+    return all(names) and all(cell in (name, "") for row in body for name, cell in zip(names, row, strict=True))
+
+
 def _names_pairs(keys: set[str]) -> bool:
     return bool(keys & set(map(name_key, ELEMENT_NAMES))) or any(set(names) <= keys for names in EDGE_NAMES)
 
@@ -130,7 +161,7 @@ def _are_ticked(table: Table, columns: dict[int, list[str]], body: Cells) -> boo
     if all(mark_value(cell) is not None or is_no_answer(cell) for cell in cells) or table.titles:
         return True
     # A label stays in its column, while a basket closes its gaps.
-    gaps = any(mark_value(cell) is False or is_no_answer(cell) for row in body for cell in row[: used_width(row)])
+    gaps = any(says_no(cell) for row in body for cell in row[: used_width(row)])
     return gaps and sum(False in seen for seen in values) > 1
 
 

@@ -85,7 +85,7 @@ def _with_header(source: Source, options: Options) -> Options:
         top = first_records(source, options)
         rows = [cells for _, cells in top[table_start(top, options.named_columns) :]]
         options = replace(options, header=find_headings(top) is not None or is_headed(source.name, rows, options))
-    return options
+    return replace(options, format=FORMAT.name)
 
 
 def is_headed(name: str, rows: Sequence[Sequence[str]], options: Options) -> bool:

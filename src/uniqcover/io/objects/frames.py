@@ -17,12 +17,21 @@ from uniqcover.io.tables.table import Table
 
 def frame_table(frame: Any) -> Table:
     """A data frame as a table whose ids keep their type. Rows count from 0."""
+    unnumbered = 0
     if hasattr(frame, "iloc"):
         names, columns = _from_pandas(frame)
+        if _numbers_rows(frame.index):
+            unnumbered = len(names) - len(frame.columns)
     else:
         frame = frame.collect() if hasattr(frame, "collect") else frame
         names, columns = _from_polars(frame) if hasattr(frame, "get_columns") else _from_arrow(frame)
-    return Table("the table", list(map(str, names)), columns, lambda row: f"row {row}", native_names=names)
+    shown = list(map(str, names))
+    return Table("the table", shown, columns, lambda row: f"row {row}", native_names=names, unnumbered=unnumbered)
+
+
+def _numbers_rows(index: Any) -> bool:
+    """Whether an index is pandas' own row numbers, as filtering, sorting and joining leave them."""
+    return all(name is None for name in index.names) and index.get_level_values(index.nlevels - 1).dtype.kind in "iu"
 
 
 def _from_pandas(frame: Any) -> tuple[list[Any], list[Any]]:

@@ -24,6 +24,11 @@ def is_no_answer(cell: str) -> bool:
     return cell == UNANSWERED or _NO_ANSWER.match(cell) is not None
 
 
+def says_no(cell: str) -> bool:
+    """Whether a cell is empty, a mark for no, or no answer."""
+    return mark_value(cell) is False or is_no_answer(cell)
+
+
 def rough_number(cell: str) -> float | None:
     """A cell's value where a guess will do, or None if it is no number."""
     try:

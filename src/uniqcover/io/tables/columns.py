@@ -24,6 +24,13 @@ def texts(values: Sequence[str]) -> Any:
     return pa.Array.from_buffers(TEXT, len(encoded), [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))])
 
 
+def uuid_texts(column: Any) -> Any:
+    """A column of UUIDs in their usual spelling, with hyphens."""
+    chunks = getattr(column, "chunks", [column])
+    digits = (value.hex() if value else "" for chunk in chunks for value in chunk.storage.to_pylist())
+    return texts([d and f"{d[:8]}-{d[8:12]}-{d[12:16]}-{d[16:20]}-{d[20:]}" for d in digits])
+
+
 def to_numpy(column: Any) -> Any:
     """The numbers or booleans of an array or a chunked array without nulls."""
     if pa.types.is_boolean(column.type):

@@ -31,7 +31,7 @@ from uniqcover.io.tables.dialect import (
     without_remarks,
 )
 from uniqcover.io.tables.header import Record, used_width
-from uniqcover.io.tables.layout import Layout, find_layout
+from uniqcover.io.tables.layout import Layout, find_layout, remark_on_blank_row
 from uniqcover.io.tables.table import Table
 
 _SPACES = set(b" \t\v\f\x1c\x1d\x1e\x1f")
@@ -54,12 +54,19 @@ def delimited_batches(source: Source, options: Options, assume_header: bool, siz
     if layout.first_line is None:
         yield parser.table(first, b"")
         return
-    yield parser.table(layout.first_line, block.split(b"\n", layout.first_line - first)[-1])
+    start = layout.first_line
+    if layout.blank_rows_count:
+        rows = records(source.name, block.decode(), delimiter, first, blank=True)
+        start = next(line for line, _ in rows if line > layout.top_line)
+    block = block.split(b"\n", start - first)[-1]
+    parser.remark_on_blank_rows(start, block)
+    yield parser.table(start, block)
     # A whole file is parsed two blocks at a time. A caller that streams gets one at a time, in bounded memory.
     with ThreadPoolExecutor(2) as pool:
         waiting = deque[Future[Table]]()
         for first, block in blocks:
             parser.remark_on_comments(first, block)
+            parser.remark_on_blank_rows(first, block)
             waiting.append(pool.submit(parser.table, first, block))
             if len(waiting) > 2 * source.whole:
                 yield waiting.popleft().result()
@@ -94,6 +101,7 @@ class _Parser:
     layout: Layout
     decimal: str | None
     remarked: bool = False
+    remarked_blank: bool = False
 
     def table(self, first: int, block: bytes) -> Table:
         layout, columns = self.layout, self._quickly(block)
@@ -138,6 +146,8 @@ class _Parser:
             return None
         if self._repeats_header(columns):
             return None
+        if self.layout.blank_rows_count:
+            return columns[:width]
         used = filled(columns[0])
         for column in columns[1:width]:
             if used.all():
@@ -155,7 +165,7 @@ class _Parser:
         """Whether the header may come again, as it does in files joined end to end."""
         names = texts(self.layout.names[:5])
         matches = (pc.any(pc.equal(column, name)).as_py() for column, name in zip(columns, names, strict=False))
-        return self.layout.has_header and all(matches)
+        return self.layout.has_header and not self.layout.labelled_ticks and all(matches)
 
     def remark_on_comments(self, first: int, block: bytes) -> None:
         """Give notice, once, of a comment among the data that has as many cells as a row."""
@@ -174,10 +184,19 @@ class _Parser:
 
         deque(records(self.name, block.decode(), self.delimiter, first, skip=is_comment), maxlen=0)
 
+    def remark_on_blank_rows(self, first: int, block: bytes) -> None:
+        """Give notice, once, of a row of empty cells that counts."""
+        if self.remarked_blank or not self.layout.blank_rows_count:
+            return
+        mark = re.escape(self.delimiter.encode())
+        if self.delimiter != " " and (found := re.search(rb'(?m)^[ "]*%b[ "%b]*$' % (mark, mark), block)):
+            remark_on_blank_row(f"{self.name}, line {first + count_lines(block[: found.start()])}")
+            self.remarked_blank = True
+
     def _rows(self, first: int, block: bytes) -> Iterator[Record]:
-        names, width = self.layout.names, len(self.layout.names)
-        for line, cells in records(self.name, block.decode(), self.delimiter, first):
-            if is_remark(cells, self.layout.stored_width) or (self.layout.has_header and cells[:width] == names):
+        layout, width = self.layout, len(self.layout.names)
+        for line, cells in records(self.name, block.decode(), self.delimiter, first, blank=layout.blank_rows_count):
+            if is_remark(cells, layout.stored_width) or layout.repeats_header(cells):
                 continue
             if len(cells) < width or (len(cells) > width and used_width(cells) > width):
                 cure = "quote a cell that holds the delimiter" if len(cells) > width else "complete or remove the row"

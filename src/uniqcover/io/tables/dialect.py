@@ -28,9 +28,13 @@ def records(
     first: int = 1,
     *,
     strict: bool = True,
+    blank: bool = False,
     skip: Callable[[int, str], object] = lambda _, line: COMMENT.match(line),
 ) -> Iterator[Record]:
-    """The rows that are not empty, nor on lines to ``skip``. Unless ``strict``, a badly quoted row is one cell."""
+    """The rows that are not empty, nor on lines to ``skip``. Unless ``strict``, a badly quoted row is one cell.
+
+    With ``blank``, a row of several empty cells comes too.
+    """
     lines = enumerate(io.StringIO(text, newline="\n"), first)
     for number, line in lines:
         if skip(number, line) or (number == 1 and _DECLARED.match(line)):
@@ -45,7 +49,7 @@ def records(
                     raise InputError(f'{name}, line {number}: {error}; write a quote inside a cell as ""') from None
                 cells = [line]
         cells = [cell.strip() for cell in cells]
-        if any(cells):
+        if any(cells) or (blank and len(cells) > 1):
             yield number, cells
 
 

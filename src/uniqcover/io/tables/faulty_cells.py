@@ -25,7 +25,7 @@ class Fault(NamedTuple):
     def text(self) -> str:
         """The fault in words."""
         what = "a formula that was never calculated" if self.error is None else f"the error {quoted(self.error, 20)}"
-        return f"cell {_letters(self.column)}{self.row + 1} holds {what}"
+        return f"cell {cell_name(self.row, self.column)} holds {what}"
 
     def refusal(self, name: str, title: str) -> InputError:
         cure = "open the workbook in a spreadsheet and save it" if self.error is None else "correct or clear it"
@@ -101,6 +101,11 @@ def column_number(letters: str) -> int:
     (28, 'AB')
     """
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+
+
+def cell_name(row: int, column: int) -> str:
+    """What a spreadsheet calls the cell at a row and a column from 0."""
+    return f"{_letters(column)}{row + 1}"
 
 
 def _letters(column: int) -> str:

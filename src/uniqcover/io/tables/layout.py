@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.io import limits
 from uniqcover.io.options import Options
+from uniqcover.io.tables.answers import says_no
 from uniqcover.io.tables.header import Record, header_evidence, mark_value, table_start, used_width
 from uniqcover.io.tables.headings import find_headings
 from uniqcover.io.tables.table import name_key
@@ -15,7 +17,10 @@ from uniqcover.io.tables.table import name_key
 class Layout:
     """Column names, and the lines of the table's first row and of its first data row, if there is one.
 
-    `stored_width` counts empty last columns too.
+    Attributes:
+        stored_width: The width with empty last columns too.
+        labelled_ticks: Whether each tick is its column's heading, so that a row which ticks all looks like the header.
+        blank_rows_count: Whether a row of empty cells is one that ticks nothing.
     """
 
     names: list[str]
@@ -25,6 +30,12 @@ class Layout:
     remarks: list[str]
     top_line: int = 0
     titles: list[str] = field(default_factory=list)
+    labelled_ticks: bool = False
+    blank_rows_count: bool = False
+
+    def repeats_header(self, cells: list[str]) -> bool:
+        """Whether a row is the header again, as in files that are joined end to end."""
+        return self.has_header and not self.labelled_ticks and cells[: len(self.names)] == self.names
 
 
 def find_layout(name: str, top: Sequence[Record], options: Options, assume_header: bool, unit: str = "line") -> Layout:
@@ -55,7 +66,24 @@ def find_layout(name: str, top: Sequence[Record], options: Options, assume_heade
     width = min(len(first), max(map(used_width, rows)))
     names = first[:width] if has_header else [str(place + 1) for place in range(width)]
     stored_width = max(width, len(data[0][1])) if data else width
-    return Layout(names, has_header, data[0][0] if data else None, stored_width, remarks, top[start][0])
+    layout = Layout(names, has_header, data[0][0] if data else None, stored_width, remarks, top[start][0])
+    if has_header and data and width > 1 and options.format == "matrix":
+        _note_ticks(layout, [cells[:width] for _, cells in data])
+    return layout
+
+
+def _note_ticks(layout: Layout, rows: list[list[str]]) -> None:
+    """In a matrix without ids, only its ticks tell a row from the header or from an empty row."""
+    columns = [set(column) for column in zip_longest(*(row for row in rows if row != layout.names), fillvalue="")]
+    named = zip(layout.names, columns, strict=False)
+    layout.labelled_ticks = all(says_no(cell) for name, column in named for cell in column - {name})
+    one_tick_each = all(len(column - {""}) <= 1 for column in columns) and any("" in column for column in columns)
+    layout.blank_rows_count = one_tick_each and len(rows) > 1
+
+
+def remark_on_blank_row(where: str) -> None:
+    """Say that empty rows were kept, as they may also be mere spacing."""
+    notice(f"{where}: a row of empty cells counts as one that ticks nothing; remove such rows if they are not data")
 
 
 def _adjoins(above: Record, below: Record) -> bool:

@@ -1,6 +1,7 @@
 """Tables from Parquet files."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,15 +14,17 @@ from uniqcover.io.options import Options
 from uniqcover.io.source.archives import parsing
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.columns import column_names, from_numpy, range_index
+from uniqcover.io.tables.parquet_text import bounded_batches, text_size
 from uniqcover.io.tables.table import Table
 
 
 def parquet_batches(source: Source, options: Options, size: int) -> Iterator[Table]:
     """Tables of about ``size`` bytes, at least one. Naming the sets and the elements leaves other columns unread."""
     with parsing(source.name, "a Parquet file"):
-        file = parquet.ParquetFile(
-            source.seekable(), buffer_size=2**20, pre_buffer=False, page_checksum_verification=True
+        opened = partial(
+            parquet.ParquetFile, source.seekable(), buffer_size=2**20, pre_buffer=False, page_checksum_verification=True
         )
+        file = opened()
         schema = file.schema_arrow
         index = range_index(schema, file.metadata.num_rows) if len(schema) else []
         names = column_names(schema) + [name for name, _ in index]
@@ -47,9 +50,12 @@ def parquet_batches(source: Source, options: Options, size: int) -> Iterator[Tab
             wanted = [schema.names[place] for place in places if place < len(schema)]
         values = _declared_values(source, file.metadata, wanted)
         rows = max(1, size // 16 * file.metadata.num_rows // max(1, values))
-        done = 0
-        for batch in file.iter_batches(rows, columns=wanted and list(dict.fromkeys(wanted)), use_threads=False):
+        done = unpacked = 0
+        for batch in bounded_batches(source.name, opened, file, rows, wanted and list(dict.fromkeys(wanted))):
             batch.validate(full=True)
+            if source.whole:
+                unpacked += text_size(batch)
+                limits.check_unpacked(source.name, unpacked - (source.size or 0))
             columns = batch.columns
             if wanted is not None:
                 columns = [batch[name] if name in wanted else pa.nulls(len(batch)) for name in schema.names]

@@ -75,11 +75,11 @@ def _places(table: Table, item: str) -> list[int]:
 def _range(table: Table, first: str, last: str) -> tuple[int, int]:
     """Two numbers are names if the header has both, and otherwise both count columns."""
     if first.isdigit() and last.isdigit() and not {first, last} <= set(table.names):
-        numbered = heading_table(table.name, table.names, has_header=False)
-        if first in numbered.names and last in numbered.names:
-            table = numbered
+        numbers = {str(table.number(place)): place for place in range(table.unnumbered, len(table.names))}
+        if first in numbers and last in numbers:
+            return numbers[first], numbers[last]
     return (
-        table.column(first, "--columns") if first else 0,
+        table.column(first, "--columns") if first else table.unnumbered,
         table.column(last, "--columns") if last else len(table.names) - 1,
     )
 
@@ -90,5 +90,5 @@ def spelled(table: Table, places: Sequence[int]) -> str:
     runs = [[place for _, place in run] for _, run in groupby(enumerate(places), lambda pair: pair[1] - pair[0])]
     ends = [place for run in runs for place in (run[0], run[-1])]
     named = all(_NEEDS_NO_QUOTES.fullmatch(table.names[place]) and keys.count(keys[place]) == 1 for place in ends)
-    words = table.names if named else [str(place + 1) for place in range(len(keys))]
+    words = table.names if named else [str(table.number(place)) for place in range(len(keys))]
     return ",".join(words[run[0]] if len(run) == 1 else f"{words[run[0]]}:{words[run[-1]]}" for run in runs)

@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 
 from uniqcover.base.extras import install_command
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, notice
 from uniqcover.io import limits
 from uniqcover.io.options import Options
 from uniqcover.io.source.archives import parsing
@@ -31,8 +31,16 @@ def spss_table(source: Source, options: Options) -> Table:
     for place, name in enumerate(names):
         column = pa.array(values[name], from_pandas=True)
         labels = about.variable_value_labels.get(name, {})
-        if place in ids or (options.threshold is None and _are_marks(labels, column)):
-            column = _labelled(column, labels)
+        used = {code: labels.get(code) for code in column.drop_null().unique().to_pylist()} if labels else {}
+        if place in ids:
+            if len({_shown(code, used[code]) for code in used}) < len(used):
+                notice(
+                    f"{source.name}: two codes of column {table.label(place)} share a label, so its codes are the ids"
+                )
+            elif used:
+                column = _labelled(column, {code: _shown(code, label) for code, label in used.items()})
+        elif options.threshold is None and _are_marks(used):
+            column = _labelled(column, {code: label or f"{_shown(code)} (no label)" for code, label in used.items()})
         table.columns.append(column)
     return table
 
@@ -56,19 +64,18 @@ def _load(source: Source, options: Options) -> tuple[dict[str, Any], Any]:
         return pyreadstat.read_sav(path, **reading)
 
 
-def _are_marks(labels: dict[Any, str], column: Any) -> bool:
-    """Whether the codes stand for yes and no, as in 1 = Yes and 2 = No."""
-    used = [labels.get(value) for value in column.unique().to_pylist() if value is not None] if labels else []
-    return bool(used) and all(label is not None and mark_value(label.strip()) is not None for label in used)
+def _are_marks(used: dict[Any, str | None]) -> bool:
+    """Whether the labels say yes and no, as in 1 = Yes and 2 = No, or say that 0 and 1 are the other way round."""
+    said = {code: mark_value(label.strip()) if label else None for code, label in used.items()}
+    if used.keys() <= {0, 1} and (said.get(0) is True or said.get(1) is False):
+        return True
+    return bool(said) and None not in said.values()
 
 
-def _labelled(column: Any, labels: dict[Any, str]) -> Any:
-    """A column with each code's label in its place, unless two codes share one."""
-    if not labels or len(set(labels.values())) < len(labels):
-        return column
+def _shown(code: Any, label: str | None = None) -> str:
+    return label or (f"{code:.15g}" if isinstance(code, float) else str(code))
 
-    def text(value: Any) -> str | None:
-        plain = f"{value:.15g}" if isinstance(value, float) else str(value)
-        return None if value is None else labels.get(value, plain)
 
-    return pa.array(list(map(text, column.to_pylist())), pa.string())
+def _labelled(column: Any, texts: dict[Any, str]) -> Any:
+    """A column with each code's text in its place."""
+    return pa.array(list(map(texts.get, column.to_pylist())), pa.string())

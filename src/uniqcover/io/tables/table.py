@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from uniqcover.base.amounts import FLOAT_LIMIT, amount
 from uniqcover.base.arrays import Amounts, Floats
 from uniqcover.errors import InputError, Option, OptionError, quoted
-from uniqcover.io.tables.columns import TEXT, encode, filled, first_repeat, keep, matching, texts, to_numpy
+from uniqcover.io.tables.columns import TEXT, encode, filled, first_repeat, keep, matching, texts, to_numpy, uuid_texts
 from uniqcover.io.tables.numbers import Convention, parse_numbers, with_all_digits
 
 NO_ANSWER = r"^(?i:n/?a|n\.a\.|nan|null|none|<na>|#n/a|#null!|[-.])$"
@@ -42,6 +42,7 @@ class Table:
         native_names: For a table held in Python, its column labels. Its ids keep their type.
         titles: For a survey, the question of each column.
         conventions: For a part of a streamed table, what all parts share about each column's numbers.
+        unnumbered: How many columns at the start the user's numbers do not count, as they are pandas' row numbers.
     """
 
     name: str
@@ -56,6 +57,7 @@ class Table:
     native_names: list[Any] | None = None
     titles: list[str] = field(default_factory=list)
     conventions: dict[int, Convention] | None = None
+    unnumbered: int = 0
 
     @property
     def first_id(self) -> int:
@@ -81,16 +83,23 @@ class Table:
         """The start of a message about a row, such as "towns.csv, line 7"."""
         return f"{self.name}, {self.locate(int(row))}"
 
+    def number(self, place: int) -> int:
+        """The number by which the user names a column."""
+        return place + 1 - self.unnumbered
+
     def label(self, place: int) -> str:
         """A column as it should stand in a message."""
-        return quoted(self.names[place], 40) if self.has_header and self.names[place] else str(place + 1)
+        if place < self.unnumbered:
+            return "(the index)"
+        return quoted(self.names[place], 40) if self.has_header and self.names[place] else str(self.number(place))
 
     def listing(self) -> str:
         """The real column names, for a message."""
         if not self.has_header:
             return f"the table has no header (see --header), so its columns are numbered 1 to {len(self.names)}"
-        more = f" and {len(self.names) - 40:,} more" if len(self.names) > 40 else ""
-        names = [quoted(name, 40) if name else f"{place} (unnamed)" for place, name in enumerate(self.names[:40], 1)]
+        own = self.names[self.unnumbered :]
+        more = f" and {len(own) - 40:,} more" if len(own) > 40 else ""
+        names = [quoted(name, 40) if name else f"{place} (unnamed)" for place, name in enumerate(own[:40], 1)]
         return f"the columns are {', '.join(names)}{more}"
 
     def find(self, *names: str) -> int | None:
@@ -111,8 +120,8 @@ class Table:
     def column(self, name: str, option: str) -> int:
         """The column that the user named with ``option``, by name or by number from 1."""
         place = self.find(name)
-        if place is None and re.fullmatch("[1-9][0-9]{0,8}", name) and int(name) <= len(self.names):
-            return int(name) - 1
+        if place is None and re.fullmatch("[1-9][0-9]{0,8}", name) and int(name) <= len(self.names) - self.unnumbered:
+            return int(name) - 1 + self.unnumbered
         if place is None:
             raise OptionError(f"{self.name} has no column {quoted(name)} for ", Option(option), f"; {self.listing()}")
         return place
@@ -219,6 +228,8 @@ def _filterable(cells: Any) -> Any:
 
 def _written(cells: Any) -> Any:
     """Values as text. A whole float has the same digits whether or not fractions stand beside it."""
+    if getattr(cells.type, "extension_name", None) == "arrow.uuid":
+        return uuid_texts(cells)
     if not pa.types.is_floating(cells.type) or pa.types.is_float16(cells.type):
         return cells.cast(TEXT)
     whole = cells.cast(pa.int64(), safe=False)

@@ -4,7 +4,7 @@ import datetime
 import io
 import re
 import zipfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -21,7 +21,9 @@ from uniqcover.io.tables.columns import keep, texts, to_numpy
 from uniqcover.io.tables.dialect import COMMENT, is_remark
 from uniqcover.io.tables.faulty_cells import Fault, column_number, faults_of
 from uniqcover.io.tables.header import Record, header_evidence, table_start, used_width
-from uniqcover.io.tables.layout import find_layout
+from uniqcover.io.tables.layout import find_layout, remark_on_blank_row
+from uniqcover.io.tables.merged_cells import Merge, spread
+from uniqcover.io.tables.shared_strings import check_shared_strings
 from uniqcover.io.tables.table import Table, name_key
 
 _REFERENCE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)([0-9]+)""")
@@ -39,6 +41,7 @@ class Sheet:
     values: list[list[Any]]
     left: int = 0
     faults: dict[str, Fault] = field(default_factory=dict)
+    merges: list[Merge] = field(default_factory=list)
 
     @cached_property
     def records(self) -> list[Record]:
@@ -76,11 +79,14 @@ def open_sheet(source: Source, options: Options, usual: str | None = None) -> Sh
             archive = open_archive(source.name, io.BytesIO(data)) if data.startswith(b"PK") else None
             if archive:
                 _check_size(source.name, archive)
+                check_shared_strings(source.name, archive)
             sheet = _choose(source.name, CalamineWorkbook.from_filelike(io.BytesIO(data)), options, usual)
             if archive and (faults := faults_of(archive, sheet.title)):
                 sheet = _with_faults(source.name, sheet, faults)
                 if not _may_have_unused_columns(sheet, faults, options):
                     raise faults[0].refusal(source.name, sheet.title)
+            if sheet.merges and spread(source.name, sheet.values, sheet.left, sheet.merges, sheet.records):
+                sheet = replace(sheet)  # Its records are made again.
             source.kept["sheet"] = sheet
     return source.kept["sheet"]
 
@@ -91,8 +97,13 @@ def sheet_table(source: Source, options: Options, assume_header: bool) -> Table:
     rows = [record for record in sheet.records if not is_remark(record[1], len(record[1]))]
     layout = find_layout(source.name, rows[: samples.ROWS], options, assume_header, "row")
     rows = [record for record in rows if layout.first_line is not None and record[0] >= layout.first_line]
-    if layout.has_header:
-        rows = [record for record in rows if record[1][: len(layout.names)] != layout.names]
+    rows = [record for record in rows if not layout.repeats_header(record[1])]
+    if layout.blank_rows_count:
+        below = enumerate(sheet.values[layout.top_line :], layout.top_line + 1)
+        blank = [(number, [""] * len(row)) for number, row in below if not any(map(_text, row))]
+        if blank:
+            remark_on_blank_row(f"{source.name}, row {blank[0][0]}")
+        rows = sorted(rows + blank)
     width = max([len(layout.names), *(used_width(cells) for _, cells in rows)])
     names = layout.names + [""] * (width - len(layout.names))
 
@@ -143,7 +154,9 @@ def _choose(name: str, book: Any, options: Options, usual: str | None) -> Sheet:
 
 def _load(book: Any, title: str) -> Sheet:
     sheet = book.get_sheet_by_name(title)
-    return Sheet(title, [[]] * sheet.start[0] + sheet.to_python(), sheet.start[1]) if sheet.start else Sheet(title, [])
+    if not sheet.start:
+        return Sheet(title, [])
+    return Sheet(title, [[]] * sheet.start[0] + sheet.to_python(), sheet.start[1], {}, sheet.merged_cell_ranges or [])
 
 
 def _with_faults(name: str, sheet: Sheet, faults: list[Fault]) -> Sheet:
@@ -160,7 +173,7 @@ def _with_faults(name: str, sheet: Sheet, faults: list[Fault]) -> Sheet:
         padded[sheet.left - left : sheet.left - left + len(row)] = row
     for fault in faults:
         values[fault.row][fault.column - left] = fault.text
-    return Sheet(sheet.title, values, left, {fault.text: fault for fault in faults})
+    return Sheet(sheet.title, values, left, {fault.text: fault for fault in faults}, sheet.merges)
 
 
 def _may_have_unused_columns(sheet: Sheet, faults: list[Fault], options: Options) -> bool:

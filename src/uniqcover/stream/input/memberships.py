@@ -108,7 +108,7 @@ def _place(table: Table, options: Options, role: str) -> int | None:
 def _name(table: Table, place: int) -> str:
     """A name that finds the column. Its number would not, if another column has that number as its name."""
     name = table.names[place]
-    return name if table.names.count(name) == 1 else str(place + 1)
+    return name if table.names.count(name) == 1 else str(table.number(place))
 
 
 def _naming(options: Options, columns: dict[str, str]) -> Options:
