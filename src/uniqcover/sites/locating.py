@@ -14,7 +14,7 @@ from uniqcover.sites.coordinates import PLANE, SPHERE, Axes, axes_in, check_flag
 from uniqcover.sites.layers import Layer, geo_module
 from uniqcover.sites.notation import is_wkt, pair_column, read_wkt, split_pairs, wkt_column
 from uniqcover.sites.options import SitingOptions
-from uniqcover.sites.projection import WGS84, checked_crs, crs_name, is_geographic, transformed
+from uniqcover.sites.projection import WGS84, checked_crs, crs_name, is_geographic, lacks_datum_shift, transformed
 
 _POLYGONS = (3, 6)
 """Shapely's numbers for a polygon and a multipolygon."""
@@ -141,8 +141,8 @@ def _special(table: Table, options: SitingOptions, crs: Any, first: bool, areas:
     return _placed(table, stored if planar else stored[:, ::-1], crs, str(axes))
 
 
-def _in_degrees(stored: Floats) -> bool:
-    return bool((np.abs(stored) <= (180, 90)).all())
+def _in_degrees(stored: Floats, east: float = 180) -> bool:
+    return bool(((stored >= (-180, -90)) & (stored <= (east, 90))).all())
 
 
 def _points(table: Table, shapes: Any, quiet: bool = False) -> tuple[Floats, Any]:
@@ -189,8 +189,13 @@ def _placed(table: Table, stored: Floats, crs: Any, what: str, polygons: Any = N
                 f"{table.where(row)}: x {stored[row, 0]:.15g} and y {stored[row, 1]:.15g} are no place in "
                 f"{crs_name(crs)}; give the right reference system with --crs, or correct the one in the file"
             )
-        if not is_geographic(crs) and _in_degrees(stored) and (stored % 1).any():
+        if not is_geographic(crs) and _in_degrees(stored, east=360) and (stored % 1).any():
             notice(f"{table.name}: the coordinates look like degrees, but were read in {crs_name(crs)}")
+        if lacks_datum_shift(stored, crs):
+            notice(
+                f"{table.name}: no shift from its datum to WGS 84 is known there, so none was made and positions may "
+                "be off by 100 m or more; state the system by its EPSG code, or convert the file to WGS 84"
+            )
         points[:, 1] -= 360 * np.round(points[:, 1] / 360)
     columns = [from_numpy(axis) for axis in points.T]
     axes = Axes(Table(table.name, list(PLANE if crs is None else SPHERE), columns, table.locate), (0, 1), True)

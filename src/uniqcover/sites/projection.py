@@ -1,5 +1,6 @@
 """From one reference system to another. Coordinates are rows of x and y, so longitude comes first."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,10 @@ from uniqcover.errors import InputError, quoted
 from uniqcover.sites.layers import geo_module
 
 WGS84 = "EPSG:4326"
+_SAME_DEGREES = 1e-6
+"""Positions that differ by less, which is about 10 cm, are the same."""
+_DATUM_SAMPLE = 1000
+"""Points at which the shift of datum is checked."""
 
 
 def checked_crs(given: Any, source: str) -> Any:
@@ -31,6 +36,25 @@ def crs_name(crs: Any) -> str:
 
 def is_geographic(crs: Any) -> bool:
     return crs is WGS84 or crs.is_geographic
+
+
+def full_turn(crs: Any) -> float:
+    """The longitudes once round the earth, in the unit of a geographic system: 360 degrees, or 400 grads."""
+    return 360 if crs is WGS84 else round(math.tau / crs.axis_info[0].unit_conversion_factor, 9)
+
+
+def lacks_datum_shift(points: Floats, crs: Any) -> bool:
+    """Whether PROJ knows no shift to WGS 84 at some of the points. It then makes none, which it calls ballpark."""
+    if crs is WGS84:
+        return False
+    pyproj = geo_module("pyproj", "changing the reference system")
+    try:
+        strict = pyproj.Transformer.from_crs(crs, WGS84, always_xy=True, allow_ballpark=False)
+    except pyproj.exceptions.ProjError:
+        return True
+    sample = points[:: max(1, len(points) // _DATUM_SAMPLE)]
+    shifted = np.column_stack(strict.transform(sample[:, 0], sample[:, 1]))
+    return not np.allclose(shifted, transformed(sample, crs), rtol=0, atol=_SAME_DEGREES)
 
 
 def transformed(points: Floats, source: Any, target: Any = WGS84) -> Floats:
