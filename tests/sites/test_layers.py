@@ -38,6 +38,11 @@ def test_every_format_and_system_gives_ground_distances(tmp_path, ending, crs):
     assert sets(uc.Siting(path if ending else layer, HOMES.to_crs(32618), radius="400m")) == expected()
 
 
+def test_geoparquet_may_keep_points_as_columns_of_x_and_y(tmp_path):
+    HOMES.to_parquet(tmp_path / "homes.parquet", geometry_encoding="geoarrow", write_covering_bbox=True)
+    assert sets(uc.Siting(tmp_path / "homes.parquet", radius="400m")) == expected()
+
+
 def test_crs_places_columns_of_feet():
     feet = HOMES.to_crs(2263).geometry
     table = {"x": feet.x.tolist(), "y": feet.y.tolist()}

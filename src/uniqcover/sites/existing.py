@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from uniqcover.base.arrays import Floats, Longs
 from uniqcover.base.labels import Labels
+from uniqcover.base.locations import local_path
 from uniqcover.base.masks import is_series
 from uniqcover.errors import InputError, quoted
 from uniqcover.io.objects.conversion import is_frame
@@ -19,7 +20,8 @@ from uniqcover.io.tables.columns import filled, matching
 from uniqcover.io.tables.table import Table
 from uniqcover.sites.areas import in_degrees, service_areas
 from uniqcover.sites.geometry import EARTH_RADIUS, unit_vectors
-from uniqcover.sites.layers import Layer, open_layer
+from uniqcover.sites.gis import open_layer
+from uniqcover.sites.layers import Layer
 from uniqcover.sites.locating import Located, has_positions
 from uniqcover.sites.options import SitingOptions
 from uniqcover.sites.places import Places
@@ -67,8 +69,8 @@ def existing_table(options: SitingOptions) -> Table | None:
     given = options.existing
     table: Table | None = None
     if isinstance(given, str | os.PathLike):
-        table = open_layer(given, ROLE, options.existing_layer)
-        if table is None and (given == "-" or os.path.exists(given)) and not os.path.isfile(given):
+        table, path = open_layer(given, ROLE, options.existing_layer, options.encoding), local_path(given) or given
+        if table is None and (given == "-" or os.path.exists(path)) and not os.path.isfile(path):
             return open_table(given, ROLE, options)  # A pipe cannot be read again as a list.
         with suppress(InputError):  # A list of ids need not make a table.
             table = open_table(given, ROLE, options) if table is None else table

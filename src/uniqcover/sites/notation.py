@@ -12,7 +12,7 @@ from uniqcover.base.arrays import Floats
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.io.tables.columns import filled, matching, to_numpy
 from uniqcover.io.tables.table import Table
-from uniqcover.sites.layers import geo_module
+from uniqcover.sites.shapes import from_wkt
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)?"
 _ANGLE = (
@@ -28,7 +28,7 @@ _LOOKS_PAIRED = (
     r"^[(\[]?\s*[-+]?[0-9]+\.[0-9]+°?\s*[,; ]\s*[-+]?[0-9]+\.[0-9]+°?\s*[)\]]?$"
     r"|^[0-9].*[0-9].{0,2}[NS][\s,;]+[0-9].*[EW]$"
 )
-_WKT = r"(?i)^(SRID=[0-9]+;\s*)?(MULTI)?(POINT|POLYGON|LINESTRING)\s*Z?M?\s*\("
+_WKT = r"(?i)^(SRID=[0-9]+;\s*)?(MULTI|CURVE)?(POINT|POLYGON|LINESTRING|SURFACE)\s*Z?M?\s*\("
 _REAL = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?"
 _WKT_POINT = rf"(?i)^POINT\s*Z?M?\s*\(\s*(?P<x>{_REAL})\s+(?P<y>{_REAL})(?:\s+{_REAL})*\s*\)$"
 _SAMPLE = 100
@@ -129,7 +129,6 @@ def read_wkt(table: Table, column: int) -> tuple[Any, str | None]:
     if matching(cells, _WKT_POINT).all():
         parts = pc.extract_regex(cells, _WKT_POINT)
         return np.column_stack([_floats(pc.struct_field(parts, axis)) for axis in "xy"]), crs
-    shapely = geo_module("shapely", f"reading the shapes in {table.name}")
-    shapes = shapely.from_wkt(cells.to_numpy(zero_copy_only=False), on_invalid="ignore")
-    _refuse(table, column, shapely.is_missing(shapes), "is not well-known text, such as POINT (21.01 52.23)")
+    shapes = from_wkt(table.name, cells.to_numpy(zero_copy_only=False))
+    _refuse(table, column, [shape is None for shape in shapes], "is not well-known text, such as POINT (21.01 52.23)")
     return shapes, crs

@@ -18,7 +18,7 @@ from uniqcover.io.options import Options
 from uniqcover.io.tables.columns import from_numpy
 from uniqcover.io.tables.loading import read_table
 from uniqcover.io.tables.table import Table
-from uniqcover.sites.layers import open_layer
+from uniqcover.sites.gis import open_layer
 from uniqcover.sites.lengths import name_words
 from uniqcover.sites.options import SitingOptions
 from uniqcover.sites.places import Places
@@ -35,7 +35,7 @@ _ID_NAMES = frozenset(("#", "index", "site", "client", "station", "facility", "s
 
 def open_table(data: Any, role: str, options: SitingOptions, sheet: Any = None, layer: Any = None) -> Table:
     """The table of ``role``: "clients", "sites", "existing sites" or "distances"."""
-    table: Table | None = None if role == "distances" else open_layer(data, role, layer)
+    table: Table | None = None if role == "distances" else open_layer(data, role, layer, options.encoding)
     if table is not None:
         if sheet is not None:
             raise InputError(f"{table.name} is no workbook, so it has no sheet {quoted(sheet)}; name a layer instead")

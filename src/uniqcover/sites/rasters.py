@@ -1,0 +1,89 @@
+"""A population raster as a layer of clients."""
+
+import math
+import os
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from uniqcover.errors import InputError, notice
+from uniqcover.io import limits
+from uniqcover.io.tables.columns import from_numpy
+from uniqcover.sites.layers import Layer, geo_module
+from uniqcover.sites.reach import usable_memory
+
+_BYTES_PER_CELL = 400
+"""What an inhabited cell costs as a client, up to the end of a solve."""
+_LARGEST_BLOCK = 256 * 2**20
+"""Bytes in one tile or strip, which GDAL unpacks whole."""
+_WINDOW_SIDE = 1024
+"""About its square is the number of cells read at once. More save calls and cost memory."""
+
+
+def read_raster(path: str, band: Any) -> Layer:
+    """A row for the middle of each cell whose value is above 0."""
+    rasterio = geo_module("rasterio", f"reading {path}")
+    parts, count, negative, most = [], 0, 0, usable_memory() // _BYTES_PER_CELL
+    try:
+        with rasterio.open(os.path.abspath(path), driver="GTiff") as raster:
+            band = "1" if band is None and raster.count == 1 else str(band)
+            if not band.isdecimal() or not 1 <= int(band) <= raster.count:
+                raise InputError(f"{path}: give --layer with the band that holds the people, from 1 to {raster.count}")
+            to_ground, crs, width = raster.transform, raster.crs, raster.width
+            if to_ground.is_identity and not crs:
+                raise InputError(f"{path} is a picture with no position on the ground; give a GeoTIFF")
+            scale, offset = raster.scales[int(band) - 1], raster.offsets[int(band) - 1]
+            _check_size(path, raster)
+            for top, left, window in _windows(raster):
+                values = raster.read(int(band), window=window, masked=True).astype(np.float64) * scale + offset
+                values = values.filled(0)
+                rows, columns = np.nonzero(values > 0)
+                parts.append(((rows + top) * width + columns + left, values[rows, columns]))
+                count, negative = count + len(rows), negative + int((values < 0).sum())
+                if count > most:
+                    raise InputError(f"{path} has more than the {most:,} inhabited cells that fit in memory; clip it")
+    except rasterio.errors.RasterioError as error:
+        raise InputError(f"{path} cannot be read as a GeoTIFF: {error.__cause__ or error}") from None
+    if negative:
+        notice(f"{path}: {negative:,} of the cells hold a negative number, and were taken as uninhabited")
+    cells, people = map(np.concatenate, zip(*parts, strict=True))
+    order = np.argsort(cells)
+    rows, columns = np.divmod(cells[order], width)
+    middles = np.column_stack([columns + 0.5, rows + 0.5, np.ones(count)]) @ np.reshape(to_ground[:6], (2, 3)).T
+    return Layer(
+        path,
+        ["population"],
+        [from_numpy(people[order])],
+        lambda at: f"row {rows[at] + 1}, column {columns[at] + 1}",
+        remarks=["each inhabited cell, weighed by its value"],
+        shapes=lambda: middles,
+        crs=crs.to_wkt() if crs else None,
+        weights="population",
+    )
+
+
+def _check_size(path: str, raster: Any) -> None:
+    """Refuse from the header alone. A real raster may have very many cells, but then its file is large too."""
+    cells, cell_size = raster.width * raster.height, np.dtype(raster.dtypes[0]).itemsize
+    if cells > limits.MOST_CELLS and cells * cell_size > limits.HIGHEST_RATIO * os.path.getsize(path):
+        raise InputError(
+            f"{path} declares {cells:,} cells, which unpack to more than the limit of {limits.HIGHEST_RATIO:,} "
+            "times its size; clip it"
+        )
+    bands = raster.count if raster.profile.get("interleave") == "pixel" else 1
+    if math.prod(raster.block_shapes[0]) * cell_size * bands > _LARGEST_BLOCK:
+        raise InputError(
+            f"{path} is stored in blocks larger than the limit of {_LARGEST_BLOCK / 2**20:g} MiB; "
+            "save it in tiles, as with gdal_translate -co TILED=YES"
+        )
+
+
+def _windows(raster: Any) -> Iterator[tuple[int, int, Any]]:
+    """The first row and column of each part, and its ranges of both. The parts of one block come together."""
+    block_width = raster.block_shapes[0][1]
+    width = block_width * max(1, _WINDOW_SIDE // block_width)
+    height = max(1, _WINDOW_SIDE**2 // width)
+    for left in range(0, raster.width, width):
+        for top in range(0, raster.height, height):
+            yield top, left, ((top, min(top + height, raster.height)), (left, min(left + width, raster.width)))
