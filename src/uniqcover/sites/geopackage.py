@@ -10,7 +10,7 @@ import numpy as np
 
 from uniqcover.base.arrays import Floats, Longs
 from uniqcover.core.objective import Objective
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, quoted
 from uniqcover.evaluation import Evaluation, id_column, recount
 from uniqcover.result import Result
 from uniqcover.sites.geojson import client_state, servers
@@ -57,16 +57,36 @@ def write_geopackage(file: BinaryIO, system: SiteSystem, answer: Result | Evalua
     if system.existing is not None and len(closed := np.setdiff1d(system.existing, chosen)):
         table = recount(system, closed).to_table().drop_columns(["alone", "overlap", "status"])
         layers["closed_sites"] = (table, points(geography.sites.points[closed]), "Point")
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")
-        path, crs = Path(folder, "plan.gpkg"), None if geography.planar else "EPSG:4326"
-        for name, (table, shapes, kind) in layers.items():
-            table = table.append_column("geometry", pa.array(shapely.to_wkb(shapes), pa.binary()))
-            pyogrio.write_arrow(table, path, layer=name, geometry_name="geometry", geometry_type=kind, crs=crs)
-        if isinstance(answer, Result) and answer.sweep:
-            pyogrio.write_arrow(answer.sweep_table().drop_columns("selected"), path, layer="curve")
+    crs, tables = None if geography.planar else "EPSG:4326", {}
+    for name, (table, shapes, kind) in layers.items():
+        table = table.append_column("geometry", pa.array(shapely.to_wkb(shapes), pa.binary()))
+        tables[name] = (table, {"geometry_name": "geometry", "geometry_type": kind, "crs": crs})
+    if isinstance(answer, Result) and answer.sweep:
+        tables["curve"] = (answer.sweep_table().drop_columns("selected"), {})
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "plan.gpkg")
+        _write_layers(pyogrio, path, tables)
         with open(path, "rb") as written:
             shutil.copyfileobj(written, file)
+
+
+def _write_layers(pyogrio: Any, path: Path, tables: dict[str, tuple[Any, dict[str, Any]]]) -> None:
+    """Each layer is counted afterwards, because GDAL does not report a write that fails as it closes the file."""
+    from uniqcover.sites.datasets import is_plain
+
+    failure = f"cannot put the GeoPackage together in {path.parent.parent}"
+    if not is_plain(str(path)):
+        raise InputError(f"{failure}; set TMPDIR to a folder with no punctuation in its name")
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "'crs' was not provided")
+            for name, (table, geometry) in tables.items():
+                pyogrio.write_arrow(table, path, layer=name, **geometry)
+        if any(pyogrio.read_info(path, layer=name)["features"] != len(table) for name, (table, _) in tables.items()):
+            raise OSError("some rows were not written")
+    except (RuntimeError, OSError) as error:
+        cause = quoted(str(error).rpartition("failed: ")[2])
+        raise InputError(f"{failure} ({cause}); the disk may be full, so set TMPDIR to a folder with room") from None
 
 
 def _clients(system: SiteSystem, chosen: Longs, objective: Objective) -> Any:
