@@ -8,7 +8,7 @@ Below them, a package imports only from those listed before it:
     duals     The `relaxation` of the sets held, the `floors` that cover the sets dropped, and their `certificate`.
     sketches  A `Summary` absorbs batches into a pool of sets, one kind for each method (`pool`, `mixed`, `sieve`).
               A `guide` says which sets "auto" wants, `swaps` improves the running answer, `id_log` finds repeated ids,
-              and `storage` is the sketch file.
+              `haste` cuts the work short after Ctrl-C, and `storage` is the sketch file.
     input     Files are cut into splits, and splits and Python objects become batches. `regrouping` sorts on disk.
     bounds    Upper bounds for the whole stream, from the `sizes` of the dropped sets or from a `lagrangian` relaxation.
     passes    A `source` runs each of the `kinds` of pass on threads (`executors`) or on Dask (`cluster`,

@@ -19,6 +19,7 @@ class _State(threading.local):
 
     mode: _Mode | None = None
     count = 0
+    alarm: threading.Event | None = None
 
 
 _STATE = _State()
@@ -27,6 +28,11 @@ _STATE = _State()
 def count() -> int:
     """How many interrupts have come since `watched` began."""
     return _STATE.count
+
+
+def alarm() -> Callable[[], bool]:
+    """Tells any thread whether a signal has interrupted the calling one since `watched` began."""
+    return bool if _STATE.alarm is None else _STATE.alarm.is_set
 
 
 def note() -> None:
@@ -46,7 +52,7 @@ def watched() -> Iterator[None]:
     handlers = {number: signal.getsignal(number) for number in known if on_main}
     wrapped = {number: partial(_handle, handler) for number, handler in handlers.items() if callable(handler)}
     try:
-        _STATE.mode = "watched"
+        _STATE.mode, _STATE.alarm = "watched", threading.Event()
         for number, wrapper in wrapped.items():
             signal.signal(number, wrapper)
         yield
@@ -57,7 +63,7 @@ def watched() -> Iterator[None]:
                 if signal.getsignal(number) is wrapper:
                     signal.signal(number, handlers[number])
         finally:
-            _STATE.mode, _STATE.count = None, 0
+            _STATE.mode, _STATE.count, _STATE.alarm = None, 0, None
 
 
 @contextmanager
@@ -96,5 +102,7 @@ def _handle(handler: Callable[..., Any], *arguments: Any) -> None:
         handler(*arguments)
     except KeyboardInterrupt:
         _STATE.count += 1
+        if _STATE.alarm is not None and _STATE.count == 1:
+            _STATE.alarm.set()
         if _STATE.mode != "deferred" and (_STATE.mode == "waiting" or _STATE.count == 1):
             raise

@@ -19,6 +19,7 @@ from uniqcover.stream.data.weights import Weights
 from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.splits import InputSplit, SplitStats, read_split
 from uniqcover.stream.passes.scouting import SolverScout
+from uniqcover.stream.sketches import haste
 from uniqcover.stream.sketches.id_log import IdLog
 from uniqcover.stream.sketches.mixed import MixedPool
 from uniqcover.stream.sketches.pool import Pool
@@ -115,7 +116,7 @@ class Scan:
         self.splits, self._pass, self._on_read = splits, pass_, on_read
         self._state, self._lock, self._stopped = pass_.begin(), threading.Lock(), False
         self._fault: BaseException | None = None
-        self._finished = False
+        self._finished, self._interrupted = False, interrupts.alarm()
         for split in splits:
             self._state.summary.shards.setdefault(split.start >> LINE_BITS, Shard(split.name))
             self._state.split_stats[split.key] = SplitStats()
@@ -129,7 +130,7 @@ class Scan:
             reading = pass_.options, pass_.config.seed, pass_.longest, stats, partial(self._report, split), least
             with interrupts.deferred(), closing(read_split(split, *reading)) as batches:
                 for batch in batches:
-                    with self._lock:
+                    with self._lock, haste.when(self._is_unwanted):
                         if self._stopped:
                             return
                         stats.begun = True
@@ -149,12 +150,15 @@ class Scan:
 
     def result(self) -> PassResult:
         """After `run` or `stop`, what the batches taken have given."""
-        with self._lock:
+        with self._lock, haste.when(self._is_unwanted):
             if self._fault is not None:
                 raise self._fault
             if not self._finished:
                 self._state.summary, self._finished = self._state.summary.finished(), True
             return self._state
+
+    def _is_unwanted(self) -> bool:
+        return self._stopped or self._interrupted()
 
     def _take(self, split: InputSplit, batch: Batch) -> None:
         try:

@@ -23,6 +23,7 @@ from uniqcover.stream.bounds.sizes import (
     stand_in_sizes,
     with_dropped,
 )
+from uniqcover.stream.input import interrupts
 from uniqcover.stream.sketches.mixed import MixedPool
 from uniqcover.stream.sketches.polish import Polished, caught_up, restarted
 from uniqcover.stream.sketches.pool import Pool
@@ -36,6 +37,8 @@ _LAST_BOUND_EFFORT = 3
 """How many times the usual work the Lagrangian bound gets in the last of several passes."""
 _SMALL_POOL = 20_000
 """Beyond so many members, a short search with stand-ins seldom gets past the Lagrangian bound."""
+_LARGE_POOL = 10**6
+"""Beyond so many members, the solver needs more than the moment that it gets after Ctrl-C merely to begin."""
 
 
 class Found(NamedTuple):
@@ -75,16 +78,18 @@ class PoolSearch:
         if not isinstance(pool, MixedPool):
             return self._solved(settings, start)
         best, interrupted, began = Polished(pool.answer, 0.0), False, time.perf_counter()
+        hurried = interrupts.count() > 0 and len(pool.held.keys) > _LARGE_POOL
         try:
             if not pool.level:
                 best = caught_up(pool)
                 if self._brief and self._is_plain and best.value < self.certain:
                     best = restarted(pool, best)
-                self._tighten(pool, best.value)
+                if not hurried:
+                    self._tighten(pool, best.value)
         except KeyboardInterrupt:
             interrupted, settings = True, replace(settings, time_limit=0)
         start = pool.feasible(pool.held, best.positions)
-        if self._is_plain and len(best.positions) and (best.settled or best.value >= self.certain):
+        if self._is_plain and len(best.positions) and (hurried or best.settled or best.value >= self.certain):
             problem = pool_problem(chosen := pool.only(pool.held.take(start)))
             result = make_result(problem, np.arange(len(start)), self.certain, method="auto", seconds=0.0)
             found = Found(chosen, problem, result, self.certain)

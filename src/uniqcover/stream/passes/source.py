@@ -22,6 +22,7 @@ from uniqcover.stream.passes.executors import ThreadExecutor
 from uniqcover.stream.passes.kinds import Pass, PassResult
 from uniqcover.stream.passes.partial import StoppedPass, numberable
 from uniqcover.stream.passes.scattered import NO_SET_WHOLE, GroupedFiles, Watch, begins_with_memberships
+from uniqcover.stream.sketches import haste
 from uniqcover.stream.sketches.id_log import IdLog
 from uniqcover.stream.sketches.pool import NoRoomError
 from uniqcover.stream.sketches.summary import RepeatedIdError, Shard
@@ -127,7 +128,8 @@ class MultiPassSource:
                 kept = parts if placed else numberable(parts, splits, split_stats, pass_.longest)
                 if not kept:
                     raise KeyboardInterrupt from None
-                result = functools.reduce(PassResult.combined, kept)
+                with haste.when(lambda: True):
+                    result = functools.reduce(PassResult.combined, kept)
                 id_log.complete &= len(kept) == len(parts)
                 Notices().tell(result)
             return self._by_file(result, splits, split_stats, id_log)

@@ -9,6 +9,7 @@ from uniqcover.base.arrays import Flags, Floats, Ints, Longs
 from uniqcover.stream.data.matrix import Entries
 from uniqcover.stream.data.sets import largest, turns
 from uniqcover.stream.duals.relaxation import Relaxation
+from uniqcover.stream.sketches import haste
 from uniqcover.stream.sketches.swaps import VISITS_PER_SET, SwapState, sweeps_within
 
 _SHARES = 0.1, 0.6, 0.02, 0.3
@@ -66,12 +67,13 @@ class Guide:
         config = relaxation.config
         by_size = config.budget is None and not config.has_demands
         self.tight = by_size and self._state.value >= self.bound
-        if not self.tight:
+        if not self.tight and not haste.due():
             steps = _FIRST_STEPS if last is None or last.tight else _STEPS if thorough else _QUICK_STEPS
             visits = len(entries.keys) + VISITS_PER_SET * len(entries)
             relaxation.step(steps := min(steps, max(_LEAST_STEPS, _RELAXATION_VISITS // visits)))
             self.work += steps * visits
             self.bound = min(self.bound, relaxation.estimate())
+        if not self.tight and not haste.due():
             self._improve(thorough, np.random.default_rng([salt, int(entries.sets.set_hashes.sum())]))
         self.answer, self.too_small = self._state.rows, 0.0
         if by_size:

@@ -18,7 +18,7 @@ from uniqcover.stream.data.sets import NO_POSITIONS, Batch, Sets, joined, larges
 from uniqcover.stream.data.weights import Weights
 from uniqcover.stream.duals.floors import Floors, tariffs
 from uniqcover.stream.duals.relaxation import Relaxation, most_cost
-from uniqcover.stream.sketches import demands
+from uniqcover.stream.sketches import demands, haste
 from uniqcover.stream.sketches.guide import Guide
 from uniqcover.stream.sketches.pool import HELD_WHOLE, Pool, default_capacity
 from uniqcover.stream.sketches.swaps import SwapState
@@ -108,7 +108,7 @@ class MixedPool(Pool):
             rows = rows[rough[rows] > self.negligible] if self.negligible else rows
         self._batches += 1  # A pool that is no longer needed should not wait until it is full.
         due = self._guide and not self._guide.tight and self._batches.bit_count() == 1
-        if due and self._tight_rows(self.collect()) is not None:
+        if due and not haste.due() and self._tight_rows(self.collect()) is not None:
             self.compact()
 
     def _new_rows(self, batch: Batch, set_hashes: Keys, rough: Floats, free: Flags | None) -> Longs:
@@ -159,7 +159,7 @@ class MixedPool(Pool):
             fitting = max(0, min(int(within_room), int(capacity - self.count)))
             forced = len(wanted) and not fitting and (turn or not self.count)  # Compacting finds it room, or refuses.
             enter(wanted[: 1 if forced else fitting])
-            last = turn >= (_MOST_ROUNDS if self._credit > 0 else 1)
+            last = turn >= (_MOST_ROUNDS if self._credit > 0 and not haste.due() else 1)
             if forced or not (last or fitting == len(wanted)):
                 level = self.level
                 self.compact(tier.positions)
@@ -192,7 +192,7 @@ class MixedPool(Pool):
         self.drop(sets.where(~staying & ~np.isin(sets.positions, returning)))
 
     def choose(self, sets: Sets) -> Flags:
-        if (rows := self._tight_rows(sets)) is None:
+        if haste.due() or (rows := self._tight_rows(sets)) is None:
             return self._guided(sets)
         staying = np.zeros(len(sets), np.bool_)
         staying[rows] = self._guided(sets.take(rows))
@@ -218,28 +218,44 @@ class MixedPool(Pool):
         return 2 * max(int(few), _TIGHT_SETS_PER_K * self.config.k)
 
     def _guided(self, sets: Sets) -> Flags:
-        """Which sets a new guide wants to stay."""
-        config, fixed, biggest = self.config, sets.rows_of(self.included), sets.ranking()[:1]
+        """Which sets a new guide wants to stay. In haste there is none, and the answer and the largest sets stay."""
+        fixed, biggest = sets.rows_of(self.included), sets.ranking()[:1]
         self.check_room(sets.footprints[fixed].sum(), "the included sets")
         self.check_room(sets.footprints[np.union1d(fixed, biggest)].sum(), "the largest set")
         cheapest = np.flatnonzero(demands.cheapest(self, sets))
         self.check_room(sets.footprints[np.union1d(fixed, cheapest)].sum(), "the sets that the groups must give")
-        relaxation, start = self.relaxed(sets), self.feasible(sets, self.answer)
-        guide = self._guide = Guide(relaxation, start, self._guide, self._salt, self._credit > 0)
+        start = self.feasible(sets, self.answer)
+        guide = None if haste.due() else Guide(self.relaxed(sets), start, self._guide, self._salt, self._credit > 0)
+        if guide is None or haste.due():
+            self._guide, self._tight_capacity = None, NO_LIMIT
+            answer = start if guide is None else guide.answer
+            needed = _first_of_each([fixed, cheapest, answer, biggest])
+            staying = self._fitting(
+                sets, _first_of_each([needed, sets.ranking()]), len(needed), len(fixed) + len(cheapest)
+            )
+            self.answer = sets.positions[answer[staying[answer]]]
+            return staying
+        self._guide, relaxation = guide, guide.relaxation
         self._credit -= guide.work if self._credit > 0 else 0
         scores = guide.scores(relaxation.entries, relaxation.sets.members)
         wanted = guide.order(scores)
         wanted = wanted[sets.sizes[wanted] > guide.too_small]
         needed = _first_of_each([fixed, cheapest, guide.answer, biggest])
         order = _first_of_each([needed, demands.best(self, sets, scores.swap, ~relaxation.sets.fixed), wanted])
-        share = _STAYING_OF_KEEP if config.keep else _STAYING
         self._tight_capacity = self._tight_count(sets, order) if guide.tight else NO_LIMIT
-        order = order[: max(int(self.capacity * share), min(len(needed), self.capacity), len(fixed) + len(cheapest))]
-        room = np.where(np.arange(len(order)) < len(needed), config.room, config.room * share)
-        staying = np.zeros(len(sets), np.bool_)
-        staying[order[np.cumsum(sets.footprints[order]) <= room]] = True
+        staying = self._fitting(sets, order, len(needed), len(fixed) + len(cheapest))
         guide.turned_away(scores.take(np.flatnonzero(~staying)))
         self.answer = sets.positions[guide.answer[staying[guide.answer]]]
+        return staying
+
+    def _fitting(self, sets: Sets, order: Longs, needed: int, least: int) -> Flags:
+        """Which sets stay. The first ``needed`` of ``order`` may fill the pool, and the first ``least`` overfill it."""
+        config = self.config
+        share = _STAYING_OF_KEEP if config.keep else _STAYING
+        order = order[: max(int(self.capacity * share), min(needed, self.capacity), least)]
+        room = np.where(np.arange(len(order)) < needed, config.room, config.room * share)
+        staying = np.zeros(len(sets), np.bool_)
+        staying[order[np.cumsum(sets.footprints[order]) <= room]] = True
         return staying
 
     def drop(self, sets: Sets) -> None:
