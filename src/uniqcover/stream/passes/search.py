@@ -81,7 +81,7 @@ class PoolSearch:
         hurried = interrupts.count() > 0 and len(pool.held.keys) > _LARGE_POOL
         try:
             if not pool.level:
-                best = caught_up(pool)
+                best = caught_up(pool, begin=hurried)
                 if self._brief and self._is_plain and best.value < self.certain:
                     best = restarted(pool, best)
                 if not hurried:

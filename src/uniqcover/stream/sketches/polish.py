@@ -25,10 +25,13 @@ class Polished(NamedTuple):
     settled: bool = False
 
 
-def caught_up(pool: MixedPool) -> Polished:
-    """The running answer after it has met the largest sets, which may have come since the last compaction."""
+def caught_up(pool: MixedPool, *, begin: bool = False) -> Polished:
+    """The running answer after it has met the largest sets, which may have come since the last compaction.
+
+    A pool that has no running answer gets one only with ``begin``.
+    """
     sets = pool.held
-    if not len(pool.answer):
+    if not len(pool.answer) and not begin:
         return Polished(pool.answer, 0.0)
     few = sets.take(np.union1d(pool.feasible(sets, pool.answer), sets.ranking()[: _LARGEST_PER_K * pool.config.k]))
     state = pool.descended(few)
