@@ -121,6 +121,20 @@ def test_a_dictionary_is_measured_before_it_is_unpacked(kind, run, file, monkeyp
         run(file(long_values(kind)))
 
 
+@pytest.mark.parametrize(
+    "column",
+    [
+        pa.array([LONG.encode()], pa.binary_view()),
+        pa.array([[LONG]], pa.list_(pa.string_view())),
+        pa.array([[LONG]], pa.list_view(pa.string())),
+        pa.array([{"text": LONG}]),
+    ],
+    ids=range(4),
+)
+def test_long_values_of_any_type_may_stand_beside_the_pairs(column, read):
+    assert sets_of(read(as_parquet({"set": ["a"], "element": ["b"], "p": column, "q": column}))) == {"a": {"b"}}
+
+
 def test_short_values_of_a_dictionary_add_up(read, monkeypatch):
     monkeypatch.setattr(limits, "LARGEST_UNPACKED", 100_000)
     with pytest.raises(uc.InputError, match="unpacks to more than the limit"):

@@ -64,7 +64,17 @@ def _long_columns(opened: Callable[..., Any], metadata: Any, group: int, columns
         file = opened(metadata=metadata, read_dictionary=[path])
         first = next(file.iter_batches(1, [group], [path], use_threads=False), None)
         if first is not None and any(_longest(column) > _LONG_VALUE for column in first.columns):
-            yield path
+            plain = opened(metadata=metadata).read_row_groups([], [path]).schema
+            if all(pa.types.is_string_view(kind) or not _has_views(kind) for kind in plain.types):
+                yield path
+
+
+def _has_views(kind: Any) -> bool:
+    """Arrow cannot unpack a dictionary into views within other types, so those are read unpacked."""
+    views = pa.types.is_string_view, pa.types.is_binary_view, pa.types.is_list_view, pa.types.is_large_list_view
+    return any(is_view(kind) for is_view in views) or any(
+        _has_views(kind.field(at).type) for at in range(kind.num_fields)
+    )
 
 
 def _longest(column: Any) -> float:
