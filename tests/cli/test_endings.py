@@ -72,6 +72,14 @@ def test_a_whole_budget_reaches_the_solver_exactly(run, gmt, monkeypatch):
     assert "not a number" in run("solve", gmt(), "--budget", "much").err
 
 
+@pytest.fixture
+def ctrl_c_raises():
+    """A shell starts a job in the background with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+
+
 def signalling(function, *numbers):
     def signalled(*arguments, **options):
         for number in numbers:
@@ -83,15 +91,14 @@ def signalling(function, *numbers):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize("step", ["csv_bytes", "summary"])
-def test_a_request_and_its_echo_while_saving_cost_nothing(run, gmt, monkeypatch, step, number):
+def test_a_request_and_its_echo_while_saving_cost_nothing(run, gmt, monkeypatch, ctrl_c_raises, step, number):
     monkeypatch.setattr(output, step, signalling(getattr(output, step), number, number))
     done = run("evaluate", gmt(), "--set", "a", "-o", "a.csv", "-o", "b.json")
     assert done.status == 0 and "Sets chosen" in done.out and "Finishing the output" in done.err
     assert Path("a.csv").exists() and Path("b.json").exists()
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def test_a_second_request_gives_up_the_files_and_prints_the_answer(run, gmt, monkeypatch):
+def test_a_second_request_gives_up_the_files_and_prints_the_answer(run, gmt, monkeypatch, ctrl_c_raises):
     monkeypatch.setattr(signals, "_ECHO", -1)
     monkeypatch.setattr(output, "csv_bytes", signalling(output.csv_bytes, signal.SIGTERM, signal.SIGINT))
     done = run("evaluate", gmt(), "--set", "a", "-o", "a.json", "-o", "b.csv", "-o", "c.json")
