@@ -133,3 +133,20 @@ main()
 def test_a_request_while_python_ends_keeps_the_status_and_shows_no_traceback(name):
     done = subprocess.run([sys.executable, "-c", LINGERING.format(name=name), "--version"], capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+LAST_MOMENT = """
+import signal
+from uniqcover.cli import main
+
+class Last:
+    def __del__(self, send=signal.raise_signal, number=int(signal.SIGTERM)):
+        send(number)
+
+last = Last()
+main()
+"""
+
+
+def test_a_request_in_the_last_moment_keeps_the_status():
+    assert subprocess.run([sys.executable, "-c", LAST_MOMENT, "--version"], capture_output=True).returncode == 0

@@ -1,5 +1,6 @@
 """Requests to end, which all act alike: from Ctrl-C, `kill`, `timeout`, a job scheduler or a closed terminal."""
 
+import atexit
 import math
 import os
 import signal
@@ -57,6 +58,8 @@ def as_interrupts(*, to_the_end: bool = False) -> Iterator[None]:
             report_unraisable(failure)
 
     _REQUESTS.last, _REQUESTS.act, sys.unraisablehook = -math.inf, _interrupt, unraisable
+    if to_the_end:
+        atexit.register(_ignore, taken)
     try:
         for number in taken:
             signal.signal(number, _REQUESTS)
@@ -74,6 +77,12 @@ def as_interrupts(*, to_the_end: bool = False) -> Iterator[None]:
             sys.unraisablehook = report_unraisable
             for number in taken:
                 signal.signal(number, before[number])
+
+
+def _ignore(numbers: list[int]) -> None:
+    """In its last moments Python drops its handlers, and a signal would then replace the exit status."""
+    for number in numbers:
+        signal.signal(number, signal.SIG_IGN)
 
 
 @contextmanager
