@@ -6,6 +6,10 @@ from collections import Counter
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+import numpy as np
+
+from uniqcover.instance import as_system
+
 
 def unique_value(sets, chosen, weights=None, credit=0):
     """The exact weight covered once by ``sets[s] for s in chosen``, plus the credit for what is covered more."""
@@ -19,6 +23,9 @@ def unique_value(sets, chosen, weights=None, credit=0):
 
 def _exact(number):
     return number if isinstance(number, int) else Fraction(number)
+
+
+OF_A_SITING = ("existing", "relocate", "too_near")
 
 
 @dataclass
@@ -35,7 +42,12 @@ class Case:
 
     @property
     def options(self):
-        return {name: value for name, value in vars(self).items() if name != "sets"}
+        return {name: value for name, value in vars(self).items() if name not in ("sets", *OF_A_SITING)}
+
+    @property
+    def data(self):
+        """What to pass to `solve` beside the options."""
+        return self.sets
 
     def value(self, chosen):
         return unique_value(self.sets, chosen, self.weights)
@@ -71,6 +83,22 @@ class RuledCase(Case):
     groups: dict | None = None
     group_limit: int | dict | None = None
     conflicts: list | None = None
+    existing: list | None = None
+    relocate: int = 0
+    too_near: list | None = None
+
+    @property
+    def data(self):
+        """As a `Siting` would hold it, without the trouble of placing the sets on a map."""
+        system = as_system(self.sets)
+        if self.existing:
+            system.existing, system.relocate = np.array(sorted(self.existing)), self.relocate
+        if self.too_near:
+            system.too_near = np.array(self.too_near)
+        return system
+
+    def closed(self, chosen):
+        return len(set(self.existing or ()) - set(chosen))
 
     def value(self, chosen):
         return unique_value(self.sets, chosen, self.weights, self.overlap_credit)
@@ -80,7 +108,8 @@ class RuledCase(Case):
         return (
             super().allows(chosen)
             and len(chosen) >= self.min_sets
-            and not any(a in chosen and b in chosen for a, b in self.conflicts or ())
+            and not any(a in chosen and b in chosen for a, b in (*(self.conflicts or ()), *(self.too_near or ())))
+            and self.closed(chosen) <= self.relocate
             and not (self.disjoint and any(self.sets[a] & self.sets[b] for a, b in itertools.combinations(chosen, 2)))
             and all(least <= taken[group] <= most for group, (least, most) in self._limits().items())
         )
@@ -108,12 +137,38 @@ CREDITS = [
 ]
 
 
+def random_credit(rng, lowest=-3):
+    """A table of any length that never rises: in tenths, in even steps, or one of the usual ones."""
+    kind, length = rng.random(), rng.randint(1, 7)
+    if kind < 0.35:
+        credit = sorted((rng.randint(rng.choice([0, 10 * lowest]), 10) / 10 for _ in range(length)), reverse=True)
+    elif kind < 0.7:  # A line that bends down at its end looks straight for longest.
+        end, steps = rng.choice([0, 0, lowest]), rng.randint(2, 6)
+        credit = [1 - (1 - end) * count / steps for count in range(1, rng.choice([2, 2, steps]))] + [end]
+    else:
+        credit = rng.choice(CREDITS)
+    return [max(share, lowest) for share in credit] if isinstance(credit, list) else max(credit, lowest)
+
+
+def with_hubs(case, rng):
+    """Heavy elements that nearly all sets hold, beside one for each set that makes it worth choosing all the same."""
+    hubs, own = [f"hub {i}" for i in range(rng.randint(1, 2))], rng.choice([10, 20, 40])
+    sets = [{(s, "own"), *(hub for hub in hubs if rng.random() < 0.95)} for s in range(max(7, len(case.sets)))]
+    weights = {e: 100 if e in hubs else own + rng.randint(0, 3) for members in sets for e in sorted(members, key=str)}
+    numbers = {e: number for number, e in enumerate(weights)}
+    case.sets = [{numbers[e] for e in members} for members in sets]
+    case.weights = {numbers[e]: weight for e, weight in weights.items()}
+    case.k = None if case.k is None else max(case.k, len(sets) - rng.randint(0, 2))
+
+
 def with_rules(case, seed):
     """``case`` with a random mix of the rules, which may well leave no choice."""
-    rng, m, case = random.Random(f"rules {seed}"), len(case.sets), RuledCase(**vars(case))
+    rng, case = random.Random(f"rules {seed}"), RuledCase(**vars(case))
     if rng.random() < 0.65:
-        case.overlap_credit = rng.choice(CREDITS)
-    case.disjoint = rng.random() < 0.15
+        case.overlap_credit = random_credit(rng)
+    if rng.random() < 0.25:
+        with_hubs(case, rng)
+    m, case.disjoint = len(case.sets), rng.random() < 0.15
     if rng.random() < 0.35:
         case.min_sets = rng.choice([rng.randint(0, 3), case.k or 2])
     if m and rng.random() < 0.4:
@@ -123,6 +178,11 @@ def with_rules(case, seed):
         case.group_limit = rng.choice([None, 2, by_group, by_group])
     if m > 1 and rng.random() < 0.35:
         case.conflicts = [tuple(rng.sample(range(m), 2)) for _ in range(rng.randint(0, m))]
+    if m and rng.random() < 0.3:
+        case.existing = rng.sample(range(m), rng.randint(1, min(m, 4)))
+        case.relocate = rng.randint(0, len(case.existing))
+    if m > 1 and rng.random() < 0.15:
+        case.too_near = [sorted(rng.sample(range(m), 2)) for _ in range(rng.randint(1, 3))]
     return case
 
 

@@ -13,10 +13,14 @@ from uniqcover.solver.model import WORTH
 from uniqcover.solver.presolve import restrict
 
 
-def scaled_case(case):
+def problem_of(case):
     options = case.options
-    system = as_system(case.sets, weights=options.pop("weights"), costs=options.pop("costs"))
-    return formulate(Problem.checked(system, **options))
+    system = as_system(case.data, weights=options.pop("weights"), costs=options.pop("costs"))
+    return Problem.checked(system, **options)
+
+
+def scaled_case(case):
+    return formulate(problem_of(case))
 
 
 def random_models(count, most_sets=8, most_elements=14, rules=True):

@@ -50,24 +50,28 @@ def test_a_proof_equals_brute_force_or_names_a_true_clash(either_proof):
     clashes = 0
     for seed, case, values in cases(0, CASES):
         if values:
-            result = uc.solve(case.sets, **case.options, gap=0, seed=seed, threads=1 + seed % 2)
+            result = uc.solve(case.data, **case.options, gap=0, seed=seed, threads=1 + seed % 2)
             check(case, result, values)
             assert result.status == "optimal", seed
             continue
-        with pytest.raises(uc.InputError, match="no choice") as refusal:
-            uc.solve(case.sets, **case.options, gap=0, threads=1)
+        with pytest.raises(uc.InputError) as refusal:
+            uc.solve(case.data, **case.options, gap=0, threads=1)
         assert not isinstance(refusal.value, NoChoiceError), seed
+        if "no choice" not in str(refusal.value):  # The existing sites clash with k, the budget or an exclusion.
+            assert case.existing and not case.relocate, seed
+            continue
         lifted = {
             "-k": {"k": None},
             "--budget": {"budget": None},
-            "--include": {"include": []},
             "--exclude": {"exclude": []},
             "--min-sets": {"min_sets": 0},
             "--disjoint": {"disjoint": False},
             "--conflicts": {"conflicts": None},
             "--group-limit": {"groups": None, "group_limit": None},
+            "--min-spacing": {"too_near": None},
+            "--relocate" if case.relocate else "--include": {"existing": None},
         }
-        for flag, change in lifted.items():
+        for flag, change in [*lifted.items(), ("--include", {"include": []})]:
             case = case if f"({flag})" in str(refusal.value) else replace(case, **change)
         assert not list(case.choices()), seed
         clashes += 1
@@ -79,7 +83,7 @@ def test_the_best_few_equal_enumeration(either_proof):
         if not values:
             continue
         top, difference = random.Random(seed).choice([(1, 1), (3, 1), (7, 1), (40, 1), (4, 2), (3, 3), (6, 4)])
-        result = uc.solve(case.sets, **case.options, top=top, min_difference=difference, gap=0, threads=1 + seed % 2)
+        result = uc.solve(case.data, **case.options, top=top, min_difference=difference, gap=0, threads=1 + seed % 2)
         check(case, result, values)
         assert result.ranked, seed
         assert (result.alternatives[0].selected, result.alternatives[0].value) == (result.selected, result.value)
@@ -96,7 +100,7 @@ def test_an_early_stop_is_honest(stop):
     answered = 0
     for _, case, values in cases(2 * 10**6, CASES // 3):
         try:
-            result = uc.solve(case.sets, **case.options, **stop)
+            result = uc.solve(case.data, **case.options, **stop)
         except uc.InputError as error:
             assert isinstance(error, NoChoiceError) or not values
             continue
@@ -111,11 +115,13 @@ def test_a_sweep_holds_at_every_limit(stop):
         if not values or not case.k:
             continue
         try:
-            result = uc.sweep(case.sets, **case.options, **stop, top=[None, 3][seed % 2], threads=1)
+            result = uc.sweep(case.data, **case.options, **stop, top=[None, 3][seed % 2], threads=1)
         except NoChoiceError:
             assert "time_limit" in stop
             continue
-        assert result.sweep[0].k == max(1, min(map(len, values))), seed
+        # A set may both be an existing one and meet a group's least, and then a smaller limit would do.
+        fewest = max(1, min(map(len, values)))
+        assert result.sweep[0].k == fewest or (case.relocate and case.groups and result.sweep[0].k > fewest), seed
         assert result.selected == result.sweep[-1].selected, seed
         for point in result.sweep:
             check(case, point, {chosen: value for chosen, value in values.items() if len(chosen) <= point.k})

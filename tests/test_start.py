@@ -17,7 +17,7 @@ def feasible_cases(count):
         case = with_rules(random_case(seed, 8), seed)
         try:
             with warnings.catch_warnings(action="ignore"):
-                uc.solve(case.sets, **case.options, threads=1)
+                uc.solve(case.data, **case.options, threads=1)
         except uc.InputError:
             continue
         yield random.Random(seed), case, sorted(case.choices(), key=case.value)
@@ -37,8 +37,8 @@ def test_the_answer_is_no_worse_however_soon_the_run_ends(monkeypatch, cases, st
         start, best = rng.choice(choices[-3:]), case.value(choices[-1])
         options = case.options | {"start": set(start), "time_limit": 0, "threads": 1}
         ways = [{}, {"method": "greedy"}, {"top": 3}, {"top": 2, "min_difference": 2}]
-        results = [uc.solve(case.sets, **options, **way) for way in ways]
-        results += [uc.sweep(case.sets, **options)] if case.k else []
+        results = [uc.solve(case.data, **options, **way) for way in ways]
+        results += [uc.sweep(case.data, **options)] if case.k else []
         worth = uc.evaluate(case.sets, set(start), weights=case.weights, overlap_credit=case.overlap_credit).value
         for result in results:
             assert case.allows(result.selected)
@@ -53,7 +53,7 @@ def test_any_start_leads_to_the_optimum_and_only_a_broken_one_gets_a_notice(case
         start = rng.sample(range(len(case.sets)), rng.randint(0, len(case.sets)))
         for run in (uc.solve, uc.sweep) if case.k else (uc.solve,):
             with warnings.catch_warnings(record=True, action="always") as notices:
-                result = run(case.sets, **case.options, start=start, threads=1)
+                result = run(case.data, **case.options, start=start, threads=1)
             assert case.allows(result.selected)
             assert float(case.value(result.selected)) == pytest.approx(float(case.value(choices[-1])), rel=1e-8)
             assert sum("the start does not meet these rules: " in str(n.message) for n in notices) != case.allows(start)

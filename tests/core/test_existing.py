@@ -17,12 +17,10 @@ def cases(count):
         case, rng = with_rules(random_case(seed), seed), random.Random(seed)
         if (m := len(case.sets)) < 2:
             continue
-        system, existing = as_system(case.sets), rng.sample(range(m), rng.randint(1, min(m, 4)))
-        near = [pair for _ in range(rng.randint(0, 3)) if not {*(pair := rng.sample(range(m), 2))} <= {*existing}]
-        system.existing, system.relocate = np.array(existing), rng.randint(0, 2)
-        system.too_near = np.array(near, np.int64).reshape(-1, 2)
-        choices = [frozenset(chosen) for chosen in case.choices() if len({*existing} - {*chosen}) <= system.relocate]
-        yield case, system, {c: case.value(c) for c in choices if not any({*pair} <= c for pair in near)}
+        case.existing, case.relocate = rng.sample(range(m), rng.randint(1, min(m, 4))), rng.randint(0, 2)
+        pairs = [rng.sample(range(m), 2) for _ in range(rng.randint(0, 3))]
+        case.too_near = [pair for pair in pairs if not {*pair} <= {*case.existing}]
+        yield case, case.data, {frozenset(chosen): case.value(chosen) for chosen in case.choices()}
 
 
 @pytest.mark.parametrize("enumeration", [0, 1e8])

@@ -8,10 +8,9 @@ from fractions import Fraction
 import pytest
 
 import uniqcover as uc
-from tests.brute import RuledCase, random_case
+from tests.brute import RuledCase, random_case, random_credit, with_hubs
 
 SEEDS = int(os.environ.get("UNIQCOVER_SEEDS", "60"))
-CREDITS = [0, 0, 1, 0.5, 0.25, 1 / 3, [0.5, 0.25, 0], [1, 0], [1, 1, 0.5]]
 RANGES = [0, 1, 2, (1, 1), (1, 2), (0, 2), (1, 9), (2, 3)]
 
 
@@ -20,7 +19,9 @@ def ruled_case(seed):
     case.sets = case.sets or [{0}]
     if case.budget is None or case.k is not None:
         case.k = max(1, len(case.include), min(case.k or 3, 5))
-    case.overlap_credit = rng.choice(CREDITS)
+    case.overlap_credit = rng.choice([0, random_credit(rng, lowest=0), random_credit(rng, lowest=0)])
+    if rng.random() < 0.25 and len(case.sets) < 10:
+        with_hubs(case, rng)
     if rng.random() < 0.5:
         case.groups = {s: rng.choice("abc") for s in range(len(case.sets)) if s == 0 or rng.random() < 0.8}
         by_group = {group: rng.choice(RANGES) for group in sorted(set(case.groups.values())) if rng.random() < 0.8}
@@ -108,7 +109,7 @@ def long_case(seed):
     n, m = rng.choice([30, 60]), rng.choice([40, 80])
     sets = [set(rng.sample(range(n), rng.randint(1, rng.choice([4, 12])))) for _ in range(m)]
     case = RuledCase(sorted(sets + rng.sample(sets, 10), key=len if seed % 2 else lambda _: 0), rng.randint(2, 5))
-    case.overlap_credit = rng.choice(CREDITS)
+    case.overlap_credit = rng.choice([0, random_credit(rng, lowest=0), random_credit(rng, lowest=0)])
     if rng.random() < 0.5:
         case.weights = {element: rng.choice([rng.randint(0, 5), rng.random()]) for element in set().union(*sets)}
     if rng.random() < 0.5:

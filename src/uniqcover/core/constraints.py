@@ -125,10 +125,16 @@ class Constraints:
     def rows(self) -> Rows:
         return Rows.join(len(self.costs), [rule.rows for rule in self.rules])
 
+    @cached_property
+    def demands(self) -> Rows:
+        """The rules that a choice can break by dropping a set."""
+        rules = [rule.rows for rule in self.rules if (rule.rows.lower > 0).any() or (rule.rows.signs < 0).any()]
+        return Rows.join(len(self.costs), rules)
+
     @property
     def fewest(self) -> int:
         """Any feasible choice can drop sets until it has this many. None has fewer, unless a set meets two demands."""
-        rows = self.rows.after(self.include) if self.rules else self.rows
+        rows = self.demands.after(self.include)
         lacking = np.maximum(rows.lower, 0).sum() - np.minimum(rows.upper, 0).sum()
         return max(self.least, len(self.include) + int(lacking))
 
@@ -149,7 +155,7 @@ class Constraints:
     def removable(self, chosen: Longs) -> Longs:
         """The sets that can leave the feasible choice ``chosen``."""
         spare = np.setdiff1d(chosen, self.include) if len(chosen) > self.least else chosen[:0]
-        return spare[~self.rows.needed(chosen)[spare]] if self.rules else spare
+        return np.setdiff1d(spare, self.demands.needed(chosen)) if self.demands.n_rows else spare
 
     def admits(self, chosen: Longs) -> bool:
         """Whether a choice is feasible."""

@@ -81,10 +81,11 @@ class Rows(NamedTuple):
         full = self.upper - self._reach(k)[0] < 1
         return self._by_set(full[self.members] & (self.signs > 0)) > 0
 
-    def needed(self, chosen: Longs) -> Flags:
+    def needed(self, chosen: Longs) -> Longs:
         """The sets without which ``chosen`` would break a row."""
-        without = self.load(chosen)[self.members] - self.signs
-        return self._by_set((without < self.lower[self.members]) | (without > self.upper[self.members])) > 0
+        own = self.take(chosen)
+        without = self.load(chosen)[own.members] - own.signs
+        return chosen[own.sets[(without < self.lower[own.members]) | (without > self.upper[own.members])]]
 
     def possible(self, k: int) -> bool:
         """False if counting shows that no choice of at most ``k`` sets meets the rows. They must be `pruned`."""

@@ -154,7 +154,7 @@ def test_whole_runs_with_highs_from_the_start_equal_brute_force(monkeypatch, thr
     for seed in range(100):
         case = with_rules(random_case(seed, 11, 25), seed)
         if best := sorted(map(case.value, case.choices()), reverse=True)[:2]:
-            result = uc.solve(case.sets, **case.options, gap=0, threads=threads, top=1 + seed % 2)
+            result = uc.solve(case.data, **case.options, gap=0, threads=threads, top=1 + seed % 2)
             assert result.ranked, seed
             assert [other.value for other in result.alternatives] == pytest.approx(
                 best[: 1 + seed % 2], rel=1e-8, abs=1e-6

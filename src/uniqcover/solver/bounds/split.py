@@ -70,9 +70,11 @@ def _shares(worth: Longs, k: int) -> Longs:
     shares = np.zeros((3, len(worth)), np.int64)
     for base in range(len(worth) - 1):
         first = max(base, 1)  # From here the table never rises.
-        ahead = worth[np.minimum(np.arange(first, max(base + k, first + 1) + 1)[: len(worth) + 1], len(worth) - 1)]
+        last, ahead = max(base + k, first + 1), worth[first:].tolist() + [int(worth[-1])]
         step = ahead[1] - ahead[0]
-        straight = (ahead <= ahead[0] + step * np.arange(len(ahead))).all()
+        # The table is flat beyond its end while the line goes on falling, so the highest count is tried as well.
+        counts = [*range(first, min(last, len(worth))), last]
+        straight = all(ahead[min(c - first, len(ahead) - 1)] <= ahead[0] + step * (c - first) for c in counts)
         if base:
             shares[:, base] = (0, 0, step) if straight else (-step, 0, 0)
         else:

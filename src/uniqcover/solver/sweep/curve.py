@@ -26,7 +26,7 @@ class Curve:
         base = recount(problem.system, included, problem.objective).value
         self._best = dict.fromkeys(self.limits, (base if constraints.admits(included) else -math.inf, included))
         # The argument in `learn_bound` needs values that overlap cannot make negative, and sets that may leave.
-        self._proportional = min(problem.objective.shares) >= 0 and not (constraints.rows.lower > 0).any()
+        self._proportional = min(problem.objective.shares) >= 0 and not constraints.demands.n_rows
         # No set adds more than its own weight. The margin covers the rounding of these sums.
         sizes = problem.system.to_sparse() @ problem.system.float_weights()
         largest = np.sort(sizes[problem.free])[::-1][:top]
