@@ -15,7 +15,7 @@ from uniqcover.approx.collection import Collection
 from uniqcover.base.amounts import FLOAT_LIMIT, total
 from uniqcover.base.arrays import Longs, row_positions
 from uniqcover.base.labels import Labels
-from uniqcover.base.rounding import sum_error
+from uniqcover.base.rounding import as_bound, sum_error
 from uniqcover.core.problem import Problem
 from uniqcover.core.set_system import SetSystem
 
@@ -43,7 +43,13 @@ class Kernel:
         kept, runners_up = order[:size], order[size : size + k]
         if not (runners_up := runners_up[sizes[runners_up] > 0]).size:
             return cls(system, k, np.sort(candidates[kept]), [], [])
-        largest, discarded = _sizes(system, candidates[kept[:k]]), _sizes(system, candidates[runners_up])
+        if collection.scale.exact:
+            largest, discarded = _sizes(system, candidates[kept[:k]]), _sizes(system, candidates[runners_up])
+        else:  # The order is that of the sizes rounded up, so only those bound the sets that come later in it.
+            largest, discarded = (
+                [as_bound(size * collection.scale.unit, system.whole) for size in sizes[part].tolist()]
+                for part in (kept[:k], runners_up)
+            )
         return cls(system, k, np.sort(candidates[kept]), largest, discarded)
 
     def rough_bound(self, kernel_bound: Amount) -> Amount:

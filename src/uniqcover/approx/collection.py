@@ -1,14 +1,17 @@
 """What the polynomial-time algorithms take and give."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Indexes, Ints, Longs, row_positions
-from uniqcover.core.scaling import scale_weights
+from uniqcover.core.scaling import Scale, scale_weights
 from uniqcover.core.set_system import SetSystem
+
+_AS_GIVEN = Scale(Fraction(1), True)
 
 
 class Choice(NamedTuple):
@@ -26,6 +29,7 @@ class Collection:
     offsets: Longs
     members: Ints
     weights: Longs
+    scale: Scale = _AS_GIVEN
 
     @classmethod
     def of(cls, system: SetSystem, sets: Longs) -> Self:
@@ -33,8 +37,8 @@ class Collection:
         plain = cls(system.offsets, system.members, np.ones(system.n_elements, np.int64)).take(sets)
         if system.weights is None or not len(plain.members):
             return plain
-        weights, _ = scale_weights(np.where(plain.frequencies > 0, system.weights, 0))
-        return cls(plain.offsets, plain.members, weights).within(weights > 0)
+        weights, scale = scale_weights(np.where(plain.frequencies > 0, system.weights, 0))
+        return cls(plain.offsets, plain.members, weights, scale).within(weights > 0)
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -84,12 +88,12 @@ class Collection:
         if np.array_equal(sets, np.arange(len(self))):
             return self
         offsets, entries = row_positions(self.offsets, sets)
-        return type(self)(offsets, self.members[entries], self.weights)
+        return type(self)(offsets, self.members[entries], self.weights, self.scale)
 
     def within(self, universe: Flags) -> Self:
         """Each set's intersection with ``universe``."""
         kept = universe[self.members]
-        return type(self)(self._prefix_sums(kept), self.members[kept], self.weights)
+        return type(self)(self._prefix_sums(kept), self.members[kept], self.weights, self.scale)
 
     def _prefix_sums(self, numbers: Longs | Flags) -> Longs:
         """The running total at each set's start. It may wrap around, which leaves its differences right."""

@@ -67,6 +67,10 @@ class Objective:
         """Whether `table` lost nothing."""
         return all(self.denominator % share.denominator == 0 for share in self.shares)
 
+    def rounded_up(self, denominator: int) -> Self:
+        """An objective in coarser steps, under which no choice is worth less."""
+        return type(self)(tuple(Fraction(math.ceil(share * denominator), denominator) for share in self.shares))
+
     def earned(self, weights: Amounts, counts: np.ndarray) -> Fraction:
         """Exactly what elements of these weights earn at these counts."""
         counts = np.minimum(counts, self.depth)

@@ -24,6 +24,11 @@ class Scale(NamedTuple):
     exact: bool
 
 
+def spare_bits(count: int, factor: int) -> int:
+    """The bits left over when so many weights, each rounded up to 1 at least, are multiplied by ``factor``."""
+    return _BITS - 1 - (factor - 1).bit_length() - count.bit_length()
+
+
 def scale_weights(weights: Amounts, factor: int = 1) -> tuple[Longs, Scale]:
     """Whole numbers that are at least ``weights / unit``, and leave room to be multiplied by ``factor``."""
     bits = _BITS - (factor - 1).bit_length()
