@@ -144,7 +144,7 @@ def random_credit(rng, lowest=-3):
         credit = sorted((rng.randint(rng.choice([0, 10 * lowest]), 10) / 10 for _ in range(length)), reverse=True)
     elif kind < 0.7:  # A line that bends down at its end looks straight for longest.
         end, steps = rng.choice([0, 0, lowest]), rng.randint(2, 6)
-        credit = [1 - (1 - end) * count / steps for count in range(1, rng.choice([2, 2, steps]))] + [end]
+        credit = [(steps - (1 - end) * count) / steps for count in range(1, rng.choice([2, 2, steps]))] + [end]
     else:
         credit = rng.choice(CREDITS)
     return [max(share, lowest) for share in credit] if isinstance(credit, list) else max(credit, lowest)

@@ -9,6 +9,7 @@ import pytest
 
 import uniqcover as uc
 from tests.brute import random_case, with_rules
+from tests.models import scaled_case
 from uniqcover.errors import NoChoiceError
 from uniqcover.solver import params
 
@@ -52,7 +53,8 @@ def test_a_proof_equals_brute_force_or_names_a_true_clash(either_proof):
         if values:
             result = uc.solve(case.data, **case.options, gap=0, seed=seed, threads=1 + seed % 2)
             check(case, result, values)
-            assert result.status == "optimal", seed
+            # No share of a value of 0 covers the rounding of the weights.
+            assert result.status == "optimal" or not (result.value or scaled_case(case).scale.exact), seed
             continue
         with pytest.raises(uc.InputError) as refusal:
             uc.solve(case.data, **case.options, gap=0, threads=1)
@@ -85,7 +87,7 @@ def test_the_best_few_equal_enumeration(either_proof):
         top, difference = random.Random(seed).choice([(1, 1), (3, 1), (7, 1), (40, 1), (4, 2), (3, 3), (6, 4)])
         result = uc.solve(case.data, **case.options, top=top, min_difference=difference, gap=0, threads=1 + seed % 2)
         check(case, result, values)
-        assert result.ranked, seed
+        assert result.ranked or not scaled_case(case).scale.exact, seed
         assert (result.alternatives[0].selected, result.alternatives[0].value) == (result.selected, result.value)
         left, error = dict(values), error_of(case, max(values.values()))
         for alternative in result.alternatives:
@@ -127,7 +129,7 @@ def test_a_sweep_holds_at_every_limit(stop):
             check(case, point, {chosen: value for chosen, value in values.items() if len(chosen) <= point.k})
         if "gap" in stop and seed % 2:
             best = sorted(values.values(), reverse=True)[:3]
-            assert result.ranked
+            assert result.ranked or not scaled_case(case).scale.exact
             assert [other.value for other in result.alternatives] == pytest.approx(best, abs=error_of(case, best[0]))
 
 

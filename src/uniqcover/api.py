@@ -1,7 +1,9 @@
 """The public functions for sets held in memory."""
 
 import math
+import time
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
@@ -126,7 +128,8 @@ def solve(
     check_method(method)
     checked_epsilon(epsilon)
     settings = Settings.checked(time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress)
-    problem = Problem.checked(as_system(data, weights=weights, costs=costs), k, budget, include, exclude, **rules)
+    system, began = as_system(data, weights=weights, costs=costs), time.perf_counter()
+    problem, spent = Problem.checked(system, k, budget, include, exclude, **rules), time.perf_counter() - began
     given = {
         "existing": problem.system.existing is not None,
         "min_spacing": problem.system.too_near is not None,
@@ -152,7 +155,7 @@ def solve(
 
     if method in ("auto", "greedy"):
         run = engine.run_greedy if method == "greedy" else alternatives.run_top
-        return run(problem, settings, checked_start(problem, start))
+        return run(problem, replace(settings, spent=spent), checked_start(problem, start))
     result = _run_published(problem, settings, method, None if epsilon is _EPSILON else float(epsilon))
     if progress is not None:
         progress(result.history[-1])
@@ -199,8 +202,9 @@ def sweep(
 
     check_limit(k)
     settings = Settings.checked(time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress)
-    problem = Problem.checked(as_system(data, weights=weights, costs=costs), k, budget, include, exclude, **rules)
-    return run_sweep(problem, settings, start=checked_start(problem, start))
+    system, began = as_system(data, weights=weights, costs=costs), time.perf_counter()
+    problem, spent = Problem.checked(system, k, budget, include, exclude, **rules), time.perf_counter() - began
+    return run_sweep(problem, replace(settings, spent=spent), start=checked_start(problem, start))
 
 
 def evaluate(

@@ -49,6 +49,20 @@ def notice(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=3)
 
 
+class RefutedBoundWarning(RuntimeWarning):
+    """A choice has beaten a bound. That is a fault of this package or of HiGHS, and fails any test that meets it."""
+
+
+def warn_of_refuted_bound() -> None:
+    """Say that a bound was withdrawn."""
+    warnings.warn(
+        "a choice was found that beats one of the bounds, so that bound was wrong. A looser one that still holds has "
+        "taken its place, and the choice itself is sound. Please report this",
+        RefutedBoundWarning,
+        stacklevel=3,
+    )
+
+
 def quoted(value: object, limit: int = 80) -> str:
     """A user's id or cell as it should stand in a message: quoted, escaped and short."""
     text = repr(value)

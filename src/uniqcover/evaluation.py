@@ -134,6 +134,14 @@ def recount(system: SetSystem, chosen: Longs, objective: Objective = UNIQUE) -> 
     )
 
 
+def quick_score(system: SetSystem, chosen: Longs, objective: Objective) -> tuple[int | float, float]:
+    """The value and the average frequency that `recount` gives, in time that goes by the chosen sets alone."""
+    elements, counts = np.unique(system.members[row_positions(system.offsets, chosen)[1]], return_counts=True)
+    weights = np.ones(len(elements)) if system.weights is None else system.weights[elements]
+    reach = float(weights.sum())
+    return in_units(objective.earned(weights, counts), system, objective), reach and float(weights @ counts) / reach
+
+
 def in_units(value: Fraction, system: SetSystem, objective: Objective) -> int | float:
     """An exact value as it is reported: a whole number if the weights and the credits all are."""
     return int(value) if system.whole and objective.denominator == 1 else float(value)

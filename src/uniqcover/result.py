@@ -1,8 +1,9 @@
 """The answer."""
 
 import math
+import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from html import escape
 from typing import Any, Literal
 
@@ -10,10 +11,11 @@ import numpy as np
 
 from uniqcover.base.arrays import Longs
 from uniqcover.base.phrases import counted, figure
-from uniqcover.base.rounding import slack
+from uniqcover.base.rounding import slack, sum_error
 from uniqcover.core.problem import Problem
-from uniqcover.errors import InputError
-from uniqcover.evaluation import Evaluation, recount
+from uniqcover.core.ties import waste
+from uniqcover.errors import InputError, warn_of_refuted_bound
+from uniqcover.evaluation import Evaluation, quick_score, recount
 
 
 def relative_gap(value: int | float, upper_bound: int | float) -> float:
@@ -169,22 +171,28 @@ def make_result(
     others: Sequence[Longs] = (),
     ranked: bool = False,
 ) -> Result:
-    """Recount the sets at the positions ``chosen`` and any ``others``, and say whether ``upper_bound`` is a proof."""
-    scores, existing = [], problem.system.existing
-    for choice in (chosen, *others):
+    """Recount the sets at the positions ``chosen`` and any ``others``, and say whether ``upper_bound`` is a proof.
+
+    The time that this takes is added to ``seconds``.
+    """
+    began, system, objective = time.perf_counter(), problem.system, problem.objective
+    choices = [np.sort(choice) for choice in (chosen, *others)]
+    for choice in choices:
         if not problem.constraints.admits(choice):
             raise AssertionError("a choice breaks the constraints; please report this")
-        problem.constraints.check_cost(problem.system, choice)
-        scores.append(recount(problem.system, np.sort(choice), problem.objective))
-    scores.sort(key=lambda score: -score.value)
-    evaluation, value = scores[0], scores[0].value
-    # Under a negative credit the value is a difference, and so only as precise as its terms.
-    lost = -min(0, *evaluation.overlap_credit) * evaluation.covered_more_than_once
-    allowed = slack(abs(value) + lost if lost else value)
+        problem.constraints.check_cost(system, choice)
+    listed = best_first(problem, choices) if problem.top else []
+    evaluation = recount(system, listed[0][1] if listed else choices[0], objective)
+    value = evaluation.value
     upper_bound = math.floor(upper_bound) if isinstance(value, int) else float(upper_bound)
-    if value - upper_bound > allowed:
-        raise AssertionError(f"the bound {upper_bound} is below the value {value}; please report this")
+    if value - upper_bound > (allowed := tolerance(evaluation)):
+        warn_of_refuted_bound()
+        upper_bound, ranked, guarantee = problem.ceiling, False, None
+        history = [replace(step, upper_bound=upper_bound) for step in history]
     upper_bound = max(upper_bound, value)
+    baseline = None if system.existing is None else recount(system, np.sort(system.existing), objective)
+    alternatives = tuple(Alternative(selected=system.set_ids.take(choice), value=worth) for worth, choice in listed)
+    seconds += time.perf_counter() - began
     return Result(
         selected=evaluation.selected,
         value=value,
@@ -196,10 +204,27 @@ def make_result(
         interrupted=interrupted,
         evaluation=evaluation,
         history=(*history, Progress(seconds, value, upper_bound)),
-        alternatives=tuple(Alternative(selected=s.selected, value=s.value) for s in scores) if problem.top else (),
-        baseline=None if existing is None else recount(problem.system, np.sort(existing), problem.objective),
+        alternatives=alternatives,
+        baseline=baseline,
         ranked=ranked and problem.top is not None and upper_bound - value <= allowed,
     )
+
+
+def best_first(problem: Problem, choices: Sequence[Longs]) -> list[tuple[int | float, Longs]]:
+    """Choices with their values: by value, then by least waste, then by the highest average frequency."""
+    system = problem.system
+    scored = [(*quick_score(system, choice, problem.objective), choice) for choice in choices]
+    scored.sort(key=lambda entry: (-entry[0], waste(system, entry[2]), -entry[1]))
+    return [(value, choice) for value, _, choice in scored]
+
+
+def tolerance(score: Evaluation) -> int | float:
+    """How far a bound may lie from a value and still count as equal to it.
+
+    Under a negative credit the value is a difference, whose terms may each be a rounding away from their decimals.
+    """
+    lost = score.reach - score.value if isinstance(score.value, float) and min(score.overlap_credit) < 0 else 0
+    return slack(score.value) + (lost and sum_error(0) * lost)
 
 
 _KEYS = (

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.brute import random_case, with_rules
+from tests.brute import OF_A_SITING, random_case, with_rules
 from uniqcover import InputError, InputWarning
 from uniqcover.core.problem import Problem
 from uniqcover.instance import as_system
@@ -46,7 +46,9 @@ def renamed(case, ids):
     for name in ("include", "exclude"):
         options[name] = [ids[s] for s in options[name]]
     options["conflicts"] = case.conflicts and [(ids[a], ids[b]) for a, b in case.conflicts]
-    return Problem.checked(as_system(sets, weights=weights or None, costs=options.pop("costs") or None), **options)
+    system = as_system(sets, weights=weights or None, costs=options.pop("costs") or None)
+    vars(system).update({name: getattr(case.data, name) for name in OF_A_SITING})
+    return Problem.checked(system, **options)
 
 
 def ids_in(text, names):

@@ -11,10 +11,14 @@ Ints = NDArray[np.int32]
 """The members of a sparse row, and cover counts."""
 Indexes = NDArray[np.uint32]
 """Members as kernels see them: unsigned, which spares each look-up the test for a negative index."""
+Signs = NDArray[np.int8]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Amounts = NDArray[Any]
 """Weights or costs: floats, or Python integers when all are whole and a float could not hold one of them."""
+
+FEW_ENTRIES = 2**18
+"""NumPy sorts so many entries of a sparse matrix sooner than SciPy is imported."""
 
 
 def row_positions(offsets: Longs, rows: Longs) -> tuple[Longs, Longs]:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from uniqcover.cli.terminal import CLOSED_PIPE, remark
-from uniqcover.errors import InputError, InputWarning, NoChoiceError
+from uniqcover.errors import InputError, InputWarning, NoChoiceError, RefutedBoundWarning
 
 
 @contextmanager
@@ -66,7 +66,7 @@ def _notices() -> Iterator[None]:
     level, show_other = logger.level, warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
-        if issubclass(category, InputWarning):
+        if issubclass(category, InputWarning | RefutedBoundWarning):
             remark(f"Note: {message}")
         else:
             show_other(message, category, *where, **more)

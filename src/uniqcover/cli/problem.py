@@ -1,5 +1,6 @@
 """The options that say what is asked: the objective, the limits and the rules."""
 
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -121,7 +122,8 @@ class ProblemOptions:
         """The checked problem. The first call for a system reads the tables, and takes the groups of --group-column."""
         if system not in self._posed:
             keywords = self._read(system, column_groups, encoding)
-            self._posed[system] = Problem.checked(system, **keywords), keywords
+            began = time.perf_counter()
+            self._posed[system] = Problem.checked(system, **keywords), keywords, time.perf_counter() - began
         return self._posed[system][0]
 
     def keywords(self, system: SetSystem) -> dict[str, Any]:
@@ -130,7 +132,7 @@ class ProblemOptions:
         return self._posed[system][1]
 
     @cached_property
-    def _posed(self) -> dict[SetSystem, tuple[Problem, dict[str, Any]]]:
+    def _posed(self) -> dict[SetSystem, tuple[Problem, dict[str, Any], float]]:
         return {}
 
     def _read(self, system: SetSystem, groups: dict[Any, str] | None, encoding: str | None) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 import typer
@@ -104,6 +104,11 @@ class SolveOptions(ProblemOptions):
         if self.epsilon is not None:
             keywords["epsilon"] = self.epsilon
         with progress_line() as progress:
+            if self.method == "auto" and self.epsilon is None:  # Stating a large problem twice would take seconds.
+                from uniqcover.solver.portfolio.alternatives import run_top
+
+                settings = replace(Settings.checked(progress=progress, **self.stops), spent=self._posed[system][2])
+                return run_top(problem := self.problem(system), settings, checked_start(problem, start))
             return solve(system, start=start, method=self.method, progress=progress, **keywords)
 
 
@@ -143,7 +148,7 @@ class SweepOptions(SolveOptions):
         limits: list[int] = []
         problem = self.problem(system)
         with progress_line(lambda: f"k = {limits[-1]}  " if limits else "") as progress:
-            settings = Settings.checked(progress=progress, **self.stops)
+            settings = replace(Settings.checked(progress=progress, **self.stops), spent=self._posed[system][2])
             return run_sweep(problem, settings, limits.append, checked_start(problem, start))
 
 

@@ -84,6 +84,8 @@ class Constraints:
                 held = np.intersect1d(rows.sets[rows.members == row], self.include)
                 shown = ", ".join(map(quoted, system.set_ids.take(held[: rows.upper[row] + 1])))
                 raise clash(f"including {shown} (--include)", rule.row_name(row))
+            if not least and not (rows.lower > 0).any():
+                continue
             sizes = rows.load(allowed)
             for row in np.flatnonzero(sizes < rows.lower)[:1].tolist():
                 spare = " that are not excluded (--exclude)" * bool(sizes[row] < (rows.members == row).sum())
@@ -126,6 +128,10 @@ class Constraints:
         return Rows.join(len(self.costs), [rule.rows for rule in self.rules])
 
     @cached_property
+    def _excluded(self) -> set[int]:
+        return set(self.exclude.tolist())
+
+    @cached_property
     def demands(self) -> Rows:
         """The rules that a choice can break by dropping a set."""
         rules = [rule.rows for rule in self.rules if (rule.rows.lower > 0).any() or (rule.rows.signs < 0).any()]
@@ -159,7 +165,8 @@ class Constraints:
 
     def admits(self, chosen: Longs) -> bool:
         """Whether a choice is feasible."""
-        named = np.isin(self.include, chosen).all() and not np.isin(self.exclude, chosen).any()
+        own = set(chosen.tolist())
+        named = own.issuperset(self.include.tolist()) and self._excluded.isdisjoint(own)
         limited = len(chosen) >= self.least and fits(len(chosen), self.spent(chosen), self.most, self.capacity)
         return bool(named and limited and self.rows.admits(chosen))
 

@@ -5,8 +5,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from uniqcover.base.amounts import exact_sum
 from uniqcover.base.arrays import Flags, Longs
 from uniqcover.base.checks import whole_number
+from uniqcover.base.rounding import as_bound
 from uniqcover.core.constraints import Constraints
 from uniqcover.core.objective import Objective
 from uniqcover.core.rules import conflict_rule, disjoint_rule, group_rule, relocation_rule, spacing_rule
@@ -78,6 +80,11 @@ class Problem:
         return self.system.whole and self.objective.denominator == 1
 
     @property
+    def ceiling(self) -> int | float:
+        """The weight of all elements, which no value exceeds."""
+        return as_bound(exact_sum(self.system.exact_weights()), self.whole)
+
+    @property
     def k(self) -> int | None:
         return self.constraints.k
 
@@ -94,6 +101,6 @@ class Problem:
         return replace(self, constraints=constraints, free=self.free & constraints.addable(self.include))
 
     def without(self, key: str | int) -> Self:
-        """The problem less one constraint, for telling whether it is then feasible. Its values mean nothing."""
+        """The problem less one constraint, for telling whether it is then feasible."""
         constraints = self.constraints.without(key)
-        return replace(self, constraints=constraints, free=constraints.addable(constraints.include))
+        return replace(self, constraints=constraints, free=constraints.addable(constraints.include), disjoint=False)

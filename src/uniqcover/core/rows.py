@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from uniqcover.base.arrays import Flags, Floats, Indexes, Longs, row_positions
+from uniqcover.base.arrays import FEW_ENTRIES, Flags, Floats, Indexes, Longs, Signs, row_positions
 
 
 class Rows(NamedTuple):
@@ -16,7 +16,7 @@ class Rows(NamedTuple):
 
     offsets: Longs
     members: Indexes
-    signs: Longs
+    signs: Signs
     """1 or -1 for each entry."""
     lower: Longs
     upper: Longs
@@ -30,11 +30,18 @@ class Rows(NamedTuple):
     @classmethod
     def of(cls, n_sets: int, sets: Any, rows: Any, lower: Any, upper: Any, signs: Any = 1) -> "Rows":
         """From the set and the row of each entry, in any order."""
-        order, offsets = np.argsort(sets, kind="stable"), np.zeros(n_sets + 1, np.int64)
-        np.cumsum(np.bincount(sets, minlength=n_sets), out=offsets[1:])
         lower, upper = (np.array(limit, np.int64) for limit in np.broadcast_arrays(lower, upper))
-        signs = np.broadcast_to(signs, order.shape)[order].astype(np.int64)
-        return cls(offsets, rows[order].astype(np.uint32), signs, lower, upper, np.ones(len(lower)))
+        signs = np.broadcast_to(np.asarray(signs, np.int8), len(sets))
+        if len(sets) > FEW_ENTRIES:
+            from scipy.sparse import coo_array
+
+            places = (sets.astype(np.int32, copy=False), rows.astype(np.int32, copy=False))
+            matrix = coo_array((signs, places), shape=(n_sets, len(lower))).tocsr()
+            offsets, members, signs = matrix.indptr, matrix.indices.astype(np.int32, copy=False), matrix.data
+        else:
+            order, offsets = np.argsort(sets, kind="stable"), np.append(0, np.bincount(sets, minlength=n_sets).cumsum())
+            members, signs = rows[order].astype(np.int32), signs[order]
+        return cls(offsets.astype(np.int64), members.view(np.uint32), signs, lower, upper, np.ones(len(lower)))
 
     @classmethod
     def join(cls, n_sets: int, parts: Sequence["Rows"]) -> "Rows":
@@ -68,17 +75,24 @@ class Rows(NamedTuple):
     def admits(self, chosen: Longs) -> bool:
         if not self.n_rows:
             return True
-        load = self.load(chosen)
-        return bool(((self.lower <= load) & (load <= self.upper)).all())
+        _, entries = row_positions(self.offsets, chosen)
+        met, places = np.unique(self.members[entries], return_inverse=True)
+        load, lower, upper = np.bincount(places, self.signs[entries], len(met)), self.lower[met], self.upper[met]
+        unmet = np.count_nonzero((self.lower > 0) | (self.upper < 0)) - np.count_nonzero((lower > 0) | (upper < 0))
+        return bool(not unmet and ((lower <= load) & (load <= upper)).all())
 
     def after(self, fixed: Longs) -> "Rows":
         """What the rows ask of the other sets once ``fixed`` is chosen."""
+        if not len(fixed):
+            return self
         load = self.load(fixed)
         return self._replace(lower=self.lower - load, upper=self.upper - load)
 
     def blocked(self, k: int) -> Flags:
         """The sets that would overfill a row in any choice of at most ``k`` sets."""
-        full = self.upper - self._reach(k)[0] < 1
+        full = self.upper < 1 - np.minimum(self._against(), k)
+        if not full.any():
+            return np.zeros(len(self.offsets) - 1, np.bool_)
         return self._by_set(full[self.members] & (self.signs > 0)) > 0
 
     def needed(self, chosen: Longs) -> Longs:
@@ -109,11 +123,18 @@ class Rows(NamedTuple):
 
     def _reach(self, k: int) -> tuple[Longs, Longs]:
         """The least and the most load that ``k`` sets can give each row."""
-        against = np.bincount(self.members[self.signs < 0], minlength=self.n_rows)
+        against = self._against()
         return -np.minimum(against, k), np.minimum(np.bincount(self.members, minlength=self.n_rows) - against, k)
 
+    def _against(self) -> Longs | int:
+        """How many sets count against each row."""
+        negative = self.members[self.signs < 0]
+        return np.bincount(negative, minlength=self.n_rows) if len(negative) else 0
+
     def _by_set(self, per_entry: np.ndarray) -> Floats:
-        return np.bincount(self.sets, per_entry, len(self.offsets) - 1).astype(np.float64, copy=False)
+        sums, filled = np.zeros(len(self.offsets) - 1), self.offsets[1:] > self.offsets[:-1]
+        sums[filled] = np.add.reduceat(per_entry, self.offsets[:-1][filled], dtype=np.float64)
+        return sums
 
 
-_NONE = Rows(*(np.zeros(0, kind) for kind in (np.int64, np.uint32, np.int64, np.int64, np.int64, np.float64)))  # type: ignore[arg-type]
+_NONE = Rows(*(np.zeros(0, kind) for kind in (np.int64, np.uint32, np.int8, np.int64, np.int64, np.float64)))  # type: ignore[arg-type]

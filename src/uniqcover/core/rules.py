@@ -25,8 +25,8 @@ class Rule(NamedTuple):
 
 def disjoint_rule(system: SetSystem) -> Rule:
     """A row for every element, whatever it weighs."""
-    sets = np.repeat(np.arange(system.n_sets), np.diff(system.offsets))
-    rows = Rows.of(system.n_sets, sets, system.members, 0, np.ones(system.n_elements))
+    sets = np.repeat(np.arange(system.n_sets, dtype=np.int32), np.diff(system.offsets))
+    rows = Rows.of(system.n_sets, sets, system.members, 0, np.ones(system.n_elements, np.int8))
     name = "no element in two chosen sets (--disjoint)"
     return Rule(name, rows, lambda e: f"element {quoted(system.element_ids[e])} in at most one chosen set (--disjoint)")
 
@@ -67,7 +67,9 @@ def _pair_rule(system: SetSystem, pairs: Longs, name: str, each: str, flag: str)
     def row_name(row: int) -> str:
         return f"{each} between {' and '.join(map(quoted, system.set_ids.take(pairs[row])))} ({flag})"
 
-    rows = Rows.of(system.n_sets, pairs.ravel(), np.arange(pairs.size) // 2, 0, np.ones(len(pairs)))
+    rows = Rows.of(
+        system.n_sets, pairs.ravel(), np.arange(len(pairs), dtype=np.int32).repeat(2), 0, np.ones(len(pairs), np.int8)
+    )
     return Rule(f"{name} ({flag})", rows, row_name)
 
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from uniqcover.base.amounts import aligned, is_whole
-from uniqcover.base.arrays import Amounts, Floats, Ints, Longs, row_positions
+from uniqcover.base.arrays import FEW_ENTRIES, Amounts, Floats, Ints, Longs, row_positions
 from uniqcover.base.labels import Labels
 from uniqcover.base.phrases import suggestion
 from uniqcover.base.selection import named_ids
@@ -16,8 +16,6 @@ from uniqcover.errors import InputError, quoted
 
 MOST_IDS = 2**31 - 2
 """Sets and elements are numbered in 32 bits."""
-_FEW_MEMBERS = 2**18
-"""NumPy sorts so many memberships sooner than SciPy is imported."""
 
 
 class SetSystem:
@@ -159,7 +157,7 @@ def _canonical(offsets: Longs, members: Ints, n_elements: int) -> tuple[Longs, I
     rising[offsets] = True
     if rising.all():
         return offsets, members
-    if len(members) <= _FEW_MEMBERS:
+    if len(members) <= FEW_ENTRIES:
         firsts = np.arange(len(offsets)) * n_elements
         cells = np.sort(np.repeat(firsts[:-1], np.diff(offsets)) + members)
         cells = cells[np.diff(cells, prepend=-1) > 0]

@@ -63,7 +63,7 @@ def pairs_nearer(sites: Floats, spacing: float, planar: bool) -> Longs:
             f"--min-spacing keeps about {count // 2:,} pairs of sites apart, too many for memory; "
             "use a smaller spacing or fewer candidates"
         )
-    return tree.query_pairs(limit, output_type="ndarray").astype(np.int64)
+    return tree.query_pairs(limit, output_type="ndarray").astype(np.int64, copy=False)
 
 
 def _tree(points: Floats) -> Any:

@@ -1,14 +1,17 @@
 """From the user's problem to a model, and from the model's numbers back to the user's."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from uniqcover.base.arrays import Floats, Longs
+from uniqcover.base.arrays import Floats, Ints, Longs
+from uniqcover.base.jit import lean
 from uniqcover.base.rounding import TOLERANCE, as_bound
-from uniqcover.core.objective import UNIQUE
+from uniqcover.core.objective import UNIQUE, Objective
 from uniqcover.core.problem import Problem
-from uniqcover.core.scaling import Scale, scale_weights
+from uniqcover.core.rows import Rows
+from uniqcover.core.scaling import Scale, scale_weights, spare_bits
 from uniqcover.errors import InputError
 from uniqcover.solver.model import Model, objective_table
 
@@ -23,6 +26,8 @@ class Formulation:
     whole: bool
     error: int
     """The most by which rounding the weights up can have lowered a value, as it can under a negative credit."""
+    ceiling: int
+    """The worth of all elements that a choice can reach."""
 
     def in_user_units(self, amount: int) -> int | float:
         """A value in the model as the user's."""
@@ -51,9 +56,10 @@ def formulate(problem: Problem) -> Formulation:
         reached = covered > 0
         reached[members[np.repeat(problem.free, np.diff(system.offsets))]] = True
         live &= reached
-    lowest, weights = min(objective.table), np.where(live, system.exact_weights(), 0)
     # A relaxation charges a falling credit, and a disjoint set its weight, once for each membership.
-    repeats = system.max_frequency if problem.disjoint or objective.depth > 2 or lowest < 0 else 1
+    repeats = system.max_frequency if problem.disjoint or objective.depth > 2 or min(objective.shares) < 0 else 1
+    asked, objective = objective, _fitted(objective, int(live.sum()), max(1, repeats))
+    lowest, weights = min(objective.table), np.where(live, system.exact_weights(), 0)
     weight, scale = scale_weights(weights, (max(objective.table) - lowest) * max(1, repeats))
     k = min(len(free), constraints.most - len(problem.include))
     # Only subproblems of this model are searched, so it needs no frequencies.
@@ -72,14 +78,34 @@ def formulate(problem: Problem) -> Formulation:
         model = model._replace(own=model.sums(weight), **no_elements)  # type: ignore[arg-type]
     if constraints.rules:
         model = model._replace(rows=constraints.rows.after(problem.include)._replace(scale=_row_scales(model)))
+    ceiling = int(weight.sum()) * max(objective.table)
     error = 0 if scale.exact else -lowest * int(live.sum())
-    scale = Scale(scale.unit / objective.denominator, scale.exact and objective.exact)
-    return Formulation(model, free, scale, problem.whole, error)
+    scale = Scale(scale.unit / objective.denominator, scale.exact and objective.exact and objective == asked)
+    return Formulation(model, free, scale, problem.whole, error, ceiling)
+
+
+def _fitted(objective: Objective, n_elements: int, repeats: int) -> Objective:
+    """The objective, in coarser steps if its own would leave the weights no room. They then share what there is."""
+    if spare_bits(n_elements, (max(objective.table) - min(objective.table)) * repeats) >= 0:
+        return objective
+    if (bits := spare_bits(n_elements, math.ceil(1 - min(objective.shares)) * repeats)) < 0:
+        raise InputError("the overlap credit is too far below 0 for so many elements and sets; give one nearer to 0")
+    return objective.rounded_up(2 ** (bits // 2))
 
 
 def _row_scales(model: Model) -> Floats:
     """The likely size of each row's multiplier: its sets' worth, shared among their rows."""
-    rows, worth = model.rows, model.potentials() + 1.0
-    share = (worth / np.maximum(1, np.diff(rows.offsets)))[rows.sets]
-    sizes = np.bincount(rows.members, minlength=rows.n_rows)
-    return np.where(sizes > 0, np.bincount(rows.members, share, rows.n_rows) / np.maximum(1, sizes), 1.0)
+    scales = np.ones(model.rows.n_rows)
+    _average_shares(model.rows, model.potentials(), scales, np.zeros(len(scales), np.int32))
+    return scales
+
+
+@lean
+def _average_shares(rows: Rows, worth: Longs, means: Floats, sizes: Ints) -> None:
+    for s in range(len(worth)):
+        own = rows.members[rows.offsets[s] : rows.offsets[s + 1]]
+        for r in own:
+            means[r] = (means[r] if sizes[r] else 0.0) + (worth[s] + 1.0) / len(own)
+            sizes[r] += 1
+    for r in range(len(means)):
+        means[r] /= max(1, sizes[r])

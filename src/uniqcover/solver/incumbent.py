@@ -1,6 +1,7 @@
 """The best choices so far, which the threads of a run share between rounds."""
 
 import bisect
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -49,19 +50,36 @@ class Incumbent:
         """Keep a feasible choice if it is among the best."""
         if value <= self.threshold:
             return
-        chosen = np.sort(chosen) if self.size > 1 else chosen
-        first, after = (find(self.pool, -value, key=lambda entry: -entry.value) for find in _BISECTIONS)
-        if not any(other.chosen.tobytes() == chosen.tobytes() for other in self.pool[first:after]):
-            self.pool = (*self.pool[:after], Solution(value, chosen), *self.pool[after : self.size])[: self.size]
+        new = Solution(value, np.sort(chosen) if self.size > 1 else chosen)
+        place = bisect.bisect_left(self.pool, _order(new), key=_order)
+        if place == len(self.pool) or _order(self.pool[place]) != _order(new):
+            self.pool = (*self.pool[:place], new, *self.pool[place : self.size - 1])
+
+    def offer_all(self, solutions: Iterable[Solution]) -> None:
+        """The same for many, at the cost of one sort."""
+        if self.size == 1:
+            for solution in solutions:
+                self.offer(*solution)
+            return
+        threshold = self.threshold
+        self._merge([Solution(value, np.sort(chosen)) for value, chosen in solutions if value > threshold])
 
     def suggest(self, priority: Floats, root: Any = None) -> None:
         self.priority, self.root, self.revision = priority, root, self.revision + 1
 
     def learn(self, other: "Incumbent") -> None:
-        for solution in other.pool:
-            self.offer(*solution)
+        if other.pool is not self.pool and other.value > self.threshold:
+            self._merge(other.pool)
         if other.revision > self.revision:
             self.priority, self.root, self.revision = other.priority, other.root, other.revision
 
+    def _merge(self, solutions: Sequence[Solution]) -> None:
+        threshold = self.threshold
+        merged = {_order(entry): entry for entry in solutions if entry.value > threshold}
+        if merged:
+            merged |= {_order(entry): entry for entry in self.pool}
+            self.pool = tuple(merged[key] for key in sorted(merged)[: self.size])
 
-_BISECTIONS = (bisect.bisect_left, bisect.bisect_right)
+
+def _order(solution: Solution) -> tuple[int, bytes]:
+    return -solution.value, solution.chosen.tobytes()

@@ -28,6 +28,8 @@ FIRST_TREE_CREDIT = 0.6
 """With one thread, this makes the first round the tree's, whose multipliers then guide the search."""
 GRACE_SECONDS, PROGRESS_SECONDS = 0.12, 0.1
 """How long past the limit a last slice may be handed in, and the time between reports of progress."""
+FINISH_SHARE = 0.4
+"""The most of a time limit that is kept back for polishing the answer, and again for listing its alternatives."""
 
 # The first answer
 
@@ -243,6 +245,8 @@ MOST_SETUP_SECONDS, LEAST_LIMITS = 60.0, 4
 """A large input has only as many limits searched as can be set up in this time."""
 SWEEP_SEARCH_SHARE, LISTING_SECONDS = 0.8, 1e-7
 """The least share of a time limit that is searched, and the time to list one set of one answer."""
+POLISH_SECONDS = 5e-9
+"""The time that polishing one limit's answer takes for each membership."""
 WALK_PATIENCE, WALK_OVERTIME, GROWTH_OVERTIME = 3, 0.1, 0.5
 """Passing an answer to other limits ends after so many misses in a row, or this many seconds past the limit."""
 

@@ -23,6 +23,8 @@ class Settings:
     progress: Callable[[Progress], object] | None = None
     effort: float = 1.0
     """That count of work, as a multiple of the default."""
+    spent: float = 0.0
+    """The seconds that have already gone into stating the problem. They count toward the time limit."""
 
     @classmethod
     def checked(

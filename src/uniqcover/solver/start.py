@@ -20,7 +20,7 @@ def checked_start(problem: Problem, start: Any) -> Longs | None:
     named = problem.system.find(start, "start")
     if problem.constraints.admits(named):
         return named
-    kept = _fitting(problem, named)
+    kept = fitting(problem, named)
     notice(
         f"the start does not meet these rules: {'; '.join(_broken(problem.constraints, named))}. It is used as far as "
         f"it fits, with {int(np.isin(named, kept).sum()):,} of its {counted(len(named), 'set')}, and the answer may "
@@ -39,17 +39,18 @@ def no_worse(problem: Problem, choices: list[Longs], start: Longs) -> list[Longs
     return [start, *(other for other in choices if len(np.setxor1d(other, start)))][: len(choices)]
 
 
-def _fitting(problem: Problem, named: Longs) -> Longs:
+def fitting(problem: Problem, named: Longs) -> Longs:
     """The included sets, and then in turn each of ``named`` that passes no upper limit."""
     limits, kept = problem.constraints, problem.include.tolist()
     rows, spent = limits.rows, limits.spent(problem.include)
-    room = rows.after(problem.include).upper
+    load = rows.load(problem.include) if kept else np.zeros(rows.n_rows, np.int32)
     for s in named[problem.free[named]].tolist():
         entries, cost = slice(rows.offsets[s], rows.offsets[s + 1]), int(limits.costs[s])
         own, signs = rows.members[entries], rows.signs[entries]
-        if fits(len(kept) + 1, spent + cost, limits.most, limits.capacity) and (room[own] >= signs).all():
+        within = fits(len(kept) + 1, spent + cost, limits.most, limits.capacity)
+        if within and (load[own] + signs <= rows.upper[own]).all():
             kept.append(s)
-            room[own] -= signs
+            load[own] += signs
             spent += cost
     return np.array(kept, np.int64)
 

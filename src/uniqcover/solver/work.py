@@ -3,12 +3,20 @@
 These are for steps taken in Python. A kernel counts its own work, beside the lines that do it.
 """
 
+from uniqcover.core.problem import Problem
 from uniqcover.core.rows import Rows
+from uniqcover.solver import params
 from uniqcover.solver.model import Model
 
 SECONDS = 1e-9
 """One unit, when a round is measured by the clock."""
 KERNEL_CALL = 15_000
+
+
+def setup_seconds(problem: Problem) -> float:
+    """Roughly the time before a search gets anywhere."""
+    entries = problem.system.n_memberships + sum(len(rule.rows.members) for rule in problem.constraints.rules)
+    return params.SETUP_SECONDS + params.SETUP_SECONDS_PER_MEMBERSHIP * entries
 
 
 def _rows_setup(full: Model, part: Model) -> int:
@@ -81,3 +89,16 @@ def cycle_forest(nodes: int, edges: int, longest: int) -> int:
 
 def cycle_packing(entries: int, edges: int, steps: int) -> int:
     return 700_000 + 40 * entries + steps * (20_000 + 2 * entries + 5 * edges)
+
+
+def pool_entry(size: int) -> int:
+    return 10_000 + 5 * size
+
+
+def listing(n_sets: int, n_memberships: int, n_rows: int) -> int:
+    """Checking and scoring one choice of this size for the result."""
+    return 100_000 + 500 * n_sets + 60 * n_memberships + 2 * n_rows
+
+
+def polishing(model: Model) -> int:
+    return 20 * model.size + 10 * model.rows.n_rows

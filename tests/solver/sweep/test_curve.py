@@ -16,7 +16,9 @@ def test_a_true_bound_for_one_limit_leaves_all_others_true():
         best = {k: max(value for size, value in values if size <= k) for k in Curve(problem, top).limits}
         for known in best:
             curve = Curve(problem, top)
-            curve.learn_bound(known, int(best[known]) if problem.whole else float(best[known]) + 1e-9 * abs(best[known]))
+            curve.learn_bound(
+                known, int(best[known]) if problem.whole else float(best[known]) + 1e-9 * abs(best[known])
+            )
             assert all(curve.figures(k)[1] >= value - 1e-12 * abs(value) for k, value in best.items()), seed
             checked += 1
     assert checked > 1000

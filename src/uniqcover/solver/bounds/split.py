@@ -39,7 +39,7 @@ def split_objective(model: Model) -> Split:
     numbers = (np.cumsum(at_all > 0) - 1).astype(np.uint32)[model.members[kept]]
     limits = np.ones(len(covered), np.int64), np.full(len(covered), model.n_sets)
     soft = Rows(
-        np.searchsorted(kept, model.offsets), numbers, np.ones(len(kept), np.int64), *limits, at_all[covered] * 1.0
+        np.searchsorted(kept, model.offsets), numbers, np.ones(len(kept), np.int8), *limits, at_all[covered] * 1.0
     )
     unique = model._replace(
         own=model.own + model.sums(each),
@@ -70,7 +70,7 @@ def _shares(worth: Longs, k: int) -> Longs:
     shares = np.zeros((3, len(worth)), np.int64)
     for base in range(len(worth) - 1):
         first = max(base, 1)  # From here the table never rises.
-        last, ahead = max(base + k, first + 1), worth[first:].tolist() + [int(worth[-1])]
+        last, ahead = max(base + k, first + 1), [*worth[first:].tolist(), int(worth[-1])]
         step = ahead[1] - ahead[0]
         # The table is flat beyond its end while the line goes on falling, so the highest count is tried as well.
         counts = [*range(first, min(last, len(worth))), last]

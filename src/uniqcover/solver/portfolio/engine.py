@@ -12,22 +12,24 @@ from uniqcover.base.arrays import Longs
 from uniqcover.core.constraints import clash
 from uniqcover.core.problem import Problem
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import NoChoiceError
+from uniqcover.errors import NoChoiceError, notice, warn_of_refuted_bound
 from uniqcover.result import Result, make_result, relative_gap
-from uniqcover.solver import params
+from uniqcover.solver import params, work
 from uniqcover.solver.bounds.subgradient import Subgradient
 from uniqcover.solver.formulation import formulate
 from uniqcover.solver.incumbent import Incumbent, Solution
-from uniqcover.solver.model import NOTHING, WORTH, Holders, Model, top
+from uniqcover.solver.model import NOTHING, Holders, Model, top
 from uniqcover.solver.portfolio import rounds
+from uniqcover.solver.portfolio.finish import finished, listing_seconds, pool_size
 from uniqcover.solver.portfolio.monitor import Outcome, SolveMonitor
 from uniqcover.solver.portfolio.parallel import ParallelPortfolio
 from uniqcover.solver.presolve import presolve, restrict
 from uniqcover.solver.search.enumeration import best_choices
 from uniqcover.solver.search.greedy import greedy
+from uniqcover.solver.search.polish import Polisher
 from uniqcover.solver.search.state import new_state
 from uniqcover.solver.settings import Settings
-from uniqcover.solver.start import no_worse
+from uniqcover.solver.start import fitting, no_worse
 from uniqcover.solver.statistics import Statistics
 
 
@@ -41,8 +43,7 @@ def search(problem: Problem, settings: Settings, start: Longs | None = None) -> 
     compile_kernels()
     start = _first_choice(problem, start)
     run = _Solve(problem, settings, start=start)
-    outcome = run.outcome(partial(run.auto, start))
-    return outcome._replace(choices=no_worse(problem, outcome.choices, start))
+    return finished(problem, run.formulation, run.monitor, run.outcome(partial(run.auto, start)), start)
 
 
 def run_greedy(problem: Problem, settings: Settings, start: Longs | None = None) -> Result:
@@ -79,17 +80,24 @@ def result_of(problem: Problem, outcome: Outcome, method: str) -> Result:
             "the run ended before it found any choice that meets the rules, and it has not proved that none exists; "
             f"{cure}, or loosen a rule"
         )
-    return make_result(
+    if len(outcome.choices) < (problem.top or 1) and not (outcome.complete or outcome.interrupted):
+        found = f"{len(outcome.choices):,} of the {problem.top:,} choices"
+        notice(f"the run ended with only {found} that --top asks for; allow more time with --time-limit")
+    make = partial(
+        make_result,
         problem,
         outcome.choices[0],
         outcome.bound,
         method=method,
         seconds=outcome.seconds,
-        interrupted=outcome.interrupted,
         history=outcome.history,
         others=outcome.choices[1:],
         ranked=outcome.complete,
     )
+    try:
+        return make(interrupted=outcome.interrupted)
+    except KeyboardInterrupt:  # The answer is at hand, and only a second Ctrl-C gives it up.
+        return make(interrupted=True)
 
 
 def _clashing(problem: Problem) -> Problem:
@@ -112,14 +120,19 @@ class _Solve:
         self.formulation, self.statistics, self.any_choice = formulate(problem), Statistics(), any_choice
         full, free = self.formulation.model, self.formulation.free
         self.potentials = full.potentials()[free]
-        self.bound = full.constant + sum(self.potentials[top(self.potentials, full.k)].tolist())
-        """No choice outside the incumbent's pool is worth more than this."""
-        if not problem.disjoint:
-            self.bound = min(self.bound, int(full.weight.sum()) * int(full.table[:, WORTH].max()))
-        self.incumbent = Incumbent(full.floor(), np.zeros(0), problem.top or 1)
+        largest = full.constant + sum(self.potentials[top(self.potentials, full.k)].tolist())
+        self.bound = self.plain_bound = min(largest, self.formulation.ceiling)
+        """No choice outside the incumbent's pool is worth more than this. The second rests on next to nothing."""
+        self.refuted = self.distrusted = False
+        """Whether a choice has beaten a bound, and whether that was one of our own, so that no more are taken."""
+        self.listing_seconds = listing_seconds(self.formulation)
+        self.incumbent = Incumbent(full.floor(), np.zeros(0), pool_size(problem, settings, self.listing_seconds))
         self.offer(NOTHING)
         if len(start):  # Here, so that neither the clock nor Ctrl-C can come first.
             self.offer(full.fit(start[problem.free[start]]))
+        if len(full.rows.members) > params.LARGE_MEMBERSHIPS:  # Greedy would be slow to begin.
+            heads = free[np.argsort(-self.potentials, kind="stable")[: params.HEAD_SETS]]
+            self.offer(np.setdiff1d(fitting(problem, heads), problem.include))
 
     def offer(self, chosen: Longs) -> None:
         """Hand in a choice that may not be feasible."""
@@ -129,12 +142,22 @@ class _Solve:
     def report(self, solutions: Iterable[Solution], bound: int | None = None) -> None:
         """Hand in feasible choices, and a bound on those that are not in the pool after that."""
         incumbent, formulation = self.incumbent, self.formulation
-        for solution in solutions:
-            incumbent.offer(*solution)
-        self.bound = self.bound if bound is None else min(bound, self.bound)
-        choices = [np.concatenate([self.problem.include, chosen]) for _, chosen in incumbent.pool]
-        upper_bound = formulation.bound_in_user_units(max(self.bound, incumbent.value))
-        self.monitor.report(Outcome(choices, upper_bound, self.complete), formulation.in_user_units(incumbent.value))
+        incumbent.offer_all(solutions)
+        if not self.distrusted and bound is not None:
+            self.bound = min(bound, self.bound)
+        values, choices = [value for value, _ in incumbent.pool], [chosen for _, chosen in incumbent.pool]
+        upper_bound, rest = map(formulation.bound_in_user_units, (max(self.bound, incumbent.value), self.bound))
+        outcome = Outcome(choices, upper_bound, self.complete, values, rest, self.refuted)
+        self.monitor.report(outcome, formulation.in_user_units(incumbent.value))
+        if self.settings.time_limit is not None:
+            polishing = min(
+                work.polishing(formulation.model) * work.SECONDS, params.FINISH_SHARE * self.settings.time_limit
+            )
+            self.monitor.deadline = self.monitor.limit - polishing - len(choices[1:]) * self.listing_seconds
+
+    def distrust(self) -> None:
+        """A choice has beaten one of our own bounds. Without a time limit the run ends, as it can prove nothing."""
+        self.bound, self.refuted, self.distrusted = self.plain_bound, True, True
 
     @property
     def complete(self) -> bool:
@@ -143,7 +166,9 @@ class _Solve:
     def outcome(self, job: Callable[[], None]) -> Outcome:
         outcome = self.monitor.run(job)
         self.statistics.log(float(self.formulation.scale.unit))
-        return outcome
+        if outcome.refuted:
+            warn_of_refuted_bound()
+        return outcome._replace(choices=[np.concatenate([self.problem.include, chosen]) for chosen in outcome.choices])
 
     def should_stop(self) -> bool:
         formulation, incumbent = self.formulation, self.incumbent
@@ -152,7 +177,7 @@ class _Solve:
             last, bound = formulation.in_user_units(incumbent.threshold), formulation.bound_in_user_units(self.bound)
             if relative_gap(last, bound) <= gap:
                 return True
-        return self.complete or self.monitor.should_stop()
+        return self.complete or self.monitor.should_stop() or (self.distrusted and self.settings.time_limit is None)
 
     def presolved(self) -> tuple[Model, Longs]:
         began = time.perf_counter()
@@ -174,6 +199,8 @@ class _Solve:
         for _ in self.statistics.track("subgradient", steps, lambda: -descent.certificate.bound):
             if self.should_stop():
                 break
+        if self.incumbent.pool and descent.certificate.bound < self.incumbent.value:
+            self.distrust()
         self.report([], descent.certificate.bound)
 
     def greedy(self, model: Model, sets: Longs, start: Longs = NOTHING) -> Holders:
@@ -215,8 +242,16 @@ class _Solve:
             incumbent.offer(model.value(kept := np.flatnonzero(np.isin(sets, chosen))), kept)
         portfolio = ParallelPortfolio(model, holders, incumbent, self.formulation.cutoff, settings, self.statistics)
 
+        known, before = dict[int, Solution](), self.bound
+
         def go_on() -> bool:
-            self.report((Solution(value, sets[chosen]) for value, chosen in incumbent.pool), portfolio.bound)
+            nonlocal known
+            fresh = [entry for entry in incumbent.pool if id(entry) not in known]
+            known, self.bound = {id(entry): entry for entry in incumbent.pool}, before
+            self.refuted |= portfolio.mip_refuted
+            if portfolio.trees_refuted:
+                self.distrust()
+            self.report((Solution(value, sets[chosen]) for value, chosen in fresh), portfolio.bound)
             return not self.should_stop()
 
         rounds.run(portfolio, model, settings, self.monitor, go_on)
@@ -240,7 +275,8 @@ def compile_kernels() -> None:
     """Load or compile every kernel, so that no run's clock counts it."""
     _compile_greedy()
     for problem in _samples():
-        model, _ = _Solve(problem, Settings()).presolved()
+        model, _ = (run := _Solve(problem, Settings())).presolved()
+        Polisher(problem, run.formulation).polish(np.arange(1), bool)
         incumbent = Incumbent(model.floor(), np.zeros(model.n_sets))
         incumbent.offer(model.value(first := np.arange(1)), first)
         ParallelPortfolio(model, model.holders(), incumbent, int, Settings(), Statistics()).warm_up()

@@ -102,13 +102,15 @@ class LocalSearch:
     def _neighbours(self, quota: float) -> Steps:
         """Most runners-up are one exchange from a better choice, so look beside each of the best."""
         model, incumbent = self.model, self.incumbent
-        while fresh := [chosen for _, chosen in incumbent.pool if chosen.tobytes() not in self._expanded]:
-            self._expanded.add(fresh[0].tobytes())
-            for solution in neighbours(model, self._runner.holders, fresh[0], incumbent.size):
-                self._runner.offer(*solution)
-            yield (
-                done := work.pricing(model, len(fresh[0])) + incumbent.size * work.new_state(model) + work.KERNEL_CALL
-            )
+        while unexpanded := next((s for s in incumbent.pool if s.chosen.tobytes() not in self._expanded), None):
+            self._expanded.add(unexpanded.chosen.tobytes())
+            done = work.pricing(model, len(unexpanded.chosen)) + work.KERNEL_CALL
+            for solution in neighbours(model, self._runner.holders, unexpanded.chosen, incumbent.size):
+                if solution:
+                    self._runner.offer(*solution)
+                yield (step := work.new_state(model) + work.pool_entry(len(incumbent.pool)))
+                quota -= step
+            yield done
             if (quota := quota - done) <= 0:
                 return
         yield int(quota) + 1

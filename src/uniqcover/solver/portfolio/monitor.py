@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from uniqcover.base.arrays import Longs
@@ -20,6 +21,12 @@ class Outcome(NamedTuple):
     bound: int | float
     complete: bool
     """Whether it is proven that no better choice is missing from them."""
+    values: Sequence[int] = ()
+    """The choices' values in the model."""
+    rest: int | float = math.inf
+    """No choice outside ``choices`` is worth more."""
+    refuted: bool = False
+    """Whether a bound had to be withdrawn."""
     seconds: float = 0.0
     interrupted: bool = False
     history: Sequence[Progress] = ()
@@ -30,8 +37,9 @@ class SolveMonitor:
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.began = time.perf_counter()
-        self.deadline = self.began + (math.inf if settings.time_limit is None else settings.time_limit)
+        self.began = time.perf_counter() - settings.spent
+        self.limit = self.deadline = self.began + (math.inf if settings.time_limit is None else settings.time_limit)
+        """The search ends at the deadline, which may leave some time before the limit for finishing."""
         self.interrupted = False
         self.history: list[Progress] = []
         self.outcome = Outcome([], math.inf, False)
@@ -50,11 +58,13 @@ class SolveMonitor:
         return self._closed or time.perf_counter() >= self.deadline
 
     def report(self, outcome: Outcome, value: int | float) -> None:
-        """Hand in all that is known, which is no less than before. ``value`` is that of its first choice."""
+        """Hand in all that is known, and the value of its first choice."""
         with self._lock:
             if self._closed:
                 return
             self.outcome, last = outcome, self.history[-1] if self.history else Progress(0.0, -math.inf, math.inf)
+            if outcome.refuted and outcome.bound > last.upper_bound:
+                self.history = [replace(s, upper_bound=max(s.upper_bound, outcome.bound)) for s in self.history]
             if outcome.choices and (value > last.value or outcome.bound < last.upper_bound):
                 self.history.append(Progress(self.seconds, value, outcome.bound))
 
@@ -72,11 +82,11 @@ class SolveMonitor:
 
         try:
             threading.Thread(target=guarded, name="uniqcover").start()
-            end, waiting = self.deadline + params.GRACE_SECONDS, True
+            started, waiting = time.perf_counter(), True
             while waiting:  # At least one report, however soon the job ends.
-                waiting = (
-                    not done.wait(min(params.PROGRESS_SECONDS, end - time.perf_counter())) and time.perf_counter() < end
-                )
+                end = max(self.deadline, started) + params.GRACE_SECONDS
+                finished = done.wait(min(params.PROGRESS_SECONDS, end - time.perf_counter()))
+                waiting = not finished and time.perf_counter() < end
                 self._call_progress()
         except KeyboardInterrupt:
             self.interrupted = True

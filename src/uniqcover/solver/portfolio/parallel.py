@@ -36,14 +36,20 @@ class ParallelPortfolio:
         self.trees = [BranchAndBound(model, dataclasses.replace(incumbent), cutoff, statistics) for _ in rngs]
         self.trees[0].init_root()
         self._allotment, self._mip_bound = _Allotment(), math.inf
+        self.mip_refuted = False
+        """Whether a choice has beaten a bound of HiGHS."""
 
     @property
     def bound(self) -> int:
-        """No choice outside the incumbent's pool is worth more than this."""
-        bound: float = self._tree_bound
-        if self._mip_bound >= self.incumbent.value:  # A choice may yet be found that refutes it.
-            bound = min(bound, self._mip_bound)
-        return max(self.cutoff(self.incumbent.threshold), int(bound))
+        """No choice outside the incumbent's pool is worth more than this. It rises if HiGHS's bound is refuted."""
+        return max(self.cutoff(self.incumbent.threshold), int(min(self._tree_bound, self._mip_bound)))
+
+    @property
+    def trees_refuted(self) -> bool:
+        """Whether a choice has beaten what the trees took for a bound."""
+        claimed = max(max(tree.bound, self.cutoff(tree.incumbent.value)) for tree in self.trees)
+        beaten = min(claimed, *(tree.root_bound for tree in self.trees)) < self.incumbent.value
+        return bool(self.incumbent.pool) and (beaten or any(tree.refuted for tree in self.trees))
 
     @property
     def _tree_bound(self) -> int:
@@ -64,6 +70,8 @@ class ParallelPortfolio:
             raise mip.failure
         self._mip_bound = mip.context.bound  # Before the choices, since it bounds only those that they leave out.
         self.incumbent.learn(mip.context.incumbent)
+        if self._mip_bound < self.incumbent.value:
+            self._mip_bound, self.mip_refuted = math.inf, True
         mip.tree_bound, mip.root_is_solved = self._tree_bound, any(tree.branched for tree in self.trees)
 
     def _run_workers(

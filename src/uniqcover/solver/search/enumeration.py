@@ -27,14 +27,17 @@ def best_choices(model: Model, wanted: int, threshold: int) -> list[Solution]:
     values, choices = np.full(wanted, threshold), np.full((wanted, model.k + 1), -1)
     # Sets that count against a row can mend it, so then a full row is no reason to turn back.
     monotone = bool((model.rows.signs > 0).all())
-    _enumerate(model, new_state(model, NOTHING, model.holders()), monotone, values, choices)
+    _enumerate(model, new_state(model, NOTHING, model.holders()), monotone, values, choices, np.arange(wanted))
     found = zip(values.tolist(), choices, strict=True)
     return [Solution(value, row[1 : 1 + row[0]]) for value, row in found if value > threshold]
 
 
 @lean
-def _enumerate(model: Model, state: SolutionState, monotone: bool, values: Longs, choices: Longs) -> None:
-    """Depth first, in rising order of the sets. Each row of ``choices`` holds its length, and then its sets."""
+def _enumerate(model: Model, state: SolutionState, monotone: bool, values: Longs, choices: Longs, heap: Longs) -> None:
+    """Depth first, in rising order of the sets. Each row of ``choices`` holds its length, and then its sets.
+
+    ``heap`` orders the rows as a binary heap, with the one of least value first.
+    """
     totals, s, worst, arrived = state.totals, 0, 0, True
     while True:
         count = totals[COUNT]
@@ -42,8 +45,15 @@ def _enumerate(model: Model, state: SolutionState, monotone: bool, values: Longs
             values[worst], choices[worst, 0] = totals[VALUE], count
             for i in range(count):
                 choices[worst, i + 1] = state.chosen[i]
-            for i in range(len(values)):
-                worst = i if values[i] < values[worst] else worst
+            at = 0
+            while 2 * at + 1 < len(heap):
+                left, right = 2 * at + 1, min(2 * at + 2, len(heap) - 1)
+                child = right if values[heap[right]] < values[heap[left]] else left
+                if values[heap[child]] >= values[worst]:
+                    break
+                heap[at], at = heap[child], child
+            heap[at] = worst
+            worst = heap[0]
         arrived = False
         while count < model.k and s < len(model.own) and not arrived:
             hopeful = count + 1 < model.k or totals[VALUE] + add_gain(model, state, s) > values[worst]

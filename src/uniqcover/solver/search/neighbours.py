@@ -1,5 +1,6 @@
 """What each single exchange would make of a choice."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -23,11 +24,14 @@ def exchanges(model: Model, holders: Holders, chosen: Longs, budget_price: float
     return prices, leavers
 
 
-def neighbours(model: Model, holders: Holders, chosen: Longs, wanted: int) -> Iterator[Solution]:
-    """Feasible choices that are one exchange or one drop from ``chosen``: about the ``wanted`` best of each kind."""
+def neighbours(model: Model, holders: Holders, chosen: Longs, wanted: int) -> Iterator[Solution | None]:
+    """Feasible choices that are one exchange or one drop from ``chosen``: about the ``wanted`` best of each kind.
+
+    Each costs a recount, so one that proves infeasible yields None, and the caller can stop in time.
+    """
     prices, leavers = exchanges(model, holders, chosen, float(model.potentials().max(initial=0)))
     prices[chosen] = -np.inf
     drop = new_state(model, chosen, holders).drop
-    changed = [np.append(chosen[chosen != leavers[s]], s) for s in top(prices, wanted) if prices[s] > -np.inf]
-    changed += [np.delete(chosen, place) for place in top(drop[chosen], wanted)]
-    return (Solution(model.value(choice), choice) for choice in changed if model.admits(choice))
+    swapped = (np.append(chosen[chosen != leavers[s]], s) for s in top(prices, wanted) if prices[s] > -np.inf)
+    for choice in itertools.chain(swapped, (np.delete(chosen, place) for place in top(drop[chosen], wanted))):
+        yield Solution(model.value(choice), choice) if model.admits(choice) else None

@@ -46,7 +46,7 @@ def new_terms(model: Model) -> Terms:
         return _NO_TERMS._replace(offsets=rows.offsets)
     n_rows = rows.n_rows
     if model.depth > NAMED:
-        free, ones = np.full(len(model.weight), model.n_sets + model.depth), np.ones(len(model.members), np.int64)
+        free, ones = np.full(len(model.weight), model.n_sets + model.depth), np.ones(len(model.members), np.int8)
         elements = Rows(model.offsets, model.members, ones, -free, free, np.ones(len(free)))
         rows = Rows.join(model.n_sets, [rows, elements])
     data = np.zeros((rows.n_rows + 1, 6), np.int64)

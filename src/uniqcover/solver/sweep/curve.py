@@ -10,9 +10,13 @@ import numpy as np
 from uniqcover.base.arrays import Longs
 from uniqcover.base.rounding import as_bound, next_up, slack, sum_error
 from uniqcover.core.problem import Problem
-from uniqcover.evaluation import recount
-from uniqcover.result import SweepPoint, relative_gap
+from uniqcover.core.ties import waste
+from uniqcover.errors import warn_of_refuted_bound
+from uniqcover.evaluation import quick_score, recount
+from uniqcover.result import SweepPoint, relative_gap, tolerance
 from uniqcover.solver import params
+from uniqcover.solver.formulation import formulate
+from uniqcover.solver.search.polish import Polisher
 from uniqcover.solver.sweep.walk import Walk
 
 
@@ -33,11 +37,15 @@ class Curve:
         reach = np.concatenate([[0], np.cumsum(largest)])
         margin = 1 + Fraction(sum_error(problem.system.n_elements + top))
         exact = Fraction(base if isinstance(base, int) else next_up(base))
+        ceiling = problem.ceiling
         self._bounds = {
-            k: self._rounded(exact + Fraction(reach[min(k - self.fixed, len(largest))]) * margin) for k in self.limits
+            k: min(ceiling, self._rounded(exact + Fraction(reach[min(k - self.fixed, len(largest))]) * margin))
+            for k in self.limits
         }
         if not len(largest) or self.fixed == self.limits[0]:
             self._bounds[self.limits[0]] = base
+        self._plain_bounds, self._distrusted = dict(self._bounds), False
+        self._polished: dict[int, Longs] = {}
 
     def has_answer(self, k: int) -> bool:
         return self._best[k][0] > -math.inf
@@ -47,7 +55,13 @@ class Curve:
 
     def figures(self, k: int) -> tuple[int | float, int | float]:
         """The value and the bound for one limit."""
-        return self._best[k][0], max(self._best[k][0], self._bounds[k])
+        value = self._best[k][0]
+        if value - self._bounds[k] > slack(value) and not self._distrusted:
+            score = recount(self.problem.system, self.chosen(k), self.problem.objective)
+            if value - self._bounds[k] > tolerance(score):
+                self._bounds, self._distrusted = dict(self._plain_bounds), True
+                warn_of_refuted_bound()
+        return value, max(value, self._bounds[k])
 
     def settled(self, k: int, gap: float | None) -> bool:
         """Whether a limit needs no more work."""
@@ -60,7 +74,7 @@ class Curve:
         Of f freely chosen sets, the one that covers least alone holds at most 1/f of the value, and dropping it
         loses no more. So the optimum for f free sets is at most f/(f - 1) times that for f - 1.
         """
-        for other in self.limits:
+        for other in () if self._distrusted else self.limits:
             if other <= k:
                 self._bounds[other] = min(self._bounds[other], bound)
             elif self._proportional and k > self.fixed and self._bounds[other] > bound:
@@ -78,9 +92,8 @@ class Curve:
         return True
 
     def adopt(self, value: int | float, chosen: Longs) -> None:
-        """Make a choice that is as good as any the answer for the highest limit."""
-        self._offer(value, chosen)
-        self._best[self.limits[-1]] = (value, chosen)
+        """Make a lean choice that is as good as any the answer for the highest limit."""
+        self._best[self.limits[-1]], self._polished[self.limits[-1]] = (value, chosen), chosen
 
     def grow(self, chosen: Longs, late: Callable[[], bool]) -> None:
         """Try what greedy additions to a choice give the larger limits."""
@@ -99,15 +112,28 @@ class Curve:
             if misses == params.WALK_PATIENCE or late():
                 return
 
-    def points(self) -> tuple[SweepPoint, ...]:
-        """The curve in the user's terms."""
+    def polish(self, late: Callable[[], bool]) -> None:
+        """Give every limit a lean answer that is no worse than the one before. When ``late``, sets are only dropped."""
         if not self.has_answer(self.limits[0]):  # Ctrl-C cut the first walk short.
             walk = Walk(self.problem, self.chosen(self.limits[-1]))
             walk.go_to(self.chosen(self.limits[-1]))
             for _ in walk.down():
                 self._offer(walk.value, walk.chosen)
-        for k in self.limits[1:]:
-            self._best[k] = max(self._best[k - 1], self._best[k], key=lambda entry: entry[0])
+        problem, system = self.problem, self.problem.system
+        polisher = Polisher(problem, formulate(problem))
+        for k in self.limits:
+            rivals = [self._best[k], self._best.get(k - 1, self._best[k])]
+            value, chosen = min(rivals, key=lambda entry: (-entry[0], waste(system, entry[1])))
+            if chosen is not self._polished.get(k):
+                polished = polisher.polish(chosen, late, k=k, best=value == self._bounds[k])
+                if not np.array_equal(polished, chosen):
+                    value, chosen = quick_score(system, polished, problem.objective)[0], polished
+            self._best[k], self._polished[k] = (value, chosen), chosen
+
+    def points(self) -> tuple[SweepPoint, ...]:
+        """The curve in the user's terms, once it has been polished."""
+        for k in self.limits:  # A refuted bound must be withdrawn from every limit, so it is looked for first.
+            self.figures(k)
         for k in reversed(self.limits[:-1]):
             self._bounds[k] = min(self._bounds[k], self._bounds[k + 1])
         for k in self.limits:

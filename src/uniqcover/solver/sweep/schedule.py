@@ -14,7 +14,7 @@ from uniqcover.core.problem import Problem
 from uniqcover.errors import InputError
 from uniqcover.evaluation import recount
 from uniqcover.result import Progress, Result, make_result
-from uniqcover.solver import params
+from uniqcover.solver import params, work
 from uniqcover.solver.settings import Settings
 from uniqcover.solver.sweep.curve import Curve
 
@@ -44,13 +44,18 @@ def run_sweep(
         raise InputError(f"a sweep goes up to k = {MOST_LIMITS:,}, not {top:,}; lower k, or solve without the sweep")
     engine.compile_kernels()
     run = _Sweep(problem, settings, top, visit)
+    others: list[Longs] = []
+    ranked = False
     try:
         run.search(start)
+        run.polish()
+        if problem.top:
+            others, ranked = run.rank()
     except KeyboardInterrupt:
         if not run.curve.has_answer(top):
             raise
         run.interrupted = True
-    others, ranked = run.rank() if problem.top else ([], False)
+        run.polish()
     points = run.curve.points()
     result = make_result(
         problem,
@@ -68,16 +73,18 @@ def run_sweep(
 
 class _Sweep:
     def __init__(self, problem: Problem, settings: Settings, top: int, visit: Callable[[int], object]) -> None:
-        self.began = time.perf_counter()
+        self.began = time.perf_counter() - settings.spent
         self.asked, self.problem = problem, replace(problem, top=None)
-        self.settings, self.top, self.visit = settings, top, visit
+        self.settings, self.top, self.visit = replace(settings, spent=0.0), top, visit
         allowed = math.inf if settings.time_limit is None else settings.time_limit
         allowed *= 1 - params.TOP_LIMIT_SHARE if problem.top else 1
-        self.time_limit = max(params.SWEEP_SEARCH_SHARE * allowed, allowed - params.LISTING_SECONDS * top**2)
+        system = problem.system
+        size = system.n_memberships / max(1, system.n_sets)
+        finishing = top * (top * params.LISTING_SECONDS + (top * size + system.n_memberships) * params.POLISH_SECONDS)
+        self.allowed, self.time_limit = allowed, max(params.SWEEP_SEARCH_SHARE * allowed, allowed - finishing)
         self.curve, self.interrupted = Curve(problem, top), False
         self.history: list[Progress] = []
-        self.setup = params.SETUP_SECONDS + params.SETUP_SECONDS_PER_MEMBERSHIP * problem.system.n_memberships
-        """Roughly the seconds before a search gets anywhere."""
+        self.setup = work.setup_seconds(problem)
 
     @property
     def seconds(self) -> float:
@@ -107,6 +114,11 @@ class _Sweep:
             order = self.open(order)[: max(params.LEAST_LIMITS, int(params.MOST_SETUP_SECONDS / self.setup))]
         for k in order:
             self.solve(k, effort=min(params.MOST_LIMIT_EFFORT, params.SWEEP_EFFORT / len(order)))
+
+    def polish(self) -> None:
+        """Swaps get half of the time that was kept back. The drops and the listing of the points need the rest."""
+        until = (self.time_limit + self.allowed) / 2 + params.WALK_OVERTIME
+        self.curve.polish(lambda: self.interrupted or self.seconds > until)
 
     def bound_the_rest(self) -> None:
         """Where there is no time to search every limit, each still gets a bound of its own."""

@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -27,12 +28,15 @@ class BranchAndBound:
     ) -> None:
         self.model, self.incumbent, self.cutoff, self._statistics = model, incumbent, cutoff, statistics
         self.explored, self.branched = 0, False
+        self.refuted = False
+        """Whether a node has held a choice that beats its bound."""
+        self.root_bound: float = math.inf
+        """What the root's own bounds say of every choice, those of the pool among them."""
         self._heap: list[tuple[int, int, Node]] = []
         self._stack: list[Node] = []
         self._bytes = 0
         self._order = itertools.count()
         self._root: Subgradient | None = None
-        self._root_bounds: list[int] = []
         self.steps = self._work()
         """Yields the work done, or 0 while there is nothing to do."""
 
@@ -41,7 +45,7 @@ class BranchAndBound:
         """The highest bound of an open node, or the incumbent's floor."""
         bounds = [node.bound for node in self._stack] + [-rank for rank, _, _ in self._heap[:1]]
         if self._root:
-            bounds.append(min([self._root.certificate.bound, *self._root_bounds]))
+            bounds.append(int(min(self._root.certificate.bound, self.root_bound)))
         return max(bounds, default=self.incumbent.floor)
 
     @property
@@ -59,6 +63,7 @@ class BranchAndBound:
         if not self.model.possible():
             return
         self._root = Subgradient(self.model)
+        self.root_bound = self._root.certificate.bound
         if brief:
             self._open(self._root, self._root.certificate.bound, depth=1)
 
@@ -87,6 +92,8 @@ class BranchAndBound:
                 steps = explore(self.model, node, self.incumbent, self.cutoff)
                 children = yield from self._statistics.track(name, steps, self._gap_closed)
                 self.explored, self.branched = self.explored + 1, self.branched or len(children) != 1
+            if self.incumbent.pool and node.bound < self.incumbent.value:
+                self.refuted |= node.holds(self.incumbent.chosen)
             self._stack.pop()
             for child in children:
                 (self._stack.append if self._bytes > params.TREE_MEMORY else self.push)(child)
@@ -103,8 +110,7 @@ class BranchAndBound:
             if bound > self.cutoff(incumbent.threshold) and applies(model):
                 lower = min(bound, (yield from self._statistics.track(name, compute(model), int)))
                 self._statistics.add(name, gain=bound - lower)
-                bound = lower
-                self._root_bounds.append(bound)
+                bound = self.root_bound = lower
         self._open(root, bound, depth=0)
 
     def _descend(self, root: Subgradient, count: int) -> Steps:
@@ -122,7 +128,7 @@ class BranchAndBound:
         warm_start = WarmStart.of(renumbered(Subproblem.all_of(self.model), root.split), point, np.flatnonzero(point.x))
         left_out, _ = root.certificate.reduced_cost_fixing(self.cutoff(self.incumbent.threshold))
         self.push(Node(bound, np.flatnonzero(~left_out).astype(np.int32), NOTHING, warm_start, depth))
-        self._root = None
+        self._root, self.root_bound = None, bound
 
 
 def rebalance(trees: Sequence[BranchAndBound], takers: Sequence[BranchAndBound]) -> None:

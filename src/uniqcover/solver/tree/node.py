@@ -11,7 +11,7 @@ from uniqcover.solver.bounds.certificate import Certificate, proves_infeasible
 from uniqcover.solver.bounds.relaxation import Point, Restart, RootRelaxation, certify_point
 from uniqcover.solver.bounds.split import Split, renumbered, split_objective
 from uniqcover.solver.bounds.warm_start import WarmStart
-from uniqcover.solver.incumbent import Incumbent
+from uniqcover.solver.incumbent import Incumbent, Solution
 from uniqcover.solver.model import NOTHING, Model, top
 from uniqcover.solver.presolve import Subproblem, restrict
 from uniqcover.solver.search.enumeration import best_choices, enumeration_work
@@ -36,6 +36,11 @@ class Node:
         """Roughly, given that siblings share their arrays."""
         return 400 + (self.free.nbytes + self.warm_start.nbytes) // 2
 
+    def holds(self, chosen: Longs) -> bool:
+        """Whether a choice is one of this node's."""
+        own, fixed = set(chosen.tolist()), set(self.fixed.tolist())
+        return fixed <= own and bool(np.isin(list(own - fixed), self.free).all())
+
 
 def explore(
     full: Model, node: Node, incumbent: Incumbent, cutoff: Callable[[int], int]
@@ -50,8 +55,8 @@ def explore(
         return []
     most = params.POOL_ENUMERATION_WORK if incumbent.size > 1 or not incumbent.pool else params.ENUMERATION_WORK
     if (cost := enumeration_work(model, most)) <= most or model.k <= 1:
-        for value, chosen in best_choices(model, incumbent.size, incumbent.threshold):
-            incumbent.offer(value, subproblem.postsolve(chosen))
+        found = best_choices(model, incumbent.size, incumbent.threshold)
+        incumbent.offer_all(Solution(value, subproblem.postsolve(chosen)) for value, chosen in found)
         if model.k > 1:
             yield int(cost)
         return []

@@ -89,14 +89,23 @@ class PoolSearch:
         except KeyboardInterrupt:
             interrupted, settings = True, replace(settings, time_limit=0)
         start = pool.feasible(pool.held, best.positions)
-        if self._is_plain and len(best.positions) and (hurried or best.settled or best.value >= self.certain):
-            problem = pool_problem(chosen := pool.only(pool.held.take(start)))
-            result = make_result(problem, np.arange(len(start)), self.certain, method="auto", seconds=0.0)
-            found = Found(chosen, problem, result, self.certain)
-        else:
+        done = self._is_plain and len(best.positions) and (hurried or best.settled or best.value >= self.certain)
+        if (found := self._as_it_is(pool, start) if done else None) is None:
             limit = settings.time_limit and max(0.0, settings.time_limit - (time.perf_counter() - began))
             found = self._solved(replace(settings, time_limit=limit), start)
         return found._replace(result=replace(found.result, interrupted=True)) if interrupted else found
+
+    def _as_it_is(self, pool: MixedPool, rows: Longs) -> Found | None:
+        """An answer without the solver, unless that may be needed to make it lean."""
+        problem = pool_problem(chosen := pool.only(pool.held.take(rows)))
+        system, rows = problem.system, np.arange(len(rows))
+        gains = system.float_weights() * problem.objective.drop_gain(system.cover_counts(rows))
+        drops = np.bincount(np.repeat(rows, np.diff(system.offsets)), gains[system.members], len(rows))
+        if system.costs is not None or (drops[problem.constraints.removable(rows)] >= 0).any():
+            return None
+        # The caller checks the value against the stream's bound, and knows what to fall back on.
+        bound = max(self.certain, recount(system, rows, problem.objective).value)
+        return Found(chosen, problem, make_result(problem, rows, bound, method="auto", seconds=0.0), self.certain)
 
     @property
     def _is_plain(self) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from uniqcover.base.amounts import FLOAT_LIMIT
 from uniqcover.base.rounding import slack
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import notice
+from uniqcover.errors import notice, warn_of_refuted_bound
 from uniqcover.evaluation import Evaluation, recount
 from uniqcover.result import Progress, Result
 from uniqcover.solver.settings import Settings
@@ -67,8 +67,6 @@ class StreamSolution:
 
     def result(self, method: str, began: float) -> Result:
         value, seconds = self.evaluation.value, time.perf_counter() - began
-        if not self.estimated and value - self.certain > slack(value):
-            raise AssertionError(f"the bound {self.certain} is below the value {value}; please report this")
         bound = max(value, self.bound if self.bound >= value else self.certain)
         probable = self.estimated or (self.sampled and not self.optimal and (bound < self.certain or self.guarantee))
         return Result(
@@ -121,8 +119,12 @@ def solve_summary(
         bound = certain = min(certain, bound)
     chosen = pool.held.take(rows)
     evaluation = _restated(recount(problem.system, rows, problem.objective), summary.labels(chosen), factor)
-    guarantee = None if summary.partial else guarantee_of(pool, problem, found, certain)
     history = tuple(map(in_stream, found.history))
+    if factor == 1 and evaluation.value - certain > slack(evaluation.value):
+        warn_of_refuted_bound()
+        bound = certain = plain_bound(summary)
+        history = tuple(replace(step, upper_bound=bound) for step in history)
+    guarantee = None if summary.partial else guarantee_of(pool, problem, found, certain)
     sampled, rounded = factor > 1, pool.weights.rounded
     return StreamSolution(
         chosen, evaluation, bound, certain, guarantee, sampled, sampled, found.interrupted, history, rounded
