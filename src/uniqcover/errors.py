@@ -1,10 +1,59 @@
-"""How the library refuses input, and how it remarks on input that it accepts."""
+"""How the library refuses input, and how it remarks on input that it accepts.
 
+A message names an option with `option`, which holds both of its spellings. Python shows the keyword, and the command
+asks for the flag.
+
+>>> error = InputError(f"give {option('format', 'pairs')} or {option('header', False)}, and raise {option('k')}")
+>>> print(error, for_shell(error.marked), sep="\\n")
+give format="pairs" or header=False, and raise k
+give --format pairs or --no-header, and raise -k
+"""
+
+import json
+import re
 import warnings
 from typing import NamedTuple
 
+# Unicode keeps these three for a program's own use. `quoted` escapes them, so no user's text can pose as an option.
+_OPEN, _OR, _CLOSE = "\ufdd0", "\ufdd1", "\ufdd2"
+_SPELLINGS = re.compile(f"{_OPEN}([^{_OPEN}]*?){_OR}([^{_OPEN}]*?){_CLOSE}")
+_SHELL_WORD = re.compile(r"[\w@%+=:,./-]+")
 
-class InputError(ValueError):
+
+def either(python: str, shell: str) -> str:
+    """A part of a message that reads one way in Python and another in the command."""
+    return f"{_OPEN}{for_python(python)}{_OR}{for_shell(shell)}{_CLOSE}"
+
+
+def option(keyword: str, value: str | float | bool | None = None) -> str:
+    """An option in a message, with the value that is suggested for it, if any."""
+    flag = f"{'-' if len(keyword) == 1 else '--'}{keyword.replace('_', '-')}"
+    if value is None:
+        return either(keyword, flag)
+    if isinstance(value, bool):
+        return either(f"{keyword}={value}", flag if value else flag.replace("--", "--no-"))
+    literal = json.dumps(value, ensure_ascii=False)
+    return either(f"{keyword}={literal}", f"{flag} {value if _SHELL_WORD.fullmatch(str(value)) else literal}")
+
+
+def for_python(marked: str) -> str:
+    """A message with its options as keywords."""
+    return _SPELLINGS.sub(r"\1", marked)
+
+
+def for_shell(marked: str) -> str:
+    """A message with its options as flags."""
+    return _SPELLINGS.sub(r"\2", marked)
+
+
+class _Message(Exception):
+    def __init__(self, message: object = "", *more: object) -> None:
+        super().__init__(for_python(message) if isinstance(message, str) else message, *more)
+        self.marked = str(message)
+        """The message with both spellings. Use it to put one message inside another."""
+
+
+class InputError(_Message, ValueError):
     """The data or the options cannot be used. The message names the cause and, where there is one, the cure."""
 
 
@@ -13,40 +62,29 @@ class NoChoiceError(InputError):
 
 
 class Option(NamedTuple):
-    """An option in a message, with the value that is suggested for it, if any."""
-
     flag: str
     value: str | bool | None = None
 
     def __str__(self) -> str:
-        return f"{self.flag} {self.value}" if isinstance(self.value, str) else self.flag
-
-    @property
-    def keyword(self) -> str:
-        """As Python spells it, such as ``format="pairs"``."""
-        value = f'"{self.value}"' if isinstance(self.value, str) else self.value or ""
-        return f"{self.flag.removeprefix('--').replace('-', '_')}={value}"
+        return option(self.flag.lstrip("-").replace("-", "_"), self.value)
 
 
 class OptionError(InputError):
-    """An error whose message is text and options. It spells them as flags, and on request as keywords."""
-
     def __init__(self, *parts: str | Option) -> None:
         super().__init__("".join(map(str, parts)))
         self.parts = parts
 
     def with_keywords(self) -> str:
-        """The message for someone who called from Python."""
-        return "".join(part.keyword if isinstance(part, Option) else part for part in self.parts)
+        return str(self)
 
 
-class InputWarning(UserWarning):
+class InputWarning(_Message, UserWarning):
     """The input was accepted, but something about it may not be what was meant."""
 
 
 def notice(message: str) -> None:
     """Tell the user something without stopping. The command prints it; Python shows a warning."""
-    warnings.warn(message, InputWarning, stacklevel=3)
+    warnings.warn(InputWarning(message), stacklevel=3)
 
 
 class RefutedBoundWarning(RuntimeWarning):

@@ -22,10 +22,10 @@ def explained() -> Iterator[None]:
         with _notices():
             yield
     except NoChoiceError as error:
-        remark(f"No answer: {error}")
+        remark(f"No answer: {error.marked}")
         sys.exit(1)
     except InputError as error:
-        _fail(str(error))
+        _fail(error.marked)
     except BrokenPipeError:
         sys.exit(CLOSED_PIPE)
     except OSError as error:
@@ -67,7 +67,7 @@ def _notices() -> Iterator[None]:
 
     def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
         if issubclass(category, InputWarning | RefutedBoundWarning):
-            remark(f"Note: {message}")
+            remark(f"Note: {getattr(message, 'marked', message)}")
         else:
             show_other(message, category, *where, **more)
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
+from uniqcover.errors import for_shell
 from uniqcover.wording import printable
 
 CLOSED_PIPE = 141
@@ -45,9 +46,9 @@ def as_json(fields: Mapping[str, Any]) -> str:
 
 
 def remark(message: str) -> None:
-    """Print a notice or an error on standard error."""
+    """Print a notice or an error on standard error, with its options as flags."""
     with suppress(OSError):
-        _write(sys.stderr, [printable(line) for line in message.split("\n")])
+        _write(sys.stderr, [printable(line) for line in for_shell(message).split("\n")])
 
 
 def _write(stream: TextIO | None, lines: Sequence[str]) -> None:
