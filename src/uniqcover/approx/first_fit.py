@@ -9,7 +9,7 @@ import numpy as np
 
 from uniqcover.approx.collection import Collection
 from uniqcover.base.arrays import Indexes, Ints, Longs
-from uniqcover.base.jit import inner, lean
+from uniqcover.base.jit import inlined_helper, no_alloc
 
 STEPS_PER_CALL = 20_000_000
 """Steps between returns to Python, where Ctrl-C is seen. Fewer answer it sooner, and spend more time on calls."""
@@ -87,7 +87,7 @@ def _fill(collection: Collection, tables: _Tables, effort: int, groups: Longs) -
     return done == len(collection)
 
 
-@lean
+@no_alloc
 def _most_met(offsets: Longs, members: Indexes, frequencies: Longs) -> int:
     """A bound on the number of other sets that any one set meets."""
     most = 0
@@ -99,7 +99,7 @@ def _most_met(offsets: Longs, members: Indexes, frequencies: Longs) -> int:
     return most
 
 
-@lean
+@no_alloc
 def _place(
     offsets: Longs, members: Indexes, tables: _Tables, effort: int, groups: Longs, s: int, credit: int, newest: int
 ) -> tuple[int, int, int]:
@@ -135,7 +135,7 @@ def _place(
     return s, credit, newest
 
 
-@inner
+@inlined_helper
 def _split(tables: _Tables, elements: Indexes) -> tuple[Indexes, Indexes]:
     """The columns of the frequent elements, and the rare elements."""
     n_frequent = n_rare = 0
@@ -147,7 +147,7 @@ def _split(tables: _Tables, elements: Indexes) -> tuple[Indexes, Indexes]:
     return tables.frequent[:n_frequent], tables.rare[:n_rare]
 
 
-@inner
+@inlined_helper
 def _met(tables: _Tables, frequent: Indexes, rare: Indexes, word: int) -> int:
     """The groups of one word that cover any of a set's elements."""
     met, row = 0, tables.matrix[word]
@@ -160,7 +160,7 @@ def _met(tables: _Tables, frequent: Indexes, rare: Indexes, word: int) -> int:
     return met
 
 
-@inner
+@inlined_helper
 def _mark(tables: _Tables, e: int, word: int, bit: int) -> None:
     """Record that a group covers the element."""
     column, filled = tables.columns[e], tables.filled
@@ -178,7 +178,7 @@ def _mark(tables: _Tables, e: int, word: int, bit: int) -> None:
                 filled[e] += 1
 
 
-@inner
+@inlined_helper
 def _slot(tables: _Tables, e: int, word: int) -> int:
     """Where a rare element's table holds ``word``, or the empty slot where it would go."""
     start, stop = tables.starts[e], tables.starts[e + 1]

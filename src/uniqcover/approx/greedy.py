@@ -11,7 +11,7 @@ from uniqcover.approx.collection import Choice, Collection
 from uniqcover.approx.ratios import phi
 from uniqcover.approx.running import problem_of, run
 from uniqcover.base.arrays import Indexes, Ints, Longs
-from uniqcover.base.jit import inner
+from uniqcover.base.jit import inlined_helper
 from uniqcover.base.jit import kernel as compiled
 from uniqcover.result import Result
 
@@ -183,7 +183,7 @@ def _shared_parts(
     return starts, shared, holders
 
 
-@inner
+@inlined_helper
 def _raise(tree: Longs, node: int, value: int) -> None:
     """Give a leaf a higher value, and replay the matches that it had won."""
     while node and tree[node] != value:

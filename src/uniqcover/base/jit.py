@@ -25,18 +25,18 @@ def inline(function: _F) -> _F:
     return _compile(function, forceinline=True)
 
 
-def lean(function: _F) -> _F:
+def no_alloc(function: _F) -> _F:
     """A kernel that allocates nothing. It keeps no reference counts and is inlined, so tuples of arrays pass free."""
     return _compile(function, _nrt=False, forceinline=True)
 
 
-def inner(function: _F) -> _F:
-    """Like `lean`, for a function that only kernels call. It compiles sooner for having no way in from Python."""
+def inlined_helper(function: _F) -> _F:
+    """Like `no_alloc`, for a function that only kernels call. It compiles sooner for having no way in from Python."""
     return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
-def rare(function: _F) -> _F:
-    """Like `inner`, but called and not copied, so that a path that is seldom taken does not swell its callers."""
+def called_helper(function: _F) -> _F:
+    """Like `inlined_helper`, but not copied, so that a path that is seldom taken does not swell its callers."""
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
 
 

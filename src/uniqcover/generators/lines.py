@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uniqcover.base.arrays import Longs
-from uniqcover.base.jit import inline, lean
+from uniqcover.base.jit import inline, no_alloc
 
 _SPACE, _NEWLINE, _ZERO, _LETTER_A = b" \n0a"
 
@@ -32,7 +32,7 @@ def _digits(number: np.uint64, base: np.uint64, zero: int, text: NDArray[np.uint
             return at
 
 
-@lean
+@no_alloc
 def _format_rows(offsets: Longs, members: Longs, words: bool, text: NDArray[np.uint8]) -> int:
     """Fill ``text`` from its end, the way that digits come, and return where it starts."""
     at = len(text)

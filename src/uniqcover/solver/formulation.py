@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uniqcover.base.arrays import Floats, Ints, Longs
-from uniqcover.base.jit import lean
+from uniqcover.base.jit import no_alloc
 from uniqcover.base.rounding import TOLERANCE, as_bound
 from uniqcover.core.objective import UNIQUE, Objective
 from uniqcover.core.problem import Problem
@@ -100,7 +100,7 @@ def _row_scales(model: Model) -> Floats:
     return scales
 
 
-@lean
+@no_alloc
 def _average_shares(rows: Rows, worth: Longs, means: Floats, sizes: Ints) -> None:
     for s in range(len(worth)):
         own = rows.members[rows.offsets[s] : rows.offsets[s + 1]]

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from uniqcover.base.arrays import Floats, Indexes, Ints, Longs, row_positions
-from uniqcover.base.jit import inner, lean
+from uniqcover.base.jit import inlined_helper, no_alloc
 from uniqcover.core import constraints
 from uniqcover.core.objective import Objective
 from uniqcover.core.rows import Rows
@@ -22,7 +22,7 @@ _Numbers = TypeVar("_Numbers", Longs, Floats)
 WORTH, GAIN = range(2)
 """The columns of ``Model.table``: what a unit of weight earns at a count, and what one more set adds to that."""
 
-within_limits = inner(constraints.fits)
+within_limits = inlined_helper(constraints.fits)
 
 
 class Model(NamedTuple):
@@ -138,7 +138,7 @@ def top(score: Floats | Longs, count: int) -> Longs:
     return np.arange(len(score)) if count >= len(score) else np.argpartition(-score, count)[:count]
 
 
-@lean
+@no_alloc
 def _row_sums(offsets: Longs, members: Indexes, per_element: _Numbers, out: _Numbers) -> None:
     for s in range(len(out)):
         total = out[s]
@@ -147,7 +147,7 @@ def _row_sums(offsets: Longs, members: Indexes, per_element: _Numbers, out: _Num
         out[s] = total
 
 
-@lean
+@no_alloc
 def _transpose(offsets: Longs, members: Indexes, cursor: Longs, sets: Indexes) -> None:
     for s in range(len(offsets) - 1):
         for e in members[offsets[s] : offsets[s + 1]]:

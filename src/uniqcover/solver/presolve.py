@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Indexes, Ints, Longs
-from uniqcover.base.jit import inner, lean
+from uniqcover.base.jit import inlined_helper, no_alloc
 from uniqcover.core.rows import Rows
 from uniqcover.solver import params
 from uniqcover.solver.model import GAIN, NOTHING, Model, most_sets
@@ -114,7 +114,7 @@ def _needed(model: Model) -> Flags:
 _FOLDED, _GONE = -1, -2
 
 
-@lean
+@no_alloc
 def _fix(model: Model, fixed: Longs, counts: Ints) -> int:
     """Add ``fixed`` to ``counts``, and return the change in value."""
     change = 0
@@ -127,7 +127,7 @@ def _fix(model: Model, fixed: Longs, counts: Ints) -> int:
     return change
 
 
-@lean
+@no_alloc
 def _merge_twins(
     model: Model, sets: Longs, counts: Ints, frequency: Ints, split: Ints, place: Ints, weight: Longs, elements: Longs
 ) -> int:
@@ -161,7 +161,7 @@ def _merge_twins(
     return kept
 
 
-@lean
+@no_alloc
 def _copy_rows(
     model: Model, sets: Longs, counts: Ints, place: Ints, offsets: Longs, members: Indexes, entries: Ints, own: Longs
 ) -> None:
@@ -176,7 +176,7 @@ def _copy_rows(
         offsets[row + 1] = at
 
 
-@lean
+@no_alloc
 def _survey(model: Model, can_gain: Flags, keys: Longs) -> None:
     for s in range(len(keys)):
         potential, key = model.own[s], 0
@@ -186,7 +186,7 @@ def _survey(model: Model, can_gain: Flags, keys: Longs) -> None:
         can_gain[s], keys[s] = potential > 0, key
 
 
-@lean
+@no_alloc
 def _drop_equals(model: Model, order: Longs, needed: Flags) -> None:
     """In ``order``, equal sets stand together, cheapest first."""
     best = -1
@@ -200,7 +200,7 @@ def _drop_equals(model: Model, order: Longs, needed: Flags) -> None:
             best = s
 
 
-@inner
+@inlined_helper
 def _same_members(model: Model, s: int, t: int) -> bool:
     size = model.offsets[s + 1] - model.offsets[s]
     same = size == model.offsets[t + 1] - model.offsets[t]

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Floats, Longs
-from uniqcover.base.jit import lean
+from uniqcover.base.jit import no_alloc
 from uniqcover.base.rounding import sum_error
 from uniqcover.core.rows import Rows
 from uniqcover.solver import params
@@ -140,7 +140,7 @@ def _best_budget_price(model: Model, score: Floats) -> float:
     return high
 
 
-@lean
+@no_alloc
 def _price_rows(rows: Rows, hard: int, multipliers: Floats, safety: float, score: Floats) -> tuple[float, float]:
     """Lower the scores. Returns what the rows add to the bound, and the sum of the magnitudes of its terms."""
     total = magnitude = 0.0
@@ -158,7 +158,7 @@ def _price_rows(rows: Rows, hard: int, multipliers: Floats, safety: float, score
     return total, magnitude
 
 
-@lean
+@no_alloc
 def _majorise(
     model: Model, multipliers: Floats, penalised: Longs, penalty: Floats, safety: float, shared: Floats, spare: Floats
 ) -> float:
@@ -186,7 +186,7 @@ def _majorise(
     return total
 
 
-@lean
+@no_alloc
 def _finish_scores(
     model: Model, multipliers: Floats, penalised: Longs, penalty: Floats, safety: float, spare: Floats, score: Floats
 ) -> None:

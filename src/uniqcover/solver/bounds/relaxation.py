@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uniqcover.base.arrays import Floats, Longs
-from uniqcover.base.jit import inner, lean, rare
+from uniqcover.base.jit import called_helper, inlined_helper, no_alloc
 from uniqcover.core.rows import Rows
 from uniqcover.solver import params, work
 from uniqcover.solver.bounds.certificate import Certificate, certify
@@ -137,7 +137,7 @@ class Restart:
         return steps * self.cost
 
 
-@lean
+@no_alloc
 def _number(model: Model, active: Longs, members: np.ndarray, place: Longs, touched: Longs) -> int:
     rows = at = 0
     for s in active:
@@ -150,7 +150,7 @@ def _number(model: Model, active: Longs, members: np.ndarray, place: Longs, touc
     return rows
 
 
-@lean
+@no_alloc
 def _load(model: Model, point: Point, active: Longs, touched: Longs, packed: _Packed) -> None:
     sets, links, hot, cold = packed.sets, packed.links, packed.hot, packed.cold
     for row in range(len(hot)):
@@ -181,7 +181,7 @@ def _load(model: Model, point: Point, active: Longs, touched: Longs, packed: _Pa
         cold[row, _ACTIVE] = 1 / (cold[row, _ACTIVE] + 2)
 
 
-@lean
+@no_alloc
 def _store(model: Model, point: Point, active: Longs, touched: Longs, packed: _Packed) -> None:
     for e in range(len(model.weight)):  # What no active set holds is best left at its full price.
         point.elements[e, Y], point.elements[e, COVER] = model.base[e], 1 - model.base[e]
@@ -197,7 +197,7 @@ def _store(model: Model, point: Point, active: Longs, touched: Longs, packed: _P
             point.penalty[model.offsets[s] + p - packed.offsets[i]] = packed.links[_PI, p]
 
 
-@lean
+@no_alloc
 def _iterate(
     packed: _Packed, prices: Floats, least: int, k: int, budget: float, first: int, stop: int, length: int
 ) -> None:
@@ -256,7 +256,7 @@ def _iterate(
             cold[row, CLASH] = a * clash + b * cold[row, CLASH] + c * cold[row, _ANCHOR + CLASH]
 
 
-@rare
+@called_helper
 def _pay_rows(rows: Rows, duals: Floats, sets: Floats) -> None:
     for r in range(len(duals)):
         duals[r, _LOAD] = rows.scale[r] * duals[r, _V]
@@ -267,7 +267,7 @@ def _pay_rows(rows: Rows, duals: Floats, sets: Floats) -> None:
         sets[_NEXT, i] -= sets[_STEP, i] * paid
 
 
-@rare
+@called_helper
 def _step_rows(rows: Rows, duals: Floats, sets: Floats, prices: Floats, a: float, b: float, c: float) -> None:
     for r in range(len(duals)):
         duals[r, _LOAD] = 0.0
@@ -282,12 +282,12 @@ def _step_rows(rows: Rows, duals: Floats, sets: Floats, prices: Floats, a: float
         duals[r, _V] = a * max(duals[r, _LEAST], next_v) + b * v + c * duals[r, _V0]
 
 
-@inner
+@inlined_helper
 def _shifted(sets: Floats, prices: Floats, i: int) -> float:
     return sets[_NEXT, i] - sets[_STEP, i] * (prices[0] + prices[1] * sets[_COST, i])
 
 
-@inner
+@inlined_helper
 def _project(sets: Floats, prices: Floats, least: int, k: int, budget: float) -> None:
     """Find the prices at which the next x meets the count and the budget, by Newton steps kept inside a bracket."""
     for turn in range(params.PROJECTION_TURNS if budget > 0 else 1):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from uniqcover.base.arrays import Floats, Longs
-from uniqcover.base.jit import inner, lean
+from uniqcover.base.jit import inlined_helper, no_alloc
 from uniqcover.solver import params, work
 from uniqcover.solver.bounds.certificate import certify, leaders
 from uniqcover.solver.bounds.split import split_objective
@@ -72,7 +72,7 @@ class Subgradient:
         return moved
 
 
-@lean
+@no_alloc
 def _step(
     model: Model, chosen: Longs, multipliers: Floats, direction: Floats, count: Floats, fall: float, norm: float
 ) -> float:
@@ -93,7 +93,7 @@ def _step(
     return fall / norm
 
 
-@inner
+@inlined_helper
 def _range(model: Model, e: int) -> tuple[float, float]:
     """The multipliers worth trying for element e."""
     most = min(model.k, model.frequency[e])

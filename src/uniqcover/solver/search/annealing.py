@@ -7,7 +7,7 @@ way to several cheap ones and back. Rows are soft too; see `terms`. Only feasibl
 import numpy as np
 
 from uniqcover.base.arrays import Longs
-from uniqcover.base.jit import inner, lean
+from uniqcover.base.jit import inlined_helper, no_alloc
 from uniqcover.solver import params
 from uniqcover.solver.model import Model
 from uniqcover.solver.search.rng import RngState, accepts, below, threshold
@@ -26,7 +26,7 @@ from uniqcover.solver.search.state import (
 from uniqcover.solver.search.terms import has_terms, term_gain, term_work
 
 
-@lean
+@no_alloc
 def swap_moves(
     model: Model,
     state: SolutionState,
@@ -71,7 +71,7 @@ def swap_moves(
     return over / work
 
 
-@lean
+@no_alloc
 def flip_moves(
     model: Model, state: SolutionState, gain: Longs, rng_state: RngState, temperature: float, penalty: float, quota: int
 ) -> float:
@@ -100,7 +100,7 @@ def flip_moves(
     return over / work
 
 
-@inner
+@inlined_helper
 def best_exchange(
     model: Model, state: SolutionState, bonus: Longs, s: int, weakest: int, penalty: float
 ) -> tuple[float, int]:
@@ -132,7 +132,7 @@ def best_exchange(
     return gain + best, leaver
 
 
-@inner
+@inlined_helper
 def _at_most(model: Model, state: SolutionState, bonus: Longs, s: int, weakest: int) -> int:
     """A quick upper bound on `best_exchange` without a budget, which is enough to turn down most offers."""
     members, prices = model.members[model.offsets[s] : model.offsets[s + 1]], state.prices
@@ -147,7 +147,7 @@ def _at_most(model: Model, state: SolutionState, bonus: Longs, s: int, weakest: 
     return gain + (max(best, 0) if state.totals[COUNT] < model.k else best)
 
 
-@lean
+@no_alloc
 def price_all(
     model: Model, state: SolutionState, bonus: Longs, penalty: float, out: np.ndarray, leavers: Longs
 ) -> None:
@@ -159,7 +159,7 @@ def price_all(
             out[s], leavers[s] = best_exchange(model, state, bonus, s, weakest, penalty)
 
 
-@inner
+@inlined_helper
 def _weakest(model: Model, state: SolutionState, penalty: float) -> int:
     weakest, best = -1, -np.inf
     for t in state.chosen[: state.totals[COUNT]]:
@@ -168,7 +168,7 @@ def _weakest(model: Model, state: SolutionState, penalty: float) -> int:
     return weakest
 
 
-@inner
+@inlined_helper
 def _candidate(model: Model, state: SolutionState, rng_state: RngState) -> int:
     """Half of the time any set, else one that meets a chosen set."""
     if state.totals[COUNT] > 0 and below(rng_state, 2):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from uniqcover.base.arrays import Longs
-from uniqcover.base.jit import lean
+from uniqcover.base.jit import no_alloc
 from uniqcover.solver.incumbent import Solution
 from uniqcover.solver.model import NOTHING, Model
 from uniqcover.solver.search.state import COUNT, VALUE, SolutionState, add_gain, feasible, fits, flip, new_state
@@ -32,7 +32,7 @@ def best_choices(model: Model, wanted: int, threshold: int) -> list[Solution]:
     return [Solution(value, row[1 : 1 + row[0]]) for value, row in found if value > threshold]
 
 
-@lean
+@no_alloc
 def _enumerate(model: Model, state: SolutionState, monotone: bool, values: Longs, choices: Longs, heap: Longs) -> None:
     """Depth first, in rising order of the sets. Each row of ``choices`` holds its length, and then its sets.
 

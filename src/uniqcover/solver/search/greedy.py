@@ -3,7 +3,7 @@
 import numpy as np
 
 from uniqcover.base.arrays import Floats, Longs
-from uniqcover.base.jit import lean
+from uniqcover.base.jit import no_alloc
 from uniqcover.solver import params
 from uniqcover.solver.model import FREE, Model, Steps
 from uniqcover.solver.search.state import COUNT, SWAP, SolutionState, fits, flip, gains, record_best, update_gains
@@ -38,7 +38,7 @@ def greedy(model: Model, state: SolutionState, per_cost: bool) -> Steps:
     yield from extend(model.k, worth, 0.0)
 
 
-@lean
+@no_alloc
 def _extend(
     model: Model, state: SolutionState, gain: Longs, worth: Floats, bias: float, ceilings: Floats, most: int, quota: int
 ) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Longs
-from uniqcover.base.jit import lean
+from uniqcover.base.jit import no_alloc
 from uniqcover.solver import params, work
 from uniqcover.solver.model import Model, Steps, top
 from uniqcover.solver.search.rng import RngState, below
@@ -62,7 +62,7 @@ def _region(model: Model, state: SolutionState, rng_state: RngState, wanted: int
     return chosen[taken]
 
 
-@lean
+@no_alloc
 def _grow(model: Model, state: SolutionState, rng_state: RngState, taken: Flags, found: Longs) -> None:
     """Walk at random from set to element to set, and take the owners of the elements met. Jump when stuck."""
     for count in range(len(found)):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Indexes, Ints, Longs, row_positions
-from uniqcover.base.jit import inner, lean, rare
+from uniqcover.base.jit import called_helper, inlined_helper, no_alloc
 from uniqcover.core.problem import Problem
 from uniqcover.core.ties import waste_ranks
 from uniqcover.evaluation import quick_score
@@ -114,7 +114,7 @@ def _holders(offsets: Longs, members: Indexes, chosen: Longs, count: int) -> tup
     return starts, np.repeat(chosen, np.diff(own))[np.argsort(members[entries])]
 
 
-@inner
+@inlined_helper
 def _change(model: Model, choice: _Choice, s: int) -> int:
     """What a set gains by joining, or if it is chosen by leaving."""
     leaving, last, change = choice.chosen[s], len(model.table) - 1, model.own[s]
@@ -123,12 +123,12 @@ def _change(model: Model, choice: _Choice, s: int) -> int:
     return -change if leaving else change
 
 
-@inner
+@inlined_helper
 def _breaks(model: Model, r: int, load: int) -> bool:
     return load < model.rows.lower[r] or load > model.rows.upper[r]
 
 
-@inner
+@inlined_helper
 def _broken_by(model: Model, choice: _Choice, s: int) -> int:
     """A row that a set would break by joining, or if it is chosen by leaving; or -1."""
     rows, step = model.rows, 1 - 2 * choice.chosen[s]
@@ -138,7 +138,7 @@ def _broken_by(model: Model, choice: _Choice, s: int) -> int:
     return -1
 
 
-@rare
+@called_helper
 def _toggle(model: Model, choice: _Choice, s: int) -> None:
     if s == len(model.own):
         return
@@ -156,7 +156,7 @@ def _toggle(model: Model, choice: _Choice, s: int) -> None:
     choice.chosen[s] = step > 0
 
 
-@rare
+@called_helper
 def _exchange(model: Model, choice: _Choice, leaver: int, joiner: int, expected: int) -> bool:
     """Make a move if it is an improvement. It is tried only if the ``expected`` change in value says so."""
     totals, least, none = choice.totals, int(choice.ranks[joiner] >= choice.ranks[leaver]), len(model.own)
@@ -175,13 +175,13 @@ def _exchange(model: Model, choice: _Choice, leaver: int, joiner: int, expected:
     return False
 
 
-@lean
+@no_alloc
 def _toggle_all(model: Model, choice: _Choice, sets: Longs) -> None:
     for s in sets:
         _toggle(model, choice, s)
 
 
-@lean
+@no_alloc
 def _drop_all(model: Model, choice: _Choice, chosen: Longs) -> int:
     """Drop the sets that are not missed, and count them."""
     dropped = 0
@@ -190,14 +190,14 @@ def _drop_all(model: Model, choice: _Choice, chosen: Longs) -> int:
     return dropped
 
 
-@lean
+@no_alloc
 def _survey(model: Model, choice: _Choice, chosen: Longs, notes: Longs) -> None:
     for t in chosen:
         notes[t, _DROP], notes[t, _SEEN] = _change(model, choice, t), -1
         notes[t, _NEEDED_BY] = _broken_by(model, choice, t)
 
 
-@lean
+@no_alloc
 def _offer_all(model: Model, choice: _Choice, state: _Pass, sets: Longs, quota: int) -> int:
     """Offer sets, alone and in exchange, until ``quota`` is spent. Returns how many."""
     notes, rows, work, offered = state.notes, model.rows, 0, 0
@@ -230,7 +230,7 @@ def _offer_all(model: Model, choice: _Choice, state: _Pass, sets: Longs, quota: 
     return offered
 
 
-@inner
+@inlined_helper
 def _meet(model: Model, choice: _Choice, state: _Pass, s: int) -> int:
     """List the chosen sets whose exchange for ``s`` is not just a drop plus an addition, and count them."""
     notes, count = state.notes, 0

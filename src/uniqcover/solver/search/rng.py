@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from uniqcover.base.jit import inner
+from uniqcover.base.jit import inlined_helper
 from uniqcover.solver import params
 
 RngState = NDArray[np.uint64]
@@ -15,20 +15,20 @@ def new_rng_state(rng: np.random.Generator) -> RngState:
     return rng.integers(0, 2**63, 1, np.uint64)
 
 
-@inner
+@inlined_helper
 def _bits(rng_state: RngState) -> int:
     """The top 31 bits of a 64-bit linear congruential generator, with Knuth's constants."""
     rng_state[0] = rng_state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return np.int64(rng_state[0] >> np.uint64(33))  # type: ignore[return-value]
 
 
-@inner
+@inlined_helper
 def below(rng_state: RngState, n: int) -> int:
     """A whole number from 0 to n - 1."""
     return (_bits(rng_state) * n) >> 31
 
 
-@inner
+@inlined_helper
 def accepts(rng_state: RngState, change: float, temperature: float) -> bool:
     """The Metropolis rule: every gain, and a loss with probability exp(change / temperature)."""
     if change >= 0:
@@ -36,7 +36,7 @@ def accepts(rng_state: RngState, change: float, temperature: float) -> bool:
     return change > -params.COLDEST_LOSS * temperature and _bits(rng_state) < 2.0**31 * math.exp(change / temperature)
 
 
-@inner
+@inlined_helper
 def threshold(rng_state: RngState, temperature: float) -> float:
     """The Metropolis rule drawn in advance: the lowest change that the next move may make."""
     return temperature * math.log((_bits(rng_state) + 1) / 2.0**31)

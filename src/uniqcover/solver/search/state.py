@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uniqcover.base.arrays import Indexes, Longs
-from uniqcover.base.jit import inner, lean
+from uniqcover.base.jit import inlined_helper, no_alloc
 from uniqcover.solver.model import GAIN, Holders, Model, within_limits
 from uniqcover.solver.search.terms import (
     NAMED,
@@ -104,7 +104,7 @@ def gains(model: Model, state: SolutionState) -> Longs:
     return gain
 
 
-@lean
+@no_alloc
 def flip(model: Model, state: SolutionState, s: int) -> None:
     """Choose set ``s`` if it is not chosen, else drop it."""
     totals, owners, prices, drop = state.totals, state.owners, state.prices, state.drop
@@ -132,7 +132,7 @@ def flip(model: Model, state: SolutionState, s: int) -> None:
     totals[SPENT] += step * model.cost[s]
 
 
-@lean
+@no_alloc
 def update_gains(model: Model, state: SolutionState, gain: Longs, s: int) -> int:
     """Bring ``gain`` up to date after ``flip(s)``. Returns the work done."""
     joined = state.position[s] >= 0
@@ -150,18 +150,18 @@ def update_gains(model: Model, state: SolutionState, gain: Longs, s: int) -> int
     return work
 
 
-@inner
+@inlined_helper
 def overfull(model: Model, state: SolutionState) -> bool:
     """Whether the choice is past the count or the budget."""
     return not within_limits(state.totals[COUNT], state.totals[SPENT], model.k, model.budget)
 
 
-@inner
+@inlined_helper
 def feasible(model: Model, state: SolutionState) -> bool:
     return not overfull(model, state) and state.totals[COUNT] >= model.least and not state.terms.totals[VIOLATION]
 
 
-@inner
+@inlined_helper
 def add_gain(model: Model, state: SolutionState, s: int) -> int:
     """The change in value if set ``s`` joins."""
     gain = term_gain(state.terms, s, state.drop[:0]) if has_terms(state.terms, s) else 0
@@ -170,7 +170,7 @@ def add_gain(model: Model, state: SolutionState, s: int) -> int:
     return gain + model.own[s]
 
 
-@inner
+@inlined_helper
 def fits(model: Model, state: SolutionState, s: int) -> bool:
     """Whether adding set ``s`` stays within every upper limit."""
     if has_terms(state.terms, s) and overfills(state.terms, s):
@@ -178,7 +178,7 @@ def fits(model: Model, state: SolutionState, s: int) -> bool:
     return within_limits(state.totals[COUNT] + 1, state.totals[SPENT] + model.cost[s], model.k, model.budget)
 
 
-@lean
+@no_alloc
 def record_best(model: Model, state: SolutionState) -> None:
     """Keep the current choice if it is feasible and the best so far."""
     totals = state.totals
@@ -188,7 +188,7 @@ def record_best(model: Model, state: SolutionState) -> None:
             state.best[i] = state.chosen[i]
 
 
-@inner
+@inlined_helper
 def _price(model: Model, state: SolutionState, e: int) -> None:
     owners, prices, m = state.owners, state.prices, len(model.own)
     times, total = owners[e, _TIMES], owners[e, _SUM]
@@ -202,7 +202,7 @@ def _price(model: Model, state: SolutionState, e: int) -> None:
     prices[e, FIRST], prices[e, SECOND] = total if times == 1 else first, second
 
 
-@inner
+@inlined_helper
 def _credit(prices: Longs, drop: Longs, e: int, sign: int) -> None:
     """Enter or strike out element e in its owners' ``drop``: a sole owner would lose it, one of two would free it."""
     amount = -sign * (prices[e, SWAP] + prices[e, ADD])
@@ -210,7 +210,7 @@ def _credit(prices: Longs, drop: Longs, e: int, sign: int) -> None:
     drop[np.uint64(prices[e, SECOND])] += amount
 
 
-@lean
+@no_alloc
 def _begin(model: Model, state: SolutionState, start: Longs) -> None:
     for e in range(len(model.weight)):
         _price(model, state, e)
@@ -220,7 +220,7 @@ def _begin(model: Model, state: SolutionState, start: Longs) -> None:
     record_best(model, state)
 
 
-@lean
+@no_alloc
 def _add_prices(model: Model, state: SolutionState, gain: Longs) -> None:
     for s in range(len(gain)):
         gain[s] = add_gain(model, state, s)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uniqcover.base.arrays import Longs
-from uniqcover.base.jit import inner, lean
+from uniqcover.base.jit import inlined_helper, no_alloc
 from uniqcover.solver import params
 from uniqcover.solver.model import Model
 from uniqcover.solver.search.rng import RngState, below
@@ -35,7 +35,7 @@ def new_tabu(model: Model, state: SolutionState, budget_price: float) -> TabuSta
     return TabuState(score, cost_price, np.zeros_like(cost_price), np.full(_RING, -1, np.int64), np.zeros(1, np.int64))
 
 
-@lean
+@no_alloc
 def tabu_moves(
     model: Model, state: SolutionState, tabu: TabuState, rng_state: RngState, tenure: int, quota: int
 ) -> None:
@@ -64,7 +64,7 @@ def tabu_moves(
             tabu.release[due % _RING] = s
 
 
-@inner
+@inlined_helper
 def _choose(model: Model, state: SolutionState, tabu: TabuState, rng_state: RngState) -> int:
     totals = state.totals
     leaver, relief = _best_drop(state, tabu, rng_state)
@@ -80,7 +80,7 @@ def _choose(model: Model, state: SolutionState, tabu: TabuState, rng_state: RngS
     return joiner
 
 
-@inner
+@inlined_helper
 def _best_drop(state: SolutionState, tabu: TabuState, rng_state: RngState) -> tuple[int, int]:
     best, top, ties = -1, -_BARRED, 0
     for t in state.chosen[: state.totals[COUNT]]:
@@ -92,7 +92,7 @@ def _best_drop(state: SolutionState, tabu: TabuState, rng_state: RngState) -> tu
     return best, top
 
 
-@inner
+@inlined_helper
 def _best_add(score: Longs, rng_state: RngState) -> int:
     """A set with the top score, at random. Whole blocks are scanned without a branch, which vectorises."""
     best, top, ties = -1, -_BARRED // 2, 0

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uniqcover.base.arrays import Longs
-from uniqcover.base.jit import inner, lean, rare
+from uniqcover.base.jit import called_helper, inlined_helper, no_alloc
 from uniqcover.core.rows import Rows
 from uniqcover.solver.model import WORTH, Model
 
@@ -79,17 +79,17 @@ _PAIRS = np.zeros((0, 2), np.int64)
 _NO_TERMS = Terms(np.zeros(0, np.int64), _PAIRS, _PAIRS, _PAIRS, _PAIRS, np.zeros(0, np.int64), np.zeros(2, np.int64))
 
 
-@inner
+@inlined_helper
 def has_terms(terms: Terms, s: int) -> bool:
     return len(terms.entries) > 0 and terms.offsets[s + 1] > terms.offsets[s]
 
 
-@inner
+@inlined_helper
 def term_work(terms: Terms, s: int) -> int:
     return 25 * (terms.offsets[s + 1] - terms.offsets[s]) if len(terms.entries) else 0
 
 
-@rare
+@called_helper
 def flip_terms(terms: Terms, drop: Longs, s: int, step: int) -> None:
     """Set ``s`` joins or leaves. Keeps ``drop`` true for every chosen set."""
     data, seats = terms.data, terms.seats
@@ -111,7 +111,7 @@ def flip_terms(terms: Terms, drop: Longs, s: int, step: int) -> None:
         data[r, _LOAD], data[r, _SEATED] = new, data[r, _SEATED] + step
 
 
-@rare
+@called_helper
 def update_term_gains(terms: Terms, gain: Longs, s: int, step: int) -> int:
     """Bring ``gain`` up to date after `flip_terms`. Returns the work done."""
     work = 0
@@ -130,7 +130,7 @@ def update_term_gains(terms: Terms, gain: Longs, s: int, step: int) -> int:
     return work
 
 
-@rare
+@called_helper
 def term_gain(terms: Terms, s: int, bonus: Longs) -> int:
     """What adding ``s`` gains. Unless ``bonus`` is empty, each chosen set's entry gets the correction for a swap."""
     gain = 0
@@ -145,7 +145,7 @@ def term_gain(terms: Terms, s: int, bonus: Longs) -> int:
     return gain
 
 
-@rare
+@called_helper
 def overfills(terms: Terms, s: int) -> bool:
     """Whether adding ``s`` would take a row over its upper limit."""
     for p in range(terms.offsets[s], terms.offsets[s + 1]):
@@ -155,7 +155,7 @@ def overfills(terms: Terms, s: int) -> bool:
     return False
 
 
-@lean
+@no_alloc
 def set_penalty(terms: Terms, drop: Longs, gain: Longs, penalty: int) -> int:
     """Change the penalty, in ``drop`` and in ``gain`` unless it is empty. Returns the change in value."""
     data, rise = terms.data, penalty - terms.totals[PENALTY]
@@ -171,18 +171,18 @@ def set_penalty(terms: Terms, drop: Longs, gain: Longs, penalty: int) -> int:
     return -rise * terms.totals[VIOLATION]
 
 
-@inner
+@inlined_helper
 def _violation(data: Longs, r: int, load: int) -> int:
     return max(0, load - data[r, _UPPER]) + max(0, data[r, _LOWER] - load)
 
 
-@inner
+@inlined_helper
 def _worth(terms: Terms, r: int, load: int) -> int:
     extra = terms.data[r, _WEIGHT] * terms.extra[max(0, min(load, len(terms.extra) - 1))]
     return extra - terms.totals[PENALTY] * _violation(terms.data, r, load)
 
 
-@lean
+@no_alloc
 def _list_holders(terms: Terms) -> None:
     data = terms.data
     for s in range(len(terms.offsets) - 1):

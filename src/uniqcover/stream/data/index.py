@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from uniqcover.base.arrays import Ints
-from uniqcover.base.jit import lean
+from uniqcover.base.jit import no_alloc
 from uniqcover.stream.data.bits import prefetch
 from uniqcover.stream.data.scanner import Keys, value_key
 
@@ -136,7 +136,7 @@ def _highest_key(level: int) -> np.uint64:
     return np.uint64((2**64 - 1) >> level)
 
 
-@lean
+@no_alloc
 def _probe(buckets: Ints, store: Keys, count: int, keys: Keys, numbers: Ints, insert: bool) -> tuple[int, int]:
     """Stops early when the store is full. Returns the size of the table and the number of keys done."""
     mask = np.uint64(len(buckets) - 1)
@@ -154,7 +154,7 @@ def _probe(buckets: Ints, store: Keys, count: int, keys: Keys, numbers: Ints, in
     return count, len(keys)
 
 
-@lean
+@no_alloc
 def _bucket_of(table: Keys, key: Any) -> Any:
     """Where a key is or belongs. An empty bucket holds 0."""
     mask = np.uint64(len(table) - 1)
@@ -164,7 +164,7 @@ def _bucket_of(table: Keys, key: Any) -> Any:
     return bucket
 
 
-@lean
+@no_alloc
 def _insert(table: Keys, has_zero: bool, keys: Keys) -> tuple[int, bool, int]:
     """Returns how many keys were new, whether 0 is now a key, and the position of the first old one or -1."""
     added, again = 0, -1
@@ -182,7 +182,7 @@ def _insert(table: Keys, has_zero: bool, keys: Keys) -> tuple[int, bool, int]:
     return added, has_zero, again
 
 
-@lean
+@no_alloc
 def _collect(table: Keys, highest: Any, keys: Keys) -> int:
     """Copies the keys from 1 to ``highest``, and may write one entry more."""
     count = 0

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uniqcover.base.arrays import Longs
-from uniqcover.base.jit import inline, lean
+from uniqcover.base.jit import inline, no_alloc
 from uniqcover.stream.data.bits import word_at
 from uniqcover.stream.data.canonical import canonical_bytes
 
@@ -81,7 +81,7 @@ def first_state(seed: Any) -> Any:
     return mix(seed + _U(0x9E3779B97F4A7C15))
 
 
-@lean
+@no_alloc
 def hash_cells(text: Bytes, starts: Longs, stops: Longs, seed: Any, keys: Keys) -> None:
     """As `cell_keys`, for text that is `padded` already."""
     first = first_state(seed)

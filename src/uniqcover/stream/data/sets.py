@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uniqcover.base.arrays import Flags, Floats, Ints, Longs
-from uniqcover.base.jit import lean
+from uniqcover.base.jit import no_alloc
 from uniqcover.base.labels import Labels
 from uniqcover.stream.data.config import BYTES_PER_MEMBER, BYTES_PER_SET
 from uniqcover.stream.data.index import NO_KEYS, in_sample
@@ -194,7 +194,7 @@ def hash_rows(offsets: Longs, keys: Keys) -> Keys:
     return set_hashes
 
 
-@lean
+@no_alloc
 def _gather(offsets: Longs, keys: Keys, rows: Longs, packed: Longs, taken: Keys, buckets: Ints) -> None:
     count = 0
     for at, row in enumerate(rows):
@@ -218,7 +218,7 @@ def _gather(offsets: Longs, keys: Keys, rows: Longs, packed: Longs, taken: Keys,
         packed[at + 1] = count
 
 
-@lean
+@no_alloc
 def _sum_rows(offsets: Longs, numbers: Floats, sums: Floats) -> None:
     for row in range(len(sums)):
         total = lost = 0.0
@@ -228,7 +228,7 @@ def _sum_rows(offsets: Longs, numbers: Floats, sums: Floats) -> None:
         sums[row] = total
 
 
-@lean
+@no_alloc
 def _hash_rows(offsets: Longs, keys: Keys, set_hashes: Keys) -> None:
     for row in range(len(set_hashes)):
         total = np.uint64(0)

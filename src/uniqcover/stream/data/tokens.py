@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from uniqcover.base.arrays import Longs
-from uniqcover.base.jit import inner, lean
+from uniqcover.base.jit import inlined_helper, no_alloc
 from uniqcover.stream.data.bits import below, equal, lowest, ones, signed_below, word_at
 from uniqcover.stream.data.scanner import Bytes, Keys, first_state, mix
 
@@ -32,7 +32,7 @@ _ENDS_AT_ONCE, _STARTS_AT_ONCE = 3, 8
 """Places written before it is asked whether a run has more. More waste writes, and fewer cause mispredicted jumps."""
 
 
-@lean
+@no_alloc
 def survey(
     text: Bytes, length: int, tabbed: bool, starts: Keys, before: Longs, ends: Longs, suspects: Longs
 ) -> tuple[int, int]:
@@ -48,7 +48,7 @@ def survey(
     return _survey(text, length, np.bool_(False), starts, before, ends, suspects)
 
 
-@inner
+@inlined_helper
 def _survey(
     text: Bytes, length: int, tabbed: Any, starts: Keys, before: Longs, ends: Longs, suspects: Longs
 ) -> tuple[int, int]:
@@ -66,24 +66,24 @@ def _survey(
     return lines, n_suspects
 
 
-@inner
+@inlined_helper
 def _limit(tabbed: Any) -> int:
     """The gaps are the bytes below this one."""
     return _SPACE if tabbed else _SPACE + 1
 
 
-@inner
+@inlined_helper
 def _gaps(text: Bytes, at: int, tabbed: Any) -> Any:
     return below(text, at, _limit(tabbed))
 
 
-@inner
+@inlined_helper
 def _tabs_and_ends(text: Bytes, at: int) -> Any:
     returns = equal(text, at, _RETURN) & equal(text, at + 1, _LINE_FEED)
     return returns | equal(text, at, _TAB) | equal(text, at, _LINE_FEED)
 
 
-@inner
+@inlined_helper
 def _is_suspect(text: Bytes, at: int, tabbed: Any) -> bool:
     """A quick test that few runs meet, among them all in which `examine` would find anything."""
     unusual = signed_below(text, at, _SPACE) ^ _tabs_and_ends(text, at)
@@ -94,7 +94,7 @@ def _is_suspect(text: Bytes, at: int, tabbed: Any) -> bool:
     return (unusual | (low_pairs ^ gap_pairs)) != 0
 
 
-@lean
+@no_alloc
 def examine(text: Bytes, tabbed: bool, suspects: Longs, foreign: Bytes) -> int:
     """Copies to ``foreign`` every stretch that is not ASCII, with the byte before it, and returns their length.
 
@@ -120,14 +120,14 @@ def examine(text: Bytes, tabbed: bool, suspects: Longs, foreign: Bytes) -> int:
     return count
 
 
-@inner
+@inlined_helper
 def _odd_starts(text: Bytes, at: int, tabbed: bool) -> Any:
     """The bytes that must not follow a gap."""
     trimmed = equal(text, at, _QUOTE) | equal(text, at, _SPACE)
     return equal(text, at, _HASH) | (trimmed & (_U(0) - _U(tabbed)))
 
 
-@inner
+@inlined_helper
 def _write_places(bits: Any, at: int, places: Longs, count: int, at_once: int) -> int:
     """Appends the place of each bit, and returns the new count."""
     total = count + ones(bits)
@@ -140,12 +140,12 @@ def _write_places(bits: Any, at: int, places: Longs, count: int, at_once: int) -
             return total
 
 
-@inner
+@inlined_helper
 def _tokens_before(starts: Keys, before: Longs, place: int) -> int:
     return before[_U(place >> 6)] + ones(starts[_U(place >> 6)] & ((_ONE << _U(place & 63)) - _ONE))
 
 
-@lean
+@no_alloc
 def unnamed_rows(
     starts: Keys, before: Longs, ends: Longs, least: int, lines: Longs, firsts: Longs, offsets: Longs
 ) -> tuple[int, int]:
@@ -167,7 +167,7 @@ def unnamed_rows(
     return rows, sets
 
 
-@lean
+@no_alloc
 def named_rows(
     text: Bytes,
     tabbed: bool,
@@ -211,7 +211,7 @@ def named_rows(
     return rows
 
 
-@inner
+@inlined_helper
 def _next_token(starts: Keys, place: int) -> int:
     run, bits = place >> 6, starts[_U(place >> 6)] & (_ALL << _U(place & 63))
     while not bits:
@@ -220,7 +220,7 @@ def _next_token(starts: Keys, place: int) -> int:
     return 64 * run + lowest(bits)
 
 
-@inner
+@inlined_helper
 def _next_gap(text: Bytes, place: int, tabbed: Any) -> int:
     while True:
         gaps = _gaps(text, place, tabbed)
@@ -229,7 +229,7 @@ def _next_gap(text: Bytes, place: int, tabbed: Any) -> int:
         place += 64
 
 
-@inner
+@inlined_helper
 def _may_be_scored(text: Bytes, place: int) -> bool:
     """Whether a tabbed token has a comma with no space after it, as every member with a score does."""
     stop = _next_gap(text, place, np.bool_(True))
@@ -240,7 +240,7 @@ def _may_be_scored(text: Bytes, place: int) -> bool:
     return False
 
 
-@lean
+@no_alloc
 def element_places(starts: Keys, ends: Longs, lines: Longs, firsts: Longs, offsets: Longs, places: Longs) -> None:
     """The place of every element of the rows."""
     row = 0
@@ -262,14 +262,14 @@ def element_places(starts: Keys, ends: Longs, lines: Longs, firsts: Longs, offse
             bits = starts[_U(run)]
 
 
-@inner
+@inlined_helper
 def _head(word: Any, to_top: Any) -> tuple[Any, bool]:
     """The bytes of a word that come before its first gap, and whether it has no gap."""
     gaps = ~(((word & ~_TOPS) + to_top) | word) & _TOPS
     return word & (((gaps & (_U(0) - gaps)) >> _U(7)) - _ONE), gaps == 0
 
 
-@lean
+@no_alloc
 def hash_tokens(text: Bytes, tabbed: bool, seed: Any, places: Longs, keys: Keys, room: Room) -> None:
     """The key of the token at each place.
 

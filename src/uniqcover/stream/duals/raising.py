@@ -1,7 +1,7 @@
 """The kernels that find the dropped sets whose price passes a lane's threshold, and raise their floors."""
 
 from uniqcover.base.arrays import Flags, Floats, Ints, Longs
-from uniqcover.base.jit import inner, lean
+from uniqcover.base.jit import inlined_helper, no_alloc
 from uniqcover.base.rounding import sum_error
 
 LANES = 12
@@ -10,7 +10,7 @@ _ERROR_PER_KEY, _LEAST_ERROR = 4 * (sum_error(1) - sum_error(0)), 4 * sum_error(
 """What `sum_error` is made of, for floors that may total twice a set's size and are rounded when they rise."""
 
 
-@inner
+@inlined_helper
 def _excesses(members: Ints, size: float, load: float, rates: Floats, table: Floats, excess: Floats) -> float:
     """Put in ``excess`` the most by which a set's price can pass each threshold. Returns the allowance for rounding."""
     error = (_ERROR_PER_KEY * len(members) + _LEAST_ERROR) * size
@@ -23,7 +23,7 @@ def _excesses(members: Ints, size: float, load: float, rates: Floats, table: Flo
     return error
 
 
-@lean
+@no_alloc
 def find_short(
     offsets: Longs,
     members: Ints,
@@ -41,7 +41,7 @@ def find_short(
             short[row] |= excess[lane] > 0 and sizes[row] > rates[lane] * loads[row]
 
 
-@inner
+@inlined_helper
 def _raise_toward(members: Ints, targets: Floats, table: Floats, lane: int, needed: float) -> float:
     """Raise floors by one share of their way to the targets, by ``needed`` in all. Returns what is still needed."""
     way = 0.0
@@ -54,7 +54,7 @@ def _raise_toward(members: Ints, targets: Floats, table: Floats, lane: int, need
     return needed - way
 
 
-@lean
+@no_alloc
 def raise_floors(
     offsets: Longs,
     members: Ints,

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Floats, Ints, Longs
-from uniqcover.base.jit import inner, lean
+from uniqcover.base.jit import inlined_helper, no_alloc
 
 _PROJECTIONS = 3
 """Newton steps that fit the shares to k and to the budget. They start from the last fit, so few are needed."""
@@ -68,7 +68,7 @@ class OverlapSide(NamedTuple):
     steps: Floats
 
 
-@lean
+@no_alloc
 def price(offsets: Longs, members: Ints, sizes: Floats, multipliers: Floats, prices: Floats) -> None:
     """Each set's size less its multipliers."""
     for row in range(len(prices)):
@@ -82,14 +82,14 @@ def price(offsets: Longs, members: Ints, sizes: Floats, multipliers: Floats, pri
         prices[row] = sizes[row] - even - odd
 
 
-@inner
+@inlined_helper
 def _moved(sets: SetSide, row: int, limits: Floats) -> float:
     """A set's next share, before it is cut to lie between 0 and 1."""
     reduced = sets.prices[row] - limits[COUNT, MULTIPLIER] - limits[BUDGET, MULTIPLIER] * sets.costs[row]
     return 1.0 if sets.fixed[row] else sets.shares[row] + sets.steps[row] * reduced
 
 
-@inner
+@inlined_helper
 def _project(sets: SetSide, limits: Floats, limit: int) -> None:
     """A Newton step on one limit's multiplier, toward the next shares' meeting that limit."""
     used = slope = 0.0
@@ -104,7 +104,7 @@ def _project(sets: SetSide, limits: Floats, limit: int) -> None:
     limits[limit, MULTIPLIER] = max(limits[limit, FLOOR], moved)
 
 
-@inner
+@inlined_helper
 def _step_degrees(sets: SetSide, keys: KeySide, overlap: OverlapSide, crowd: float, pace: float) -> None:
     """Move each o, and take the penalties off the prices."""
     for key in range(len(overlap.loss)):
@@ -121,7 +121,7 @@ def _step_degrees(sets: SetSide, keys: KeySide, overlap: OverlapSide, crowd: flo
         sets.prices[row] -= paid
 
 
-@inner
+@inlined_helper
 def _step_penalties(sets: SetSide, overlap: OverlapSide, pace: float) -> None:
     """``sets.prices`` holds the extrapolated shares here."""
     for row in overlap.rows:
@@ -138,7 +138,7 @@ def _step_penalties(sets: SetSide, overlap: OverlapSide, pace: float) -> None:
         overlap.clash[each] = max(0.0, overlap.clash[each] + overlap.steps[each] / pace * slope)
 
 
-@lean
+@no_alloc
 def iterate(
     sets: SetSide, keys: KeySide, overlap: OverlapSide, limits: Floats, crowd: float, pace: float, count: int
 ) -> None:

@@ -8,7 +8,7 @@ from typing import IO, Any
 import numpy as np
 
 from uniqcover.base.arrays import Longs
-from uniqcover.base.jit import lean
+from uniqcover.base.jit import no_alloc
 from uniqcover.stream.data.index import NO_KEYS, KeySet
 from uniqcover.stream.data.scanner import Keys
 from uniqcover.stream.data.sets import Batch
@@ -91,7 +91,7 @@ class IdLog:
         return np.frombuffer(data, np.uint64)
 
 
-@lean
+@no_alloc
 def _group(entries: Keys, grouped: Keys, starts: Longs) -> None:
     """A counting sort by the top byte of the key. ``starts`` must be zeros, and ends with each group's start."""
     shift = np.uint64(56)

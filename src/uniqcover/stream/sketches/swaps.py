@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Floats, Ints, Longs
-from uniqcover.base.jit import inline, inner, lean, rare
+from uniqcover.base.jit import called_helper, inline, inlined_helper, no_alloc
 from uniqcover.core.objective import Objective
 from uniqcover.stream.data.matrix import Entries
 from uniqcover.stream.duals.relaxation import Relaxation
@@ -155,17 +155,17 @@ def _charge(slots: _Slots, element: int, amount: float) -> None:
         slots.loss[second] -= slots.drop_gain[2] * amount
 
 
-@inner
+@inlined_helper
 def _group(rows: _Rows, row: int) -> int:
     return rows.members[rows.offsets[row + 1] - 1] if rows.caps[row] else -1
 
 
-@inner
+@inlined_helper
 def _group_is_full(rows: _Rows, slots: _Slots, row: int) -> bool:
     return rows.caps[row] > 0 and slots.counts[_group(rows, row)] >= rows.caps[row]
 
 
-@rare
+@called_helper
 def _move(rows: _Rows, slots: _Slots, slot: int, row: int, step: int) -> None:
     """Insert a row (``step`` 1) or remove it (-1)."""
     for at in range(rows.offsets[row], rows.offsets[row + 1]):
@@ -180,7 +180,7 @@ def _move(rows: _Rows, slots: _Slots, slot: int, row: int, step: int) -> None:
         slots.rows[slot], slots.loss[slot], slots.costs[slot], slots.groups[slot] = -1, 0.0, 0.0, -1
 
 
-@lean
+@no_alloc
 def _fill_slots(rows: _Rows, slots: _Slots, wanted: Longs, n_fixed: int) -> None:
     spent = 0.0
     for slot, row in enumerate(wanted):
@@ -207,7 +207,7 @@ def _relieve(slots: _Slots, slot: int, amount: float, touched: int) -> int:
     return touched
 
 
-@inner
+@inlined_helper
 def _best_allowed(rows: _Rows, slots: _Slots, row: int) -> tuple[float, int]:
     """Among all slots, the best that a set may take within the budget and the limit of its group."""
     spare, full, best, taken = slots.money[0], _group_is_full(rows, slots, row), -math.inf, 0
@@ -221,7 +221,7 @@ def _best_allowed(rows: _Rows, slots: _Slots, row: int) -> tuple[float, int]:
     return best, taken
 
 
-@inner
+@inlined_helper
 def _best_swap(rows: _Rows, slots: _Slots, row: int, weakest: int) -> tuple[float, int]:
     """The gain and the slot of a set's best swap. Mostly only the weakest slot and those that it overlaps can be it."""
     added, touched = 0.0, _relieve(slots, weakest, 0.0, 0)
@@ -249,14 +249,14 @@ def _best_swap(rows: _Rows, slots: _Slots, row: int, weakest: int) -> tuple[floa
     return added + best, taken
 
 
-@lean
+@no_alloc
 def _price_all(rows: _Rows, slots: _Slots, gains: Floats, taken: Longs) -> None:
     weakest = _weakest(slots)
     for row in range(len(gains)):
         gains[row], taken[row] = _best_swap(rows, slots, row, weakest)
 
 
-@lean
+@no_alloc
 def _sweep(rows: _Rows, slots: _Slots, chosen: Flags, order: Longs, allowance: Floats) -> int:
     weakest, swaps = _weakest(slots), 0
     for at, row in enumerate(order):
