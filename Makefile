@@ -4,7 +4,14 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST := .venv-lowest
 
-.PHONY: demo map test test-lowest lint clean
+# A test process for each core. The cores are then busy, so libraries get no pools of threads of their own.
+PYTEST := OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist worksteal
+QUICK := src tests/base tests/core tests/generators tests/io/detect tests/io/formats tests/io/objects tests/io/tables \
+	tests/solver/search tests/solver/test_presolve.py tests/sites/test_siting.py tests/stream/test_sketch.py \
+	tests/cli/test_solve.py tests/cli/test_sites.py tests/cli/test_stream.py \
+	tests/test_solve.py tests/test_released_interface.py
+
+.PHONY: demo map kernels test quick test-lowest lint clean
 
 demo: $(VENV)/.has-report
 	@mkdir -p out
@@ -15,8 +22,16 @@ demo: $(VENV)/.has-report
 map: $(VENV)/.has-report
 	$(BIN)/python docs/images/make_map.py
 
-test: $(VENV)/.has-test
-	$(BIN)/python -m pytest -q
+kernels: $(VENV)/.has-test
+	$(BIN)/python -m tests.compile_kernels
+
+# TESTS narrows the run or adds flags of pytest, as in: make test TESTS='tests/io --durations 20'
+test: kernels
+	$(PYTEST) $(TESTS)
+
+# A part of each layer, without the long runs against brute force, the clusters, the browser and the manual.
+quick: kernels
+	$(PYTEST) $(QUICK) $(TESTS)
 
 # The tests, on the oldest versions that pyproject.toml allows. Another Numba needs a compile cache of its own.
 test-lowest: $(VENV)/.has-lowest
