@@ -141,8 +141,8 @@ def test_a_column_of_groups_in_parquet(tmp_path):
     [
         ("set,element,kind\na,x,p\na,y,q\n", {}, "line 3: set 'a' is in group 'q' here but in 'p' on line 2"),
         ("set,element,kind\na,x,\n", {}, "no set has a group"),
-        ("id,x,y,kind\na,1,0,p\nb,0,1,q\n", {"transpose": True}, "use --groups FILE"),
-        ("1 2\n3 4 5\n", {"format": "lines"}, "use --groups FILE"),
+        ("id,x,y,kind\na,1,0,p\nb,0,1,q\n", {"transpose": True}, "use the keyword groups"),
+        ("1 2\n3 4 5\n", {"format": "lines"}, "use the keyword groups"),
         ('[{"id": "a", "kind": ["p", "q"], "fans": ["x"]}]', {}, "give each set one group"),
     ],
 )

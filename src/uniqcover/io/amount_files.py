@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from uniqcover.base.arrays import Amounts, Longs
 from uniqcover.base.labels import Labels
 from uniqcover.errors import InputError, notice, quoted
+from uniqcover.io.attributes import OWNER
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.columns import TEXT, comparable, from_numpy, texts, to_numpy
@@ -22,7 +23,6 @@ from uniqcover.io.tables.table import Table
 from uniqcover.io.tables.workbook import open_sheet
 
 _NO_NUMBER = re.compile(r"nan|-?inf(inity)?|n/?a|null|none|#.*|-", re.IGNORECASE)
-_OWNER = {"weight": "element", "cost": "set"}
 
 
 def amount_table(
@@ -44,13 +44,13 @@ def amount_table(
     if (
         len(places) > 2
         and named is not None
-        and (owner := table.find(_OWNER[kind], _OWNER[kind] + " id", "id")) is not None
+        and (owner := table.find(OWNER[kind], OWNER[kind] + " id", "id")) is not None
     ):
         places = [owner, named]
     if len(places) != 2:
         raise InputError(
             f"{table.name}: a table of {kind}s needs two columns, an id and a number, or columns called "
-            f"{_OWNER[kind]} and {kind}; {table.listing()}"
+            f"{OWNER[kind]} and {kind}; {table.listing()}"
         )
     ids, numbers = places[::-1] if named == places[0] else places
     if labels is None and table.has_header and not any(map(is_usual_name, table.names)):
@@ -59,7 +59,7 @@ def amount_table(
     if labels is None and table.has_header and is_usual_name(table.names[0]) and is_number(table.names[-1]):
         notice(
             f"{table.name}: its first row was taken as a header; if {quoted(table.names[0])} is "
-            f"{'an element' if kind == 'weight' else 'a set'}, put the header {_OWNER[kind]},{kind} above it"
+            f"{'an element' if kind == 'weight' else 'a set'}, put the header {OWNER[kind]},{kind} above it"
         )
     return table, table.text(ids, required=True), table.amounts(numbers, kind)
 
@@ -83,7 +83,7 @@ def _header(top: list[Record], labels: Labels | None) -> bool | None:
 def read_amounts(path: str | os.PathLike[str], labels: Labels, kind: str, options: Options) -> Amounts:
     """One weight or cost for each label."""
     table, ids, numbers = amount_table(path, kind, options, labels)
-    owner, positions = _OWNER[kind], positions_among(ids, labels)
+    owner, positions = OWNER[kind], positions_among(ids, labels)
     unmatched = np.flatnonzero(positions < 0)
     if len(unmatched):
         example = f"{quoted(ids[int(unmatched[0])].as_py())} ({table.locate(int(unmatched[0]))})"
@@ -100,7 +100,7 @@ def read_amounts(path: str | os.PathLike[str], labels: Labels, kind: str, option
 
 def amounts_by_label(table: Table, positions: Any, numbers: Amounts, labels: Labels, kind: str) -> Amounts:
     """One amount for each label, from one for each row. Rows with position -1 or a NaN say nothing."""
-    owner = _OWNER[kind]
+    owner = OWNER[kind]
     rows = np.flatnonzero((positions >= 0) & ~np.isnan(numbers.astype(np.float64, copy=False)))
     first = np.full(len(labels), len(numbers))
     np.minimum.at(first, positions[rows], rows)

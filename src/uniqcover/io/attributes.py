@@ -2,15 +2,32 @@
 
 from typing import Any
 
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, either, option
 from uniqcover.io.options import Options
+
+OWNER = {"weight": "element", "cost": "set", "group": "set"}
+"""What each kind of value describes."""
 
 
 def check_one_source(options: Options, weights: Any = None, costs: Any = None, groups: Any = None) -> None:
     """Refuse a table beside a column for the same thing."""
     if weights is not None and options.weight_column is not None:
-        raise InputError("--weights and --weight-column both give the weights; leave out one")
+        raise InputError(f"{option('weights')} and {option('weight_column')} both give the weights; leave out one")
     if (costs is not None) + (options.cost_column is not None) + options.file_costs > 1:
-        raise InputError("give the costs one way only: --costs, --cost-column or --file-costs")
+        raise InputError(
+            f"give the costs one way only: {option('costs')}, {option('cost_column')} or {option('file_costs')}"
+        )
     if groups is not None and options.group_column is not None:
-        raise InputError("--groups and --group-column both give the groups; leave out one")
+        raise InputError(f"{option('groups')} and {option('group_column')} both give the groups; leave out one")
+
+
+def own_table(kind: str) -> str:
+    """In a message, the option that gives each "weight", "cost" or "group" apart from the sets."""
+    return either(f"the keyword {kind}s when solving", f"--{kind}s FILE")
+
+
+def no_row_for(name: str, kind: str, other_cure: str = "") -> InputError:
+    """The refusal of a column of weights, costs or groups in a table whose rows are not what those describe."""
+    return InputError(
+        f"{name}: no row stands for one {OWNER[kind]}, so no column can hold {kind}s; use {own_table(kind)}{other_cure}"
+    )

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io.amount_files import positions_among
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
@@ -32,11 +32,13 @@ class ChoiceReader:
 
     Attributes:
         is_name: Whether text that is no id is a name that ``system`` finds a set by.
+        keyword: The option that gave the file.
     """
 
     system: SetSystem
     encoding: str | None = None
     is_name: Callable[[str], bool] = lambda _: False
+    keyword: str = "start"
 
     def read(self, path: str | os.PathLike[str]) -> list[Any]:
         """The ids, each once. One that no set has is refused."""
@@ -49,7 +51,7 @@ class ChoiceReader:
                 ids = self._in_rows(name, rows)
             else:
                 ids = self._in_text(name, _text(source), source.suffix in (".json", ".geojson"))
-        return self.system.set_ids.take(self.system.find(ids, f"--start {name}"))
+        return self.system.set_ids.take(self.system.find(ids, f"{option(self.keyword)} {name}"))
 
     def _in_text(self, name: str, text: str, is_json: bool) -> list[Any]:
         lines = [line for line in re.split(r"\r\n?|\n", text) if line.strip()]
@@ -117,7 +119,7 @@ class ChoiceReader:
             return found[0] if found else cell
         place = positions_among(texts([cell]), self.system.set_ids)[0]
         label = self.system.set_ids[int(place)] if place >= 0 else cell
-        self.system.find([label], f"--start {name}")
+        self.system.find([label], f"{option(self.keyword)} {name}")
         return label
 
 

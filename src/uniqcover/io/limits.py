@@ -19,7 +19,7 @@ MOST_CELLS = 500_000_000
 MOST_SHEET_CELLS = 50_000_000
 MOST_UNUSED_IDS = 10_000_000
 """How far a count in a header may exceed the number of entries that the file really holds."""
-_UNPACK = "use `uniqcover stream`, or save it as uncompressed text"
+_UNPACK = "save it as uncompressed text or, if it lists sets, use `uniqcover stream`"
 
 
 def check_declared(name: str, count: int, what: str, entries: int) -> None:

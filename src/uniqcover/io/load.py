@@ -7,8 +7,9 @@ from typing import Any
 from uniqcover.base.arrays import Floats
 from uniqcover.base.labels import Labels
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, Option, OptionError, notice
+from uniqcover.errors import InputError, notice, option
 from uniqcover.io.amount_files import amounts_by_label
+from uniqcover.io.attributes import no_row_for, own_table
 from uniqcover.io.detect.choice import detect_format, doubt_single_elements
 from uniqcover.io.detect.shapes import table_format, typed_format
 from uniqcover.io.formats.format import Format
@@ -59,16 +60,13 @@ def load_frame(frame: Any, options: Options) -> SetSystem:
     """The sets in a pandas, Polars or Arrow table."""
     from uniqcover.io.objects.frames import frame_table
 
-    try:
-        table = under_one_heading(frame_table(frame))
-        form = format_named(options.format or typed_format(table, options))
-        if form.from_table is None:
-            others = _listed(other for other in all_formats() if other.from_table)
-            raise InputError(f"a table cannot be read as {form.name}; its formats are {others}")
-        check_options(table.name, form, options)
-        return _finished(table.name, form.name, form.from_table(table, options), options)
-    except OptionError as error:
-        raise InputError(f"{error.with_keywords()}\nThese are keywords of uniqcover.read(table, ...).") from None
+    table = under_one_heading(frame_table(frame))
+    form = format_named(options.format or typed_format(table, options))
+    if form.from_table is None:
+        others = _listed(other for other in all_formats() if other.from_table)
+        raise InputError(f"a table cannot be read as {form.name}; its formats are {others}")
+    check_options(table.name, form, options)
+    return _finished(table.name, form.name, form.from_table(table, options), options)
 
 
 def check_options(name: str, form: Format, options: Options) -> None:
@@ -77,28 +75,31 @@ def check_options(name: str, form: Format, options: Options) -> None:
     for flag in options.cell_flags:
         if flag not in form.flags:
             others = _listed(other for other in all_formats() if flag in other.flags)
-            raise OptionError(
-                Option(flag), f" is for {others}, but {read_as}; leave it out, or give ", Option("--format")
-            )
+            raise InputError(f"{option(flag)} is for {others}, but {read_as}; leave it out, or give {option('format')}")
     for flag in options.column_flags:
         if flag in ATTRIBUTE_FLAGS and flag not in form.flags:
-            cure = f"use {flag.removesuffix('-column')}s FILE instead"
-            raise OptionError(f"{read_as}, where ", Option(flag), f" has no meaning; {cure}")
-        if "--set-column" not in form.flags:
-            raise InputError(f"{read_as}, which has no columns; leave out {flag} or give --format pairs")
-    if options.element_separator and "--element-separator" not in form.flags:
-        raise OptionError(Option("--element-separator"), f" is for a table of sets and elements, but {read_as}")
-    if options.file_costs and "--file-costs" not in form.flags:
-        others = _listed(other for other in all_formats() if "--file-costs" in other.flags)
-        raise OptionError(Option("--file-costs", True), f" is for {others} files, but {read_as}")
+            cure = f"use {own_table(flag.removesuffix('_column'))} instead"
+            raise InputError(f"{read_as}, where {option(flag)} has no meaning; {cure}")
+        if "set_column" not in form.flags:
+            raise InputError(
+                f"{read_as}, which has no columns; leave out {option(flag)} or give {option('format', 'pairs')}"
+            )
+    if options.element_separator and "element_separator" not in form.flags:
+        raise InputError(f"{option('element_separator')} is for a table of sets and elements, but {read_as}")
+    if options.file_costs and "file_costs" not in form.flags:
+        others = _listed(other for other in all_formats() if "file_costs" in other.flags)
+        raise InputError(f"{option('file_costs', True)} is for {others} files, but {read_as}")
     if options.file_costs and options.transpose:
-        raise InputError("--file-costs prices the file's sets, which --transpose turns into elements; leave out one")
-    if "--element-column" not in form.flags and (
+        raise InputError(
+            f"{option('file_costs')} prices the file's sets, which {option('transpose')} turns into elements; leave "
+            "out one"
+        )
+    if "element_column" not in form.flags and (
         options.element_column is not None or (options.set_column not in (None, "1") and options.columns is None)
     ):
         raise InputError(
-            f"{name}: {form.layout} has no named columns; give --format pairs for a table of memberships, "
-            "or --set-column 1 if each line begins with its set's name"
+            f"{name}: {form.layout} has no named columns; give {option('format', 'pairs')} for a table of memberships, "
+            f"or {option('set_column', 1)} if each line begins with its set's name"
         )
 
 
@@ -136,8 +137,8 @@ def _groups(name: str, reading: Reading, options: Options) -> dict[Any, str] | N
     if not len(ids):
         return {}
     if table is None or owners is None:
-        raise InputError(f"{name}: no row stands for one set, so no column can hold groups; use --groups FILE")
-    place = table.column(options.group_column, "--group-column")
+        raise no_row_for(name, "group")
+    place = table.column(options.group_column, "group_column")
     reading.remarks = [*reading.remarks, f"groups from column {table.label(place)}"]
     return groups_in(table, place, owners, ids)
 
@@ -150,13 +151,8 @@ def _column(
     if not len(labels):
         return None
     if table is None or owners is None:
-        owner = "element" if kind == "weight" else "set"
-        cure: list[str | Option] = []
-        if reading.says_choice and kind == "weight":
-            cure = [", or give ", Option("--transpose", True), " if the rows are what is to be covered"]
-        raise OptionError(
-            f"{name}: no row stands for one {owner}, so no column can hold {kind}s; use --{kind}s FILE", *cure
-        )
-    place = table.column(column, f"--{kind}-column")
+        turn = f", or give {option('transpose', True)} if the rows are what is to be covered"
+        raise no_row_for(name, kind, turn if reading.says_choice and kind == "weight" else "")
+    place = table.column(column, f"{kind}_column")
     remarks.append(f"{kind}s from column {table.label(place)}")
     return amounts_by_label(table, owners, table.amounts(place, kind, required=False), labels, kind)

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from uniqcover.errors import InputError, quoted
+from uniqcover.errors import InputError, option, quoted
 
-ATTRIBUTE_FLAGS = ("--weight-column", "--cost-column", "--group-column")
+ATTRIBUTE_FLAGS = ("weight_column", "cost_column", "group_column")
 """The flags of columns that describe sets or elements, and hold no memberships."""
 _DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
 _CONTAINERS = {"csv": None, "tsv": "\t", "parquet": None, "xlsx": None}
@@ -46,14 +46,14 @@ class Options:
         if self.delimiter is not None:
             mark = self.delimiter = _DELIMITER_NAMES.get(self.delimiter.lower(), self.delimiter)
             if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n\0':
-                raise InputError(f"--delimiter is {quoted(mark)}; give one punctuation mark, or tab or space")
+                raise InputError(f"{option('delimiter')} is {quoted(mark)}; give one punctuation mark, or tab or space")
         if self.element_separator is not None:
             names = _DELIMITER_NAMES | {"newline": "\n", "none": ""}
             self.element_separator = names.get(self.element_separator.lower(), self.element_separator)
         if self.decimal is not None:
             self.decimal = _DECIMAL_NAMES.get(self.decimal.lower(), self.decimal)
             if self.decimal not in (".", ","):
-                raise InputError(f"--decimal is {quoted(self.decimal)}; give point or comma")
+                raise InputError(f"{option('decimal')} is {quoted(self.decimal)}; give point or comma")
 
     @property
     def named_columns(self) -> list[str]:
@@ -64,13 +64,13 @@ class Options:
     def column_flags(self) -> dict[str, str]:
         """The flags that name a column, each with that name."""
         roles = ("set", "element", "weight", "cost", "group", "value")
-        names = {f"--{role}-column": getattr(self, f"{role}_column") for role in roles}
+        names = {f"{role}_column": getattr(self, f"{role}_column") for role in roles}
         return {flag: name for flag, name in names.items() if name is not None}
 
     @property
     def cell_flags(self) -> list[str]:
         """Those given of the flags that say which cells of a table count."""
-        given = {"--columns": self.columns, "--threshold": self.threshold, "--value-column": self.value_column}
+        given = {"columns": self.columns, "threshold": self.threshold, "value_column": self.value_column}
         return [flag for flag, value in given.items() if value is not None]
 
 
@@ -78,7 +78,9 @@ def _selection(columns: Any) -> str | tuple[str, ...]:
     if not isinstance(columns, str):
         columns = tuple(map(str, columns if isinstance(columns, Iterable) else [columns]))
     if not "".join(columns).strip(', "\t\r\n'):
-        raise InputError("--columns is empty; give names, numbers, ranges such as 2:8, or a pattern such as Q5_*")
+        raise InputError(
+            f"{option('columns')} is empty; give names, numbers, ranges such as 2:8, or a pattern such as Q5_*"
+        )
     return columns
 
 
@@ -88,4 +90,4 @@ def _threshold(given: Any) -> float:
             return value
     except (OverflowError, TypeError, ValueError):
         pass
-    raise InputError(f"--threshold is {quoted(given)}; give a number")
+    raise InputError(f"{option('threshold')} is {quoted(given)}; give a number")

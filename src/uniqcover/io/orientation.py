@@ -3,7 +3,7 @@
 from uniqcover.base.labels import Labels
 from uniqcover.base.phrases import counted
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import Option, notice, quoted
+from uniqcover.errors import notice, option, quoted
 from uniqcover.io.options import Options
 from uniqcover.io.tables.header import is_usual_name
 from uniqcover.io.tables.row_labels import is_respondent_name
@@ -45,11 +45,11 @@ def remark_on_shape(table: Table, labels: int | None, n_rows: int, columns: Labe
     # A column called "site" or "product" says that the rows are meant.
     neutral = not is_usual_name(heading) or name_key(heading).startswith(("id", "name", "label", "sample", "key"))
     if is_respondent_name(heading) or table.titles or (tall and neutral):
-        flag = Option("--transpose", True)
+        flag = option("transpose", True)
         notice(
             f"{table.name}: this chooses among the {counted(n_rows, 'row')}; to choose among the "
             f"{counted(len(columns), 'column')} ({_examples(columns)}) so as to cover the rows, give "
-            f"{flag if table.native_names is None else f'uniqcover.read(table, {flag.keyword})'}"
+            f"{flag if table.native_names is None else f'uniqcover.read(table, {flag})'}"
         )
 
 

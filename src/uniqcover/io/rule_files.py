@@ -12,7 +12,7 @@ import numpy as np
 from uniqcover.base.arrays import Longs
 from uniqcover.base.labels import Labels
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import samples
 from uniqcover.io.amount_files import positions_among
 from uniqcover.io.options import Options
@@ -72,7 +72,7 @@ class RuleReader:
         for row in np.flatnonzero(left == right)[:1]:
             raise InputError(
                 f"{table.where(row)}: set {quoted(left_ids[row])} is paired with itself; remove the row, and give "
-                "--exclude if the set must not be chosen"
+                f"{option('exclude')} if the set must not be chosen"
             )
         return list(zip(left_ids, right_ids, strict=True))
 

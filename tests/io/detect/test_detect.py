@@ -57,7 +57,7 @@ def test_an_ambiguous_file_names_each_reading_and_each_works(text, forms, read):
     with pytest.raises(uc.InputError, match="more than one way") as refusal:
         read(text)
     for form in forms:
-        assert f"--format {form} " in str(refusal.value)
+        assert f'format="{form}" ' in str(refusal.value)
         assert read(text, format=form).description.startswith(form)
 
 
@@ -85,13 +85,13 @@ def test_the_description_says_how_the_file_was_read(read):
         ("{1,2}\n{2,3}\n", {}, "in brackets but is not JSON"),
         ("1 2 3\n", {"format": "gtm"}, "no format 'gtm'; choose from lines"),
         ("1 2 3\n", {"sheet": "a"}, "not a workbook"),
-        ("1 2 3\n", {"file_costs": True}, "--file-costs is for scp, rail"),
-        ("1 2 3\n", {"format": "lines", "weight_column": "w"}, "use --weights FILE"),
+        ("1 2 3\n", {"file_costs": True}, "file_costs=True is for scp, rail"),
+        ("1 2 3\n", {"format": "lines", "weight_column": "w"}, "use the keyword weights"),
         ("1 2 3\n", {"format": "lines", "element_column": "e"}, "no named columns"),
         (SCP, {"format": "scp", "set_column": "s"}, "has no columns"),
         (SCP, {"format": "scp", "file_costs": True, "transpose": True}, "leave out one"),
-        ("1 2 3\n", {"delimiter": "ab"}, "--delimiter"),
-        ("1 2 3\n", {"decimal": "x"}, "--decimal"),
+        ("1 2 3\n", {"delimiter": "ab"}, "delimiter"),
+        ("1 2 3\n", {"decimal": "x"}, "decimal"),
     ],
 )
 def test_options_that_cannot_apply_are_refused(text, options, message, read):

@@ -84,7 +84,7 @@ def stream(path, **options):
 
 def check_refusal(path, words):
     for use in (uc.read, stream):
-        with pytest.raises(uc.InputError, match=f"(?s)seems to .*{words}.*--format lines"):
+        with pytest.raises(uc.InputError, match=f'(?s)seems to .*{words}.*format="lines"'):
             use(path)
     assert uc.read(path, format="lines").description.startswith("lines (")
 
@@ -181,7 +181,7 @@ def test_a_line_of_counts_is_no_set_and_each_advised_reading_skips_it(first, res
     for use in (stream, uc.read):
         with pytest.raises(uc.InputError, match="seems to count what follows") as refusal:
             use(path)
-    forms = re.findall(r"--format (\w+) --header", str(refusal.value))
+    forms = re.findall(r'format="(\w+)" header=True', str(refusal.value))
     assert forms
     for form in forms:
         bare = uc.read(file(rest, "bare"), format=form, header=False)
@@ -199,13 +199,13 @@ def test_a_forced_reading_remarks_on_its_first_line(text, words, read):
 @pytest.mark.parametrize("text", ["c a formula\np cnf 3 2\n1 -3 0\n2 3 -1 0\n", "p wcnf 3 2 9\n9 1 -3 0\n1 2 0\n"])
 def test_a_formula_is_named(text, file):
     for use in (uc.read, stream):
-        with pytest.raises(uc.InputError, match=r"(?i)dimacs.*--format"):
+        with pytest.raises(uc.InputError, match=r"(?i)dimacs.*format"):
             use(file(text))
 
 
 def test_an_edge_list_below_comments_is_offered_its_reader(read):
     text = "% a graph\n1 2 1 1600\n2 3 1 1700\n"
-    with pytest.raises(uc.InputError, match="--format edges"):
+    with pytest.raises(uc.InputError, match='format="edges"'):
         read(text)
     assert sets_of(read(text, format="edges")) == {"1": {"1", "2"}, "2": {"1", "2", "3"}, "3": {"2", "3"}}
 

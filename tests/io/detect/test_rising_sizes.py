@@ -43,6 +43,6 @@ def test_the_usual_delimiter_may_come_at_any_time(way, delimiter, suffix, tmp_pa
 @pytest.mark.parametrize(("delimiter", "suffix"), [(",", "txt"), (";", "csv")])
 def test_another_that_comes_too_late_gets_a_notice_with_the_cure(way, delimiter, suffix, tmp_path):
     path = rising(tmp_path, BEYOND_THE_SAMPLE, delimiter, suffix)
-    with pytest.warns(uc.InputWarning, match="every set was read as a single element.*--delimiter"):
+    with pytest.warns(uc.InputWarning, match="every set was read as a single element.*delimiter"):
         way(path)
     assert way(path, delimiter=delimiter) == 9

@@ -18,7 +18,7 @@ def test_a_column_for_each_set(tmp_path, name):
         book.active.append(row)
     book.save(path := tmp_path / "sets.xlsx")
     if name == "columns":
-        with pytest.raises(uc.InputError, match="--format columns"):
+        with pytest.raises(uc.InputError, match='format="columns"'):
             uc.read(path)
     instance = uc.read(path, format="columns" if name == "columns" else None)
     assert instance.description.startswith(name)

@@ -117,7 +117,7 @@ def test_ids_that_only_look_like_spmf(content, read):
     ],
 )
 def test_columns_are_named_where_they_are_likely(content, read):
-    with pytest.raises(uc.InputError, match="--format columns"):
+    with pytest.raises(uc.InputError, match='format="columns"'):
         read(content)
     assert read(content, format="columns").set_ids[1] == "Radio"
     assert read(content, set_column="News", element_column="Radio").n_elements > 0

@@ -177,7 +177,7 @@ def test_hif(filler, read):
         ("graph [ node [ id 1 ]", "a", "not valid gml"),
         (GRAPHML.replace('"c" target', '"z" target'), "a", "'z', which is no node"),
         ('{"incidences": [{"edge": 1}]}', "a", "'node' of item 1"),
-        ("4 7\n1 2\n1 7 5 6\n5 6 4\n2 3 4\n", "a.txt", "--format hmetis"),
+        ("4 7\n1 2\n1 7 5 6\n5 6 4\n2 3 4\n", "a.txt", 'format="hmetis"'),
     ],
 )
 def test_refusals(content, name, message, read):

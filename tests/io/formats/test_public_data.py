@@ -91,7 +91,7 @@ def test_set_systems(name, reference, options, shared_data):
     assert {s: set(elements[offsets[i] : offsets[i + 1]]) for i, s in enumerate(instance.set_ids)} == expected
     assert instance.n_elements == len(set().union(*expected.values()))
     if "format" in options:
-        with pytest.raises(uc.InputError, match=f"--format {options['format']} "):
+        with pytest.raises(uc.InputError, match=f'format="{options["format"]}" '):
             uc.read(shared_data / name)
 
 
@@ -101,7 +101,7 @@ def test_content_is_enough_without_the_name(name, shared_data, read):
 
 
 @pytest.mark.parametrize(
-    ("name", "column"),
+    ("name", "set_column"),
     [
         ("CenPop2020_tracts_NY_TR36.txt", "LONGITUDE"),
         ("NYC_Wi-Fi_Hotspot_Locations.csv", "Latitude"),
@@ -114,4 +114,4 @@ def test_tables(name, column, shared_data):
     with open(shared_data / name, encoding="utf-8-sig", newline="") as file:
         expected = [float(row[column]) for row in csv.DictReader(file)]
     table = read_table(shared_data / name)
-    assert table.numbers(table.column(column.swapcase(), "--column")).tolist() == expected
+    assert table.numbers(table.column(column.swapcase(), "set_column")).tolist() == expected

@@ -10,7 +10,7 @@ import pytest
 
 import uniqcover as uc
 from tests.io.helpers import sets_of
-from uniqcover.errors import Option, OptionError
+from uniqcover.errors import for_shell, option
 from uniqcover.io.formats import registry
 from uniqcover.io.formats.batches import SetBatch
 from uniqcover.io.formats.format import Format
@@ -73,7 +73,7 @@ def test_the_names_are_known_without_slow_imports():
 
 
 def test_an_option_is_spelled_for_its_user_and_other_text_is_left_alone():
-    with pytest.raises(uc.InputError, match="no column '--transpose' for set_column=;"):
+    with pytest.raises(uc.InputError, match="no column '--transpose' for set_column;"):
         uc.read(pa.table({"a": ["x"], "b": ["y"]}), set_column="--transpose")
-    error = pickle.loads(pickle.dumps(OptionError("give ", Option("--format", "pairs"))))
-    assert (str(error), error.with_keywords()) == ("give --format pairs", 'give format="pairs"')
+    error = pickle.loads(pickle.dumps(uc.InputError(f"give {option('format', 'pairs')}")))
+    assert (for_shell(error.marked), str(error)) == ("give --format pairs", 'give format="pairs"')

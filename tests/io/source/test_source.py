@@ -98,7 +98,7 @@ def test_unicode_encodings_and_line_ends(encoding, end, read):
 )
 def test_a_code_page_is_guessed_aloud(encoding, name, element, read):
     data = f"set,element\n{name},{element}\n".encode(encoding)
-    with pytest.warns(uc.InputWarning, match=f"read as {encoding}.*--encoding"):
+    with pytest.warns(uc.InputWarning, match=f"read as {encoding}.*encoding"):
         assert sets_of(read(data)) == {name: {element}}
     assert sets_of(read(data, encoding=encoding)) == {name: {element}}
 

@@ -80,14 +80,14 @@ def test_columns_by_name_number_range_and_pattern(columns, table):
         ({"columns": "Q9_*"}, "no column fits 'Q9_\\*'"),
         ({"columns": "Print:Radio"}, "runs backwards"),
         ({"columns": "4:9"}, "no column '9'"),
-        ({"columns": []}, "--columns is empty"),
+        ({"columns": []}, "columns is empty"),
         ({"threshold": "high"}, "give a number"),
         ({"threshold": float("nan")}, "give a number"),
-        ({"format": "lines", "threshold": 1}, "--threshold is for .*matrix"),
-        ({"format": "gmt", "columns": "2:3"}, "--columns is for"),
-        ({"format": "matrix", "value_column": "age"}, "--value-column is for pairs"),
+        ({"format": "lines", "threshold": 1}, "threshold is for .*matrix"),
+        ({"format": "gmt", "columns": "2:3"}, "columns is for"),
+        ({"format": "matrix", "value_column": "age"}, "value_column is for pairs"),
         ({"format": "pairs", "columns": "4:6"}, "need two columns"),
-        ({"columns": "4:6", "weight_column": "weight"}, "or give --transpose"),
+        ({"columns": "4:6", "weight_column": "weight"}, "or give transpose"),
     ],
 )
 def test_options_that_cannot_apply_are_refused(options, message, read):
@@ -118,7 +118,7 @@ def test_the_advice_for_ratings_works(first, table):
 
 def test_a_threshold_needs_no_header_and_remarks_on_a_column_off_the_scale(read):
     assert sets_of(read("5,2,4\n3,4,1\n5,1,1\n", threshold=4)) == {1: {1, 3}, 2: {2}, 3: {1}}
-    with pytest.warns(uc.InputWarning, match="'income' was read as data.*--columns a:b"):
+    with pytest.warns(uc.InputWarning, match="'income' was read as data.*columns=\"a:b\""):
         read("id,income,a,b\nx,900,1,5\ny,700,4,2\n", threshold=4)
 
 
@@ -296,7 +296,7 @@ def test_the_advice_for_a_column_before_the_items_works(read):
     text = "day,Item 1,Item 2,Item 3\nmon,oat milk,rye,figs\nmon,rye,tea,\ntue,jam,,\n"
     with pytest.raises(uc.InputError) as refusal:
         read(text)
-    assert "--format baskets --columns 2: " in str(refusal.value)
+    assert 'format="baskets" columns="2:" ' in str(refusal.value)
     assert list(sets_of(read(text, format="baskets", columns="2:")).values()) == BASKETS
 
 
@@ -312,7 +312,7 @@ def test_a_first_basket_is_not_lost(text, read):
 
 def test_the_description_says_what_is_chosen(read):
     text = "Apple,Cherry,Peach,Pecan\n" + "1,0,0,1\n0,1,1,0\n" * 6
-    with pytest.warns(uc.InputWarning, match="chooses among the 12 rows.*give --transpose"):
+    with pytest.warns(uc.InputWarning, match="chooses among the 12 rows.*give transpose"):
         assert "choosing among 12 rows to cover 4 columns: Apple, Cherry, Peach, ...;" in read(text).description
     assert "among 4 columns (Apple, Cherry, Peach, ...) to cover 12 rows" in read(text, transpose=True).description
     assert "among the input's 3 elements (a, b, c) to cover the input's 2 sets" in (

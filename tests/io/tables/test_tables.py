@@ -53,14 +53,14 @@ def test_a_hash_may_begin_an_id(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("foo,bar\nred,ann\nred,bob\nblue,bob\n", "line 1: 'foo, bar' was taken as the header.*--no-header"),
+        ("foo,bar\nred,ann\nred,bob\nblue,bob\n", "line 1: 'foo, bar' was taken as the header.*header=False"),
         ("set,element\nBern,1\nBERN,2\n", "'Bern' and 'BERN' look alike"),
         ("set,element\nBern,1\nBern.,2\n", "look alike"),
         ("set,element\nBern,1\nＢｅｒｎ,2\n", "look alike"),
         ("set,element\na,1\nTotal,1\n", "row of totals"),
         ("set,element\n% Arabica,1\nb,2\n", "line 2: .* skipped as a comment"),
         ("set,element,value\na,1,1\na,2,0\n", "even where column 'value' says no"),
-        ("set,element\na,1;2\nb,2;3\n", "--element-separator ';'"),
+        ("set,element\na,1;2\nb,2;3\n", 'element_separator=";"'),
     ],
 )
 def test_what_may_be_a_mistake_gets_a_notice(text, message, read):
@@ -76,7 +76,7 @@ def test_what_may_be_a_mistake_gets_a_notice(text, message, read):
         ('set,element\na,"1\nb,2\n', "line 2: a quote opens here and never closes"),
         ('set,element\na,"1\nb,"2"\n', "line 2: a quoted cell has more text"),
         ('Title\n\nset,element\na,"x\ny"\na,z\n\n,1\n', "line 8: column 'set' is empty"),
-        ("user,film,stars\n1,2,3\n", "--set-column and --element-column; the columns are 'user', 'film', 'stars'"),
+        ("user,film,stars\n1,2,3\n", "set_column and element_column; the columns are 'user', 'film', 'stars'"),
         ("set,set,element\na,b,c\n", "columns 1 and 2 are both called 'set'"),
     ],
 )
@@ -94,7 +94,7 @@ def test_columns_are_found_by_any_spelling_or_by_number(read):
     text = "User ID,Film,Stars\nu,f,3\n"
     assert sets_of(read(text, set_column="FILM", element_column="user_id")) == {"f": {"u"}}
     assert sets_of(read(text, set_column=3, element_column=1)) == {"3": {"u"}}
-    with pytest.raises(uc.InputError, match="no column 'flim' for --set-column; the columns are 'User ID', 'Film'"):
+    with pytest.raises(uc.InputError, match="no column 'flim' for set_column; the columns are 'User ID', 'Film'"):
         read(text, set_column="flim", element_column="User ID")
 
 
@@ -131,8 +131,8 @@ def test_numbers_as_people_write_them(text, options, values, file):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("a;b\nx;5\ny;1.234\n", "line 3: '1.234' in column 'b' could hold.*--decimal"),
-        ("a\tb\nx\t1,234\n", "line 2: '1,234'.*--decimal"),
+        ("a;b\nx;5\ny;1.234\n", "line 3: '1.234' in column 'b' could hold.*decimal"),
+        ("a\tb\nx\t1,234\n", "line 2: '1,234'.*decimal"),
         ("a;b\nx;1.5\ny;2,5\n", "line 3: '2,5' in column 'b' has a decimal comma"),
         ("a,b\nx,1\ny,NaN\n", "line 3: 'NaN' in column 'b' is not a number"),
         ("a,b\nx,1\ny,\n", "line 3: column 'b' is empty"),
@@ -146,7 +146,7 @@ def test_doubtful_numbers_are_refused(text, message, file):
 
 
 def test_quoted_thousands_in_a_comma_file_get_a_notice(file):
-    with pytest.warns(uc.InputWarning, match="read as thousands.*--decimal comma"):
+    with pytest.warns(uc.InputWarning, match='read as thousands.*decimal="comma"'):
         assert read_table(file('a,b\nx,"1,234"\n')).numbers(1).tolist() == [1234]
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from uniqcover.errors import InputError, notice
+from uniqcover.errors import InputError, notice, option
 from uniqcover.io import samples
 from uniqcover.io.detect import foreign, lookalikes, preamble
 from uniqcover.io.detect.downloads import refuse_failed_download
@@ -28,7 +28,7 @@ def detect_format(source: Source, options: Options) -> Format:
 def doubt_single_elements(name: str, options: Options, n_sets: int, longest: int) -> None:
     """Once a long file is read, remark on it if no set has two elements: its delimiter may have come too late."""
     if options.format is None and options.delimiter is None and n_sets > samples.ROWS and longest == 1:
-        notice(f"{name}: every set was read as a single element; if a line lists several, give --delimiter")
+        notice(f"{name}: every set was read as a single element; if a line lists several, give {option('delimiter')}")
 
 
 def _detected(source: Source, options: Options) -> str:
@@ -66,8 +66,9 @@ def _by_shape(source: Source, options: Options) -> str:
     lines = source.sample_lines[: samples.PATTERN_ROWS]
     if lines and all(re.fullmatch(r"[{(\[].*[})\]],?", line) for line in lines):
         raise InputError(
-            f'{source.name}: each line is in brackets but is not JSON; write lists such as ["a", "b"], or remove the '
-            "brackets, or give --format lines or --format baskets to keep them as part of the ids"
+            f'{source.name}: each line is in brackets but is not JSON; write lists such as ["a", "b"], or remove '
+            f"the brackets, or give {option('format', 'lines')} or {option('format', 'baskets')} to keep them as part "
+            "of the ids"
         )
     delimiter = options.delimiter or find_delimiter(source)
     if delimiter in " \t" and (benchmarks := [form.name for form in all_formats() if form.resembles(source)]):

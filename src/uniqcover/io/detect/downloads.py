@@ -3,7 +3,7 @@
 import json
 import re
 
-from uniqcover.errors import Option, OptionError, quoted
+from uniqcover.errors import InputError, option, quoted
 from uniqcover.io.source.input import Source
 
 _LONGEST_NOTE = 2**13
@@ -35,9 +35,9 @@ def refuse_failed_download(source: Source) -> None:
         what, cure = f"a server's error message, left by a failed download ({quoted(text)})", "download it again"
     else:
         return
-    raise OptionError(
-        f"{source.name} seems to be {what}, and not the data; {cure}. To take each line as a set all the same, give ",
-        Option("--format", "lines"),
+    raise InputError(
+        f"{source.name} seems to be {what}, and not the data; {cure}. To take each line as a set all the same, give "
+        f"{option('format', 'lines')}"
     )
 
 

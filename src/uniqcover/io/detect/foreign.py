@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from uniqcover.errors import InputError, Option, OptionError
+from uniqcover.errors import InputError, option
 from uniqcover.io import samples
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
@@ -191,7 +191,7 @@ def refuse_kinds(source: Source, options: Options, kinds: Iterable[Kind]) -> Non
             or (kind.start and re.match(kind.start, text, re.MULTILINE))
             or (kind.row and lines and all(re.match(kind.row, line) for line in lines))
         ):
-            raise OptionError(
-                f"{source.name} seems to be {kind.what}; {kind.cure}. To take each line as a set all the same, give ",
-                Option("--format", "lines"),
+            raise InputError(
+                f"{source.name} seems to be {kind.what}; {kind.cure}. To take each line as a set all the same, give "
+                f"{option('format', 'lines')}"
             )

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from uniqcover.errors import InputError, Option, OptionError
-from uniqcover.io.formats.pairs import BOTH_COLUMNS
+from uniqcover.errors import InputError, option
 from uniqcover.io.formats.registry import format_named
+from uniqcover.io.tables.advice import IF_PAIRS
 from uniqcover.io.tables.numbers import is_number
 
 _COINCIDENCE, _LEAST_ROWS = 0.001, 10
@@ -16,23 +16,17 @@ fewer files with names, and asks about more without."""
 
 def undecided(name: str, why: str, readings: Sequence[str]) -> InputError:
     """The refusal of a file that has several readings: formats, "named" and a format, or "columns"."""
-    advice = (part for reading in readings for part in ("\n  ", *_advice(reading)))
-    return OptionError(f"{name} can be read in more than one way: {why}. Give", *advice)
+    return InputError("\n  ".join([f"{name} can be read in more than one way: {why}. Give", *map(_advice, readings)]))
 
 
-def _advice(reading: str) -> tuple[str | Option, ...]:
+def _advice(reading: str) -> str:
     if reading == "columns":
-        return *BOTH_COLUMNS, " if two of the columns are a set and one of its elements"
+        return IF_PAIRS
     form = format_named(reading.removeprefix("named "))
     if form.name == reading:
-        return Option("--format", form.name), f" if {form.hint}"
+        return f"{option('format', form.name)} if {form.hint}"
     unit = "line" if form.splittable else "row"
-    return (
-        Option("--format", form.name),
-        " ",
-        Option("--set-column", "1"),
-        f" if each {unit} is a set's name and its elements",
-    )
+    return f"{option('format', form.name)} {option('set_column', 1)} if each {unit} is a set's name and its elements"
 
 
 def two_separators(rows: Sequence[Sequence[str]], mark: str, form: str) -> bool:

@@ -3,7 +3,7 @@
 import re
 from itertools import permutations
 
-from uniqcover.errors import Option, OptionError, quoted
+from uniqcover.errors import InputError, option, quoted
 from uniqcover.io import samples
 from uniqcover.io.formats.lines import COUNTS
 from uniqcover.io.formats.registry import format_named
@@ -40,15 +40,11 @@ def refuse_comments(source: Source, options: Options, form: str) -> None:
     numeric = all(map(_NUMBERS.fullmatch, rest))
     if on_top or numeric:
         graph = numeric and source.sample.startswith("%") and {len(line.split()) for line in rest} in ({2}, {3}, {4})
-        edges: tuple[str | Option, ...] = (
-            ". If each other line is an edge of a graph, give ",
-            Option("--format", "edges"),
-        )
-        raise OptionError(
+        edges = f". If each other line is an edge of a graph, give {option('format', 'edges')}"
+        raise InputError(
             f"{source.name}, line {marked[0]}: {quoted(lines[marked[0]])} seems to be a comment or a keyword of "
-            "another format. Begin such lines with # to have them skipped. To take them as sets too, give ",
-            Option("--format", form),
-            *(edges if graph else ()),
+            "another format. Begin such lines with # to have them skipped. To take them as sets too, give "
+            f"{option('format', form)}{edges if graph else ''}"
         )
 
 
@@ -58,24 +54,19 @@ def refuse_counts(source: Source, options: Options, form: str) -> None:
     if options.header is not None or len(lines) <= _FEWEST_LINES:
         return
     if lines[0].isdecimal() and lines[1].isdecimal() and _counted(source, " ".join(lines[:2]), lines[2:], form):
-        raise OptionError(
+        raise InputError(
             f"{source.name}: its first two lines seem to count what follows. Begin them with # to have them skipped. "
-            "To take them as sets too, give ",
-            Option("--format", form),
+            f"To take them as sets too, give {option('format', form)}"
         )
     if not (widths := _counted(source, lines[0], lines[1:], form)):
         return
     readings = [form, *["pairs"] * (widths == {2}), *["edges"] * (widths in ({2}, {3}))]
-    advice = (
-        part
-        for name in readings
-        for part in ("\n  ", Option("--format", name), " ", Option("--header", True), f" if {format_named(name).hint}")
+    advice = "".join(
+        f"\n  {option('format', name)} {option('header', True)} if {format_named(name).hint}" for name in readings
     )
-    raise OptionError(
+    raise InputError(
         f"{source.name} can be read in more than one way: its first line, {quoted(lines[0])}, seems to count what "
-        "follows. To skip that line, give",
-        *advice,
-        "\nIf it is data too, give the format alone.",
+        f"follows. To skip that line, give{advice}\nIf it is data too, give the format alone."
     )
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from uniqcover.errors import Option, OptionError
+from uniqcover.errors import InputError, option
 from uniqcover.io import samples
 from uniqcover.io.options import Options
 from uniqcover.io.tables.answers import find_answers, is_no_answer, says_no, tick_values, with_one_label
@@ -35,7 +35,7 @@ _LETTERS = ({"x"}, {"y"}, {"n"}, {"y", "n"}, {"t", "f"}, set[str]())
 
 def requested_format(table: Table, sample: Callable[[int], list[str]], options: Options) -> str:
     """The format that --columns or --threshold implies. ``sample`` gives the first cells of a column."""
-    taken = {table.column(name, flag) for flag, name in options.column_flags.items() if flag != "--set-column"}
+    taken = {table.column(name, flag) for flag, name in options.column_flags.items() if flag != "set_column"}
     places = range(len(table.names)) if options.columns is None else selected_places(table, options.columns)
     columns = {place: sample(place) for place in places[:_COLUMNS] if place not in taken}
     keys = {name_key(table.names[place]) for place in columns}
@@ -52,14 +52,11 @@ def requested_format(table: Table, sample: Callable[[int], list[str]], options: 
         return "baskets"
     if answers.ticks or answers.ratings or table.columns:
         return "pairs" if len(columns) == 2 and not answers.ticks and len(answers.ratings) < 2 else "matrix"
-    pairs = ("\n  ", Option("--format", "pairs"), " if each row is a set and one of its elements")
-    raise OptionError(
-        f"{table.name}: the columns of ",
-        Option("--columns"),
-        " hold neither ticks nor numbers. Give\n  ",
-        Option("--format", "baskets"),
-        " if each row is a set with one element in each cell",
-        *(pairs if len(columns) == 2 else ()),
+    pairs = f"\n  {option('format', 'pairs')} if each row is a set and one of its elements"
+    raise InputError(
+        f"{table.name}: the columns of {option('columns')} hold neither ticks nor numbers. Give\n  "
+        f"{option('format', 'baskets')} if each row is a set with one element in each "
+        f"cell{pairs if len(columns) == 2 else ''}"
     )
 
 
@@ -168,7 +165,7 @@ def _are_ticked(table: Table, columns: dict[int, list[str]], body: Cells) -> boo
 def has_numbered_items(rows: Cells, options: Options) -> bool:
     """Whether baskets stand under a header such as "0,1,2" or "Item 1,Item 2,Item 3"."""
     rows = rows[: samples.PATTERN_ROWS]
-    if options.header is False or set(options.column_flags) - {"--set-column"} or numbered_from(rows) is None:
+    if options.header is False or set(options.column_flags) - {"set_column"} or numbered_from(rows) is None:
         return False
     width = used_width(rows[0])
     return width > 2 and _ITEM.fullmatch(name_key(rows[0][width - 1])) is not None and _are_lists(rows[1:])

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pyarrow.compute as pc
 
-from uniqcover.errors import InputError, notice
+from uniqcover.errors import InputError, notice, option
 from uniqcover.io import samples
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.format import Format
@@ -85,7 +85,10 @@ def listed_sets(rows: Rows, state: ReadState) -> SetBatch:
 def review(name: str, rows: Rows, options: Options) -> None:
     """Give notice of a first row that may be no set."""
     if options.header is None and _looks_like_heading(rows, options.set_column is not None):
-        notice(f"{name}, line {rows.lines[0]}: this was read as a set; if it is a title or a header, give --header")
+        notice(
+            f"{name}, line {rows.lines[0]}: this was read as a set; if it is a title or a header, give "
+            f"{option('header', True)}"
+        )
 
 
 def delimiter_of(source: Source, options: Options) -> str:
@@ -144,7 +147,7 @@ FORMAT = Format(
     "baskets",
     "each row is a set with one element in each cell",
     "one set a line",
-    flags=("--set-column", "--element-separator", "--columns"),
+    flags=("set_column", "element_separator", "columns"),
     batches=batches,
     review=review,
 )

@@ -10,7 +10,7 @@ import pyarrow as pa
 from uniqcover.base.amounts import FLOAT_LIMIT
 from uniqcover.base.arrays import Amounts, Flags, Floats
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, quoted
+from uniqcover.errors import InputError, option, quoted
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import CHUNK_SIZE
 from uniqcover.io.tables.columns import TEXT, encode, filled, first_repeat, offsets_of
@@ -125,8 +125,8 @@ def streamed_costs(costs: Amounts, where: Callable[[int], str]) -> Floats:
 def cannot_transpose(file: str, what: str) -> InputError:
     """The refusal of --transpose where the input lists ``what``."""
     return InputError(
-        f"{file}: a stream cannot --transpose {what}; use `uniqcover solve`, or stream the output of "
-        "`uniqcover convert --transpose`"
+        f"{file}: a stream cannot {option('transpose')} {what}; use `uniqcover solve`, or stream the output of "
+        f"`uniqcover convert --transpose`"
     )
 
 

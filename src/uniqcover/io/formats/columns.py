@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, Option, OptionError, quoted
+from uniqcover.errors import InputError, option, quoted
 from uniqcover.io import samples
 from uniqcover.io.formats import pairs
 from uniqcover.io.formats.baskets import delimiter_of
@@ -15,6 +15,7 @@ from uniqcover.io.formats.format import COLUMN_FLAGS, Format
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import CHUNK_SIZE, Source
+from uniqcover.io.tables.advice import IF_PAIRS
 from uniqcover.io.tables.columns import encode, filled, first_repeat, keep, texts
 from uniqcover.io.tables.dialect import find_delimiter, records, sample_records, whole_rows
 from uniqcover.io.tables.header import Record, is_usual_name, mark_value, used_width
@@ -78,7 +79,9 @@ def _from_columns(name: str, names: Sequence[str] | None, columns: list[Any]) ->
         if places and not names[places[0]] and _counts_rows(columns[places[0]].to_pylist()):
             places, remarks = places[1:], ["row numbers skipped"]
         for place in (place for place in places if not names[place]):
-            raise InputError(f"{name}: column {place + 1} has no name; put one on top, or give --no-header")
+            raise InputError(
+                f"{name}: column {place + 1} has no name; put one on top, or give {option('header', False)}"
+            )
         codes, set_ids = encode(texts([names[place] for place in places]))
         if repeat := first_repeat(codes):
             first, second = (places[at] for at in repeat)
@@ -99,17 +102,13 @@ def _counts_rows(cells: list[str]) -> bool:
 def _check(name: str, options: Options) -> None:
     """Such a file has no mark of its own, so it is read only on request."""
     if options.format is None:
-        raise OptionError(
-            f"{name} seems to have a column for each set. Give\n  ",
-            Option("--format", "columns"),
-            f" if {FORMAT.hint}\n  ",
-            Option("--format", "baskets"),
-            " if each row is a set\n  ",
-            *pairs.BOTH_COLUMNS,
-            " if two of the columns are a set and one of its elements",
+        raise InputError(
+            f"{name} seems to have a column for each set. Give\n  {option('format', 'columns')} if {FORMAT.hint}\n  "
+            f"{option('format', 'baskets')} if each row is a set\n  {IF_PAIRS}"
         )
-    for flag in options.column_flags:
-        raise OptionError(f"{name} is read as columns, where each column is a set; leave out ", Option(flag))
+    if options.column_flags:
+        flag = next(iter(options.column_flags))
+        raise InputError(f"{name} is read as columns, where each column is a set; leave out {option(flag)}")
 
 
 def _sniff(source: Source) -> bool:

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from uniqcover.base.arrays import Amounts, Flags, Longs
 from uniqcover.core.set_system import MOST_IDS, SetSystem
-from uniqcover.errors import InputError, quoted
+from uniqcover.errors import InputError, option, quoted
 from uniqcover.io import limits
 from uniqcover.io.formats.batches import ReadState, SetBatch, streamed_costs
 from uniqcover.io.source.input import CHUNK_SIZE, Source
@@ -99,7 +99,8 @@ class CountedFile:
 def format_fault(name: str, form: str, line: Any, cause: str) -> InputError:
     """The refusal of a line that its format does not allow."""
     return InputError(
-        f"{name}, line {line}: {cause}; check that this is a whole file in {form} format, or give another --format"
+        f"{name}, line {line}: {cause}; check that this is a whole file in {form} format, or give another "
+        f"{option('format')}"
     )
 
 

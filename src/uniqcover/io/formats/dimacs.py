@@ -6,7 +6,7 @@ import numpy as np
 
 from uniqcover.base.arrays import Longs
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import limits
 from uniqcover.io.formats import counted
 from uniqcover.io.formats.counted import COUNT, CountedFile
@@ -40,8 +40,8 @@ def declared(file: CountedFile) -> tuple[str, int, int]:
     problem = "".join(file.header[1:2]).lower()
     if problem in _FORMULAS:
         raise InputError(
-            f"{file.name} is a DIMACS formula, not a graph; to read its clauses as sets, remove the c and p lines "
-            "and each final 0, and give --format lines"
+            f"{file.name} is a DIMACS formula, not a graph; to read its clauses as sets, remove the c and p lines and "
+            f"each final 0, and give {option('format', 'lines')}"
         )
     words = file.header[2:] if file.header[:1] == ["p"] else []
     n_nodes, n_edges = file.counts(words, 2, 2, "p, the problem, and the numbers of nodes and edges")

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, quoted
+from uniqcover.errors import InputError, option, quoted
 from uniqcover.io import limits
 from uniqcover.io.formats.batches import ReadState, SetBatch, cannot_transpose, mixed_ids
 from uniqcover.io.formats.reading import Reading
@@ -127,7 +127,7 @@ def repeated_key(where: str, error: RepeatedKeyError) -> InputError:
 
 def invalid(where: str, column: int, cause: str, *, one_line: bool) -> InputError:
     """The refusal of text that is no JSON, given the decoder's own words."""
-    cure = "; for one value a line give --format jsonl" if cause == "Extra data" and not one_line else ""
+    cure = f"; for one value a line give {option('format', 'jsonl')}" if cause == "Extra data" and not one_line else ""
     cause = cause.removesuffix(" at").removesuffix(" starting")
     return InputError(f"{where}: not valid JSON at column {column} ({cause}){cure}")
 
@@ -157,15 +157,18 @@ def record(fields: dict[str, Any], where: str, options: Options, set_id: str | N
     named = {flag: field_key(fields, name, flag, where) for flag, name in options.column_flags.items()}
     free = [key for key in fields if key not in named.values()]
     lists = [key for key in free if isinstance(fields[key], list)]
-    elements = named.get("--element-column") or (lists[0] if len(lists) == 1 else _usual(free, _ELEMENT_KEYS))
+    elements = named.get("element_column") or (lists[0] if len(lists) == 1 else _usual(free, _ELEMENT_KEYS))
     free = [key for key in free if key != elements]
-    sets = None if set_id is not None else named.get("--set-column") or _usual(free, _SET_KEYS)
+    sets = None if set_id is not None else named.get("set_column") or _usual(free, _SET_KEYS)
     free = [key for key in free if key != sets]
     if set_id is None and len(free) == (sets is None) + (elements is None) and not (sets is elements is None):
         sets, elements = sets or free[0], elements or free[0]
     single = elements is not None and not isinstance(fields[elements], list)
     if elements is None or (set_id is None and sets is None and (single or free)):
-        raise InputError(f"{where}: name the fields to use with --set-column and --element-column; {_listing(fields)}")
+        raise InputError(
+            f"{where}: name the fields to use with {option('set_column')} and {option('element_column')}; "
+            f"{_listing(fields)}"
+        )
     value = fields[elements]
     if single and options.element_column is None and (set_id is not None or name_key(elements).endswith("s")):
         raise InputError(f"{where}: {quoted(elements)} is {_shown(value)}, not a list; write its elements in [ ]")
@@ -177,7 +180,7 @@ def field_key(fields: dict[str, Any], name: str, flag: str, where: str) -> str:
     """The key that the user means by ``name``."""
     key = name if name in fields else _usual(list(fields), (name_key(name),))
     if key is None:
-        raise InputError(f"{where}: there is no field {quoted(name)} for {flag}; {_listing(fields)}")
+        raise InputError(f"{where}: there is no field {quoted(name)} for {option(flag)}; {_listing(fields)}")
     return key
 
 
@@ -252,11 +255,11 @@ class _Fields:
         for flag, field in self._flags.items():
             where, fields = f"{self._name}, {self._unit} {number}", entry.fields or {}
             value = fields[field_key(fields, field, flag, where)]
-            if flag == "--group-column" and isinstance(value, list | dict):
+            if flag == "group_column" and isinstance(value, list | dict):
                 raise InputError(f"{where}: {quoted(field)} is {_shown(value)}; give each set one group")
-            if flag != "--group-column" and isinstance(value, _NotFinite):
+            if flag != "group_column" and isinstance(value, _NotFinite):
                 where = where if value.line is None else f"{self._name}, line {value.line}"
-                kind = flag.removeprefix("--").removesuffix("-column")
+                kind = flag.removesuffix("_column")
                 raise InputError(
                     f"{where}: {quoted(field)} is {_shown(value)}; a {kind} must be a finite number, "
                     "or null if there is none"

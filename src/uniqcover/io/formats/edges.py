@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from uniqcover.base.arrays import Longs
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, Option, OptionError
+from uniqcover.errors import InputError, option
 from uniqcover.io import samples
 from uniqcover.io.formats import counted, documents, konect, mtx, npz
 from uniqcover.io.formats.batches import ReadState, SetBatch
@@ -97,7 +97,9 @@ def from_table(table: Table, options: Options) -> Reading:
 def _from_adjacency(source: Source, options: Options) -> Reading:
     matrix = (npz if source.container else mtx).read(source, options).system
     if matrix.n_sets != matrix.n_elements:
-        raise InputError(f"{source.name}: the matrix is not square, so it is no graph; leave out --format edges")
+        raise InputError(
+            f"{source.name}: the matrix is not square, so it is no graph; leave out {option('format', 'edges')}"
+        )
     entries = matrix.to_sparse().tocoo()
     return Reading(
         neighbourhoods(entries.row, entries.col, matrix.set_ids), NEIGHBOURHOODS, ["from an adjacency matrix"]
@@ -156,8 +158,9 @@ def _plain_words(source: Source) -> bool:
 
 def _ends(table: Table, options: Options) -> tuple[int, int]:
     if len(table.names) < 2:
-        raise OptionError(
-            f"{table.name} has one column, but an edge needs two nodes; check ", Option("--format"), " and --delimiter"
+        raise InputError(
+            f"{table.name} has one column, but an edge needs two nodes; check {option('format')} and "
+            f"{option('delimiter')}"
         )
     if options.set_column is not None or options.element_column is not None:
         tail, head = choose_columns(table, options)
@@ -175,7 +178,7 @@ FORMAT = Format(
     NEIGHBOURHOODS,
     suffixes=(".edges", ".edgelist"),
     sniff=sniff,
-    flags=("--set-column", "--element-column"),
+    flags=("set_column", "element_column"),
     batches=batches,
     read=read,
     from_table=from_table,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
-from uniqcover.errors import InputError, notice
+from uniqcover.errors import InputError, notice, option
 from uniqcover.io.formats import columns, pairs
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.format import Format
@@ -66,8 +66,9 @@ def _completed(name: str, header: Sequence[str], options: Options) -> Options:
     """What the user names is left as it is."""
     if (tool := _tool(header)) is None:
         raise InputError(
-            f"{name} lacks the columns of an enrichment result, such as ID, p.adjust and geneID; give --format pairs "
-            "with --set-column, --element-column and --element-separator"
+            f"{name} lacks the columns of an enrichment result, such as ID, p.adjust and geneID; give "
+            f"{option('format', 'pairs')} with {option('set_column')}, {option('element_column')} and "
+            f"{option('element_separator')}"
         )
     genes = options.element_column or tool.genes
     if name_key(genes) != name_key(tool.genes):

@@ -10,7 +10,7 @@ from uniqcover.io.source.input import Source
 from uniqcover.io.tables.rows import Rows
 from uniqcover.io.tables.table import Table
 
-COLUMN_FLAGS = ("--set-column", "--element-column", *ATTRIBUTE_FLAGS)
+COLUMN_FLAGS = ("set_column", "element_column", *ATTRIBUTE_FLAGS)
 
 
 def _never(source: Source) -> bool:

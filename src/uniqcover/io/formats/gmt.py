@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, option
 from uniqcover.io import samples
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.counted import places
@@ -25,7 +25,7 @@ def parse(first: int, block: bytes, state: ReadState) -> SetBatch:
     for line in rows.lines[rows.sizes < 2][:1]:
         raise InputError(
             f"{state.name}, line {line}: no tab; a gmt line is a name, a description and the members, separated by "
-            "tabs. Give --delimiter for another mark, or --header to skip a title"
+            f"tabs. Give {option('delimiter')} for another mark, or {option('header', True)} to skip a title"
         )
     in_quotes = pc.and_(pc.starts_with(rows.cells, '"'), pc.ends_with(rows.cells, '"'))
     if in_quotes.true_count:  # A spreadsheet quotes the cells that hold commas or quotes.

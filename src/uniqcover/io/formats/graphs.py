@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from uniqcover.base.extras import install_command
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io.formats.layouts import NEIGHBOURHOODS
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.objects.conversion import neighbourhoods
@@ -29,7 +29,7 @@ def parsed(name: str, form: str, parse: Callable[[Any], Any]) -> Any:
         raise
     except Exception as error:  # NetworkX lets errors of many kinds through from a damaged file.
         raise InputError(
-            f"{name} is not valid {form} ({quoted(str(error), 200)}); correct it, or give another --format"
+            f"{name} is not valid {form} ({quoted(str(error), 200)}); correct it, or give another {option('format')}"
         ) from None
 
 

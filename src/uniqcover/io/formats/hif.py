@@ -8,7 +8,7 @@ import numpy as np
 
 from uniqcover.base.arrays import Amounts, Floats, Ints
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io.formats.batches import ReadState, SetBatch, streamed_costs
 from uniqcover.io.formats.counted import weighted_stream
 from uniqcover.io.formats.documents import RepeatedKeyError, id_of, parse, repeated_key
@@ -126,16 +126,20 @@ class _Costs:
 
 
 def _no_incidences(name: str) -> InputError:
-    return InputError(f"{name} has no key 'incidences', which HIF needs; for other JSON give --format json")
+    return InputError(
+        f"{name} has no key 'incidences', which HIF needs; for other JSON give {option('format', 'json')}"
+    )
 
 
 def _no_costs(name: str) -> InputError:
-    return InputError(f"{name} gives its edges no weights to use as costs; leave out --file-costs")
+    return InputError(f"{name} gives its edges no weights to use as costs; leave out {option('file_costs')}")
 
 
 def _records(name: str, records: Any, key: str) -> Records:
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
-        raise InputError(f"{name}: in HIF, {quoted(key)} must be a list of objects; for other JSON give --format json")
+        raise InputError(
+            f"{name}: in HIF, {quoted(key)} must be a list of objects; for other JSON give {option('format', 'json')}"
+        )
     return records
 
 
@@ -186,7 +190,7 @@ FORMAT = Format(
     "it is a hypergraph in the Hypergraph Interchange Format",
     signature=_signature,
     suffixes=(".hif",),
-    flags=("--file-costs",),
+    flags=("file_costs",),
     layout=HYPEREDGES,
     batches=batches,
     read=read,

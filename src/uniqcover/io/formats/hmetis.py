@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, option
 from uniqcover.io.formats import counted
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.counted import CountedFile, Lists
@@ -47,7 +47,9 @@ def _opened(source: Source, options: Options, size: int) -> tuple[CountedFile, i
     if code not in _CODES:
         raise file.fault(f"fmt is {code}, but it must be 0, 1, 10 or 11")
     if options.file_costs and not code % 10:
-        raise InputError(f"{source.name} gives its hyperedges no weights to use as costs; leave out --file-costs")
+        raise InputError(
+            f"{source.name} gives its hyperedges no weights to use as costs; leave out {option('file_costs')}"
+        )
     return file, n_edges, n_nodes, code
 
 
@@ -108,7 +110,7 @@ FORMAT = Format(
     suffixes=(".hgr", ".hmetis"),
     sniff=_sniff,
     resembles=_resembles,
-    flags=("--file-costs",),
+    flags=("file_costs",),
     batches=batches,
     read=read,
 )

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any
 
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io.formats import hif
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.documents import (
@@ -100,7 +100,9 @@ def _outer_object(reader: JsonReader, state: ReadState) -> Iterator[SetBatch]:
             yield key, reader.value()
 
     if hif.is_hif(dict(held)) and not state.options.named_columns:
-        raise InputError(f"{name} is in the Hypergraph Interchange Format; to stream it, give --format hif")
+        raise InputError(
+            f"{name} is in the Hypergraph Interchange Format; to stream it, give {option('format', 'hif')}"
+        )
     found = _by_key(name, chain(held, rest()), state.options)
     yield from streamed(in_parts(reader, found, state.block_size), "key", state)
 
@@ -146,7 +148,9 @@ def _by_key(name: str, members: Iterable[tuple[str, Any]], options: Options) -> 
         if isinstance(value, dict):
             yield number, record(value, where, options, id_of(key, where))
         elif options.named_columns:
-            raise InputError(f"{where} has no fields to choose from; leave out {next(iter(options.column_flags))}")
+            raise InputError(
+                f"{where} has no fields to choose from; leave out {option(next(iter(options.column_flags)))}"
+            )
         else:
             yield number, Entry(id_of(key, where), elements_of(value, where))
 

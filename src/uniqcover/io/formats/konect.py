@@ -6,7 +6,7 @@ import numpy as np
 
 from uniqcover.base.arrays import Longs
 from uniqcover.core.set_system import MOST_IDS, SetSystem
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, option
 from uniqcover.io import limits
 from uniqcover.io.formats import counted, pairs
 from uniqcover.io.formats.counted import COUNT, CountedFile
@@ -66,7 +66,9 @@ def _remaining(file: CountedFile, rows: Rows, keys: Longs) -> Longs:
 def check_one_mode(source: Source) -> None:
     """Refuse to take the two sides of a bipartite network for one set of nodes."""
     if (header := _HEADER.match(source.sample)) and header[1] == "bip":
-        raise InputError(f"{source.name} is a bipartite network whose sides are numbered apart; give --format konect")
+        raise InputError(
+            f"{source.name} is a bipartite network whose sides are numbered apart; give {option('format', 'konect')}"
+        )
 
 
 def _signature(source: Source) -> bool:

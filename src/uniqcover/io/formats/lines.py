@@ -2,7 +2,7 @@
 
 import re
 
-from uniqcover.errors import notice, quoted
+from uniqcover.errors import notice, option, quoted
 from uniqcover.io import samples
 from uniqcover.io.formats import baskets
 from uniqcover.io.formats.batches import ReadState, SetBatch
@@ -26,7 +26,7 @@ def review(name: str, rows: Rows, options: Options) -> None:
     top = rows.cells[: samples.CELLS].to_pylist()
     listed = [cell for cell in top if re.fullmatch(r"[^,;]+[,;]|[0-9]+(?:[,;][0-9]+)+", cell)]
     if listed and 2 * len(listed) >= len(top):
-        notice(f"{name}: {quoted(listed[0])} was read as one element; --format baskets would split it")
+        notice(f"{name}: {quoted(listed[0])} was read as one element; {option('format', 'baskets')} would split it")
     if "#" in top:
         line = rows.line_of(top.index("#"))
         notice(f"{name}, line {line}: # and the words after it were read as elements; a comment needs its own line")
@@ -34,7 +34,10 @@ def review(name: str, rows: Rows, options: Options) -> None:
     if first.startswith(("% ", "%%", "// ")):
         notice(f"{name}, line {rows.lines[0]}: {quoted(first)} was read as a set; only # begins a comment")
     elif options.header is None and _counts_lines(first, len(rows.sizes) - 1):
-        notice(f"{name}, line {rows.lines[0]}: this was read as a set; if it counts the other lines, give --header")
+        notice(
+            f"{name}, line {rows.lines[0]}: this was read as a set; if it counts the other lines, give "
+            f"{option('header', True)}"
+        )
     else:
         baskets.review(name, rows, options)
 
@@ -47,7 +50,7 @@ FORMAT = Format(
     "lines",
     "each line is a set",
     "one set a line",
-    flags=("--set-column",),
+    flags=("set_column",),
     parse=parse,
     review=review,
     variant=lambda options: None if options.delimiter in (None, " ") else baskets.FORMAT,

@@ -12,23 +12,23 @@ from uniqcover.base.arrays import Flags, Longs
 from uniqcover.base.labels import Labels
 from uniqcover.base.phrases import counted
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, Option, OptionError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import samples
+from uniqcover.io.attributes import no_row_for
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.format import COLUMN_FLAGS, Format
-from uniqcover.io.formats.pairs import BOTH_COLUMNS
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.formats.table_sets import TableSets
 from uniqcover.io.options import Options
 from uniqcover.io.orientation import matrix_choice, remark_on_shape
 from uniqcover.io.source.input import Source
-from uniqcover.io.tables.advice import Advice, is_off_scale, readings
+from uniqcover.io.tables.advice import IF_PAIRS, readings
 from uniqcover.io.tables.answers import UNANSWERED, is_no_answer, on_one_scale, repeats_heading, tick_values
 from uniqcover.io.tables.columns import TEXT, encode, filled, from_numpy, texts
 from uniqcover.io.tables.header import is_id_name, is_usual_name, mark_value, table_start
 from uniqcover.io.tables.headings import find_headings
 from uniqcover.io.tables.loading import first_records, load_table, streamed_parts, table_batches
-from uniqcover.io.tables.numbers import is_number
+from uniqcover.io.tables.numbers import NotANumberError, is_number
 from uniqcover.io.tables.row_labels import is_labels, is_respondent_name, labels_among, labels_beside
 from uniqcover.io.tables.selection import by_number, heading_table, selected_places, spelled
 from uniqcover.io.tables.table import Table
@@ -50,13 +50,11 @@ def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
     options, sets, n_rows = state.options, TableSets(state), 0
     if options.transpose:
         raise InputError(
-            f"{state.name}: a stream cannot --transpose a matrix, as each set would be a whole column; "
-            "use `uniqcover solve`"
+            f"{state.name}: a stream cannot {option('transpose')} a matrix, as each set would be a whole column; use "
+            "`uniqcover solve`"
         )
     if options.weight_column is not None:
-        raise InputError(
-            f"{state.name}: no row stands for one element, so no column can hold weights; use --weights FILE"
-        )
+        raise no_row_for(state.name, "weight")
     tables = table_batches(source, _with_header(source, options), size=state.block_size)
     parts = with_whole_foot(streamed_parts(tables, samples.ROWS))
     for index, (part, last) in enumerate(parts):
@@ -158,12 +156,10 @@ def from_table(table: Table, options: Options) -> Reading:
 def _choose_columns(table: Table, options: Options) -> tuple[int | None, list[int]]:
     """The places of the labels and of the data."""
     if options.element_column is not None and (options.set_column is not None or not options.transpose):
-        raise OptionError(
-            f"{table.name}: in a matrix every column is an element; leave out ", Option("--element-column")
-        )
+        raise InputError(f"{table.name}: in a matrix every column is an element; leave out {option('element_column')}")
     taken = {flag: table.column(name, flag) for flag, name in options.column_flags.items()}
     free = [place for place in range(len(table.names)) if place not in taken.values()]
-    labels, rated = taken.get("--set-column", taken.get("--element-column")), options.threshold is not None
+    labels, rated = taken.get("set_column", taken.get("element_column")), options.threshold is not None
     if options.columns is None:
         places = free
         indexed = len(places) > 1 and not table.names[places[0]]
@@ -211,7 +207,7 @@ class _BlankColumns:
         for place in [place for place, marked in self._marked.items() if marked and last]:
             raise InputError(
                 f"{table.name}: column {table.label(place)} was taken for typed text, but holds marks further down; "
-                "rename it, or leave it out of --columns"
+                f"rename it, or leave it out of {option('columns')}"
             )
 
 
@@ -298,10 +294,8 @@ class _Cells:
     def _reaching(self, place: int, threshold: float) -> Flags:
         try:
             values = self._table.numbers(place, required=False, no_answer=True)
-        except InputError as error:
-            if " is not a number; " not in str(error):
-                raise
-            raise self._refusal(str(error).rpartition("; ")[0]) from None
+        except NotANumberError as error:
+            raise self._refusal(error.fault) from None
         if (gaps := np.isnan(values)).any():
             self._count_unanswered(place, gaps & filled(self._table.text(place)))
         self._tops[place] = float(values[~gaps].max(initial=self._tops.get(place, -np.inf)))
@@ -318,11 +312,10 @@ class _Cells:
 
     def _refusal(self, fault: str) -> InputError:
         table, options = self._table, self._options
-        advice = readings(table, self._places, options)
+        advice, off_scale = readings(table, self._places, options)
         if options.format is None and options.columns is None and options.threshold is None:
-            pairs: Advice = ["\n  ", *BOTH_COLUMNS, " if two of the columns are a set and one of its elements"]
-            advice = pairs + advice if is_off_scale(advice) else advice + pairs
-        return OptionError(f"{fault}. Correct it{', or give' * bool(advice)}", *advice)
+            advice.insert(0 if off_scale else len(advice), IF_PAIRS)
+        return InputError("\n  ".join([f"{fault}. Correct it, or give", *advice]) if advice else f"{fault}. Correct it")
 
     def report(self) -> None:
         """Give the notices."""
@@ -339,8 +332,8 @@ class _Cells:
         if self._tops and self._options.columns is None and (scale := on_one_scale(table, self._tops)):
             for place in sorted(self._tops.keys() - set(scale))[:1]:
                 notice(
-                    f"{table.name}: column {table.label(place)} was read as data, though it is unlike the others; "
-                    f"to leave it out, give --columns {spelled(table, scale)}"
+                    f"{table.name}: column {table.label(place)} was read as data, though it is unlike the others; to "
+                    f"leave it out, give {option('columns', spelled(table, scale))}"
                 )
 
 
@@ -352,8 +345,8 @@ def _set_ids(table: Table, labels: int | None, places: list[int], options: Optio
     except InputError as error:
         if options.set_column is not None or options.columns is not None or not places:
             raise
-        cure = Option("--columns", spelled(table, places))
-        raise OptionError(f"{error}, or give ", cure, " to number the rows") from None
+        cure = option("columns", spelled(table, places))
+        raise InputError(f"{error.marked}, or give {cure} to number the rows") from None
 
 
 def _element_ids(table: Table, places: list[int]) -> Any:
@@ -375,7 +368,7 @@ FORMAT = Format(
     "matrix",
     "each row is a set and each column marks one element",
     "a row for each set and a column for each element",
-    flags=(*COLUMN_FLAGS, "--columns", "--threshold"),
+    flags=(*COLUMN_FLAGS, "columns", "threshold"),
     batches=batches,
     read=read,
     from_table=from_table,

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from uniqcover.base.arrays import Flags, Ints
 from uniqcover.base.labels import Labels
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import Option, OptionError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import samples
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.format import COLUMN_FLAGS, Format
@@ -20,6 +20,7 @@ from uniqcover.io.formats.reading import Reading
 from uniqcover.io.formats.table_sets import TableSets
 from uniqcover.io.options import ATTRIBUTE_FLAGS, Options
 from uniqcover.io.source.input import Source
+from uniqcover.io.tables.advice import BOTH_COLUMNS
 from uniqcover.io.tables.answers import is_no_answer
 from uniqcover.io.tables.cells import elements_in, is_list, separator_of
 from uniqcover.io.tables.columns import encode, filled, keep
@@ -27,8 +28,6 @@ from uniqcover.io.tables.header import ELEMENT_NAMES, SET_NAMES, mark_value
 from uniqcover.io.tables.loading import load_table, streamed_parts, table_batches
 from uniqcover.io.tables.selection import selected_places
 from uniqcover.io.tables.table import Table
-
-BOTH_COLUMNS = (Option("--set-column"), " and ", Option("--element-column"))
 
 
 def read(source: Source, options: Options) -> Reading:
@@ -101,17 +100,14 @@ def from_parts(parts: Iterable[Table], state: ReadState) -> Iterator[SetBatch]:
 def _value_column(table: Table, options: Options, sets: int | None, elements: int) -> int | None:
     """The column that says whether each row counts. A threshold applies to the only one left, if none is named."""
     if options.value_column is not None:
-        return table.column(options.value_column, "--value-column")
+        return table.column(options.value_column, "value_column")
     if options.threshold is None:
         return None
     left = [place for place in _unclaimed(table, options) if place not in (sets, elements) and table.names[place]]
     if len(left) != 1:
-        raise OptionError(
-            f"{table.name}: say which column ",
-            Option("--threshold"),
-            " applies to with ",
-            Option("--value-column"),
-            f"; {table.listing()}",
+        raise InputError(
+            f"{table.name}: say which column {option('threshold')} applies to with {option('value_column')}; "
+            f"{table.listing()}"
         )
     return left[0]
 
@@ -125,18 +121,16 @@ def _counting(table: Table, place: int, threshold: float | None) -> Flags:
     for code, cell in enumerate(Labels(cells)):
         values.append(False if is_no_answer(cell) else mark_value(cell))
         if values[-1] is None:
-            raise OptionError(
+            raise InputError(
                 f"{table.where(int(np.argmax(codes == code)))}: {quoted(cell)} in column {table.label(place)} is not "
-                "0, 1, yes, no or empty; give ",
-                Option("--threshold"),
-                " with the least value that counts",
+                f"0, 1, yes, no or empty; give {option('threshold')} with the least value that counts"
             )
     return np.array(values, np.bool_)[codes]
 
 
 def _unclaimed(table: Table, options: Options) -> list[int]:
     """The columns of the data, without those that say something about it."""
-    flags = (*ATTRIBUTE_FLAGS, "--value-column")
+    flags = (*ATTRIBUTE_FLAGS, "value_column")
     taken = {table.column(name, flag) for flag, name in options.column_flags.items() if flag in flags}
     places = range(len(table.names)) if options.columns is None else selected_places(table, options.columns)
     return [place for place in places if place not in taken]
@@ -144,20 +138,16 @@ def _unclaimed(table: Table, options: Options) -> list[int]:
 
 def choose_columns(table: Table, options: Options) -> tuple[int | None, int]:
     """The places of the sets and of the elements. Lists of elements need no column of sets."""
-    sets = None if options.set_column is None else table.column(options.set_column, "--set-column")
-    elements = None if options.element_column is None else table.column(options.element_column, "--element-column")
+    sets = None if options.set_column is None else table.column(options.set_column, "set_column")
+    elements = None if options.element_column is None else table.column(options.element_column, "element_column")
     if sets is not None and sets == elements:
-        raise OptionError(f"{table.name}: ", *BOTH_COLUMNS, f" both name column {table.label(sets)}")
+        raise InputError(f"{table.name}: {BOTH_COLUMNS} both name column {table.label(sets)}")
     free = [place for place in _unclaimed(table, options) if place not in (sets, elements)]
     valued = options.threshold is not None and options.value_column is None
     if options.columns is not None and len(free) > (sets is None) + (elements is None) + valued:
-        raise OptionError(
-            f"{table.name} is read as pairs, which need two columns, but ",
-            Option("--columns"),
-            " names more; name fewer, or give ",
-            Option("--format", "matrix"),
-            " or ",
-            Option("--format", "baskets"),
+        raise InputError(
+            f"{table.name} is read as pairs, which need two columns, but {option('columns')} names more; name fewer, "
+            f"or give {option('format', 'matrix')} or {option('format', 'baskets')}"
         )
     if len(free) > (sets is None) + (elements is None):  # An unnamed column beyond those needed is an index.
         free = [place for place in free if table.names[place] not in ("", "Unnamed: 0")]
@@ -174,14 +164,12 @@ def choose_columns(table: Table, options: Options) -> tuple[int | None, int]:
     if elements is not None and (sets is not None or (not free and is_list(table.columns[elements]))):
         return sets, elements
     if len(table.names) == 1:
-        raise OptionError(
-            f"{table.name} has one column, but memberships need two; give --delimiter if the cells were not told "
-            "apart, or ",
-            Option("--format", "lines"),
-            " for one set a line",
+        raise InputError(
+            f"{table.name} has one column, but memberships need two; give {option('delimiter')} if the cells were not "
+            f"told apart, or {option('format', 'lines')} for one set a line"
         )
-    missing = BOTH_COLUMNS if sets is elements is None else [BOTH_COLUMNS[0 if sets is None else -1]]
-    raise OptionError(f"{table.name}: say which columns to use with ", *missing, f"; {table.listing()}")
+    missing = BOTH_COLUMNS if sets is elements is None else option("set_column" if sets is None else "element_column")
+    raise InputError(f"{table.name}: say which columns to use with {missing}; {table.listing()}")
 
 
 def _sets(table: Table, place: int | None) -> tuple[Ints, Any]:
@@ -216,7 +204,7 @@ def _remark_on_marks(table: Table, options: Options, sets: int | None, elements:
             if marks == {True, False}:
                 notice(
                     f"{table.name}: every row counts as a membership, even where column {table.label(place)} says no; "
-                    f"to heed it, give --value-column {place + 1}"
+                    f"to heed it, give {option('value_column', place + 1)}"
                 )
 
 
@@ -228,7 +216,7 @@ FORMAT = Format(
     "pairs",
     "each row is a set and one of its elements",
     "memberships",
-    flags=(*COLUMN_FLAGS, "--element-separator", "--columns", "--threshold", "--value-column"),
+    flags=(*COLUMN_FLAGS, "element_separator", "columns", "threshold", "value_column"),
     batches=batches,
     read=read,
     from_table=from_table,

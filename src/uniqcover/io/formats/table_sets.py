@@ -7,6 +7,7 @@ import numpy as np
 
 from uniqcover.base.arrays import Amounts, Flags, Floats, Longs
 from uniqcover.errors import InputError
+from uniqcover.io.attributes import no_row_for, own_table
 from uniqcover.io.formats.batches import ReadState, SetBatch, cannot_transpose, streamed_costs
 from uniqcover.io.rule_files import remark_on_groups
 from uniqcover.io.tables.columns import filled, from_numpy, keep
@@ -69,16 +70,13 @@ class TableSets:
         given = {"cost": options.cost_column, "group": options.group_column}
         for kind, column in (given if options.transpose else {"weight": options.weight_column}).items():
             if listed and column is not None:
-                owner = "set" if options.transpose else "element"
-                raise InputError(
-                    f"{self._name}: no row stands for one {owner}, so no column can hold {kind}s; use --{kind}s FILE"
-                )
+                raise no_row_for(self._name, kind)
         if options.weight_column is not None:
             weights = _amounts(table, options.weight_column, "weight").astype(np.float64)
         if options.cost_column is not None:
             costs = streamed_costs(_amounts(table, options.cost_column, "cost"), table.where)
         if options.group_column is not None:
-            place = table.column(options.group_column, "--group-column")
+            place = table.column(options.group_column, "group_column")
             groups, self._group_label = table.text(place), table.label(place)
             if not self._has_groups and (named := filled(groups)).any():
                 self._has_groups = True
@@ -97,12 +95,12 @@ class TableSets:
         if self._unweighed and self._weighed_apart:
             raise InputError(
                 f"{self._unweighed}: the weight is empty, and a stream cannot take it from a row that is no "
-                f"membership, such as {self._weighed_apart}; fill it in, or use --weights FILE"
+                f"membership, such as {self._weighed_apart}; fill it in, or use {own_table('weight')}"
             )
 
 
 def _amounts(table: Table, column: str, kind: str) -> Amounts:
-    return table.amounts(table.column(column, f"--{kind}-column"), kind, required=False)
+    return table.amounts(table.column(column, f"{kind}_column"), kind, required=False)
 
 
 def _at_rows(rows: Longs, locate: Callable[[int], str]) -> Callable[[int], str]:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -100,7 +100,7 @@ class Transcoder:
             if b"\0" in text:
                 raise InputError(
                     f"{self.name}, line {self._line + text.count(10, 0, text.index(0))}: a zero byte, so the file is "
-                    "damaged or not text; if it is text in a wide encoding, name that with --encoding"
+                    f"damaged or not text; if it is text in a wide encoding, name that with {option('encoding')}"
                 )
             self._line += count_lines(text)
             yield text
@@ -123,7 +123,7 @@ class Transcoder:
         if self.encoding != "utf-8" and b"\0" not in chunk and (word := _FOREIGN_WORD.search(chunk)):
             notice(
                 f"{self.name} is not UTF-8 and was read as {self.encoding}, which gives "
-                f"{quoted(word[0].decode(self.encoding, 'replace'))}; if that is wrong, give --encoding"
+                f"{quoted(word[0].decode(self.encoding, 'replace'))}; if that is wrong, give {option('encoding')}"
             )
 
     def _decode(self, chunk: bytes, final: bool) -> bytes:
@@ -135,7 +135,8 @@ class Transcoder:
             before = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
             line = self._line + unix_lines(before.decode(self.encoding, "ignore").encode()).count(b"\n")
             raise InputError(
-                f"{self.name}, line {line}: not valid {self.encoding}; name the file's encoding with --encoding"
+                f"{self.name}, line {line}: not valid {self.encoding}; name the file's encoding with "
+                f"{option('encoding')}"
             ) from None
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, Self
 
 from uniqcover.base.locations import is_web, plain_name
-from uniqcover.errors import InputError, quoted
+from uniqcover.errors import InputError, option, quoted
 from uniqcover.io import limits
 from uniqcover.io.source.bombs import Meter, within_limits
 from uniqcover.io.source.compression import Rejoined, compression_of, decompressed
@@ -90,7 +90,7 @@ class Source:
     def check_sheet(self, sheet: str | None) -> None:
         """Refuse to pick a sheet from anything but a workbook."""
         if sheet is not None and self.container != "workbook":
-            raise InputError(f"{self.name} is not a workbook, so it has no sheets; leave out --sheet")
+            raise InputError(f"{self.name} is not a workbook, so it has no sheets; leave out {option('sheet')}")
 
     def rename(self, name: str) -> None:
         """Change what messages call the file."""
@@ -158,7 +158,9 @@ class Source:
     def text_chunks(self, size: int = CHUNK_SIZE) -> Iterator[bytes]:
         """The text as valid UTF-8 with line feeds and no byte-order mark, in chunks that may end inside a line."""
         if self.container:
-            raise InputError(f"{self.name} is a {self.container} file, not text; check --format, or leave it out")
+            raise InputError(
+                f"{self.name} is a {self.container} file, not text; check {option('format')}, or leave it out"
+            )
         chunks = (chunk if index else chunk[self.start :] for index, chunk in enumerate(self.chunks(size)))
         return self._transcoder.convert(chunks)
 

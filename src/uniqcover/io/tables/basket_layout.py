@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from uniqcover.errors import Option, OptionError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import limits
 from uniqcover.io.options import Options
 from uniqcover.io.tables.header import header_evidence, used_width
@@ -82,7 +82,7 @@ def _select(name: str, rows: Cells, options: Options, layout: BasketLayout) -> N
     table = heading_table(name, [*rows[0], *[""] * (width - len(rows[0]))], layout.header)
     places = set(selected_places(table, options.columns))
     if options.set_column is not None:
-        layout.names = table.column(options.set_column, "--set-column")
+        layout.names = table.column(options.set_column, "set_column")
     layout.wanted = [place in places and place != layout.names for place in range(width)]
     layout.wanted.append(any(item.endswith(":") and item not in table.names for item in items))
     layout.remarks.append(f"elements from the columns {','.join(items)}")
@@ -97,15 +97,10 @@ def _leave_out_lead(name: str, rows: Cells, start: int, layout: BasketLayout) ->
         layout.names = 0
         layout.remarks.append("named in column 1")
     else:
-        raise OptionError(
-            f"{name}: column {quoted(rows[0][0], 40)} stands before the numbered ones, and may hold no elements. ",
-            "Give\n  ",
-            Option("--format", "baskets"),
-            " ",
-            Option("--columns", f"{start + 1}:"),
-            " to leave it out, and ",
-            Option("--set-column", "1"),
-            " as well if it names the sets",
+        raise InputError(
+            f"{name}: column {quoted(rows[0][0], 40)} stands before the numbered ones, and may hold no elements. "
+            f"Give\n  {option('format', 'baskets')} {option('columns', f'{start + 1}:')} to leave it out, and "
+            f"{option('set_column', 1)} as well if it names the sets"
         )
 
 
@@ -122,6 +117,6 @@ def _inner_separator(name: str, rows: Cells) -> str | None:
     if shared and max(map(len, lists)) > 2:
         return mark
     example = quoted(next(cell for cell in cells if mark in cell), 40)
-    flag = "tab" if mark == "\t" else repr(mark)
-    notice(f"{name}: {example} was read as one element; if it is a list, give --element-separator {flag}")
+    flag = option("element_separator", "tab" if mark == "\t" else mark)
+    notice(f"{name}: {example} was read as one element; if it is a list, give {flag}")
     return None

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
-from uniqcover.errors import notice, quoted
+from uniqcover.errors import notice, option, quoted
 from uniqcover.io import samples
 from uniqcover.io.options import Options
 from uniqcover.io.tables.columns import to_numpy
@@ -39,7 +39,7 @@ def separator_of(table: Table, sets: int | None, elements: int, options: Options
         return "," if bracketed and counts[","] else mark or ","
     if 2 * counts[mark] >= len(cells):
         example = quoted(next(cell for cell in cells if mark in cell), 40)
-        flag = f"--element-separator {_SPELLED.get(mark, repr(mark))}"
+        flag = option("element_separator", _SPELLED.get(mark, mark))
         notice(f"{table.name}: {example} was read as one element; if it is a list, give {flag}")
     return None
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import limits
 from uniqcover.io.options import Options
 from uniqcover.io.tables.answers import says_no
@@ -110,5 +110,5 @@ def _has_header(where: str, rows: list[list[str]], options: Options, assume_head
         return evidence > 1
     if not named:
         shown = quoted(", ".join(rows[0][:5]))
-        notice(f"{where}: {shown} was taken as the header; if it is data, give --no-header")
+        notice(f"{where}: {shown} was taken as the header; if it is data, give {option('header', False)}")
     return True

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from uniqcover.base.amounts import FLOAT_LIMIT, exact_amounts
 from uniqcover.base.arrays import Amounts, Floats
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import samples
 from uniqcover.io.tables.columns import matching, texts, to_numpy
 
@@ -42,6 +42,14 @@ class Convention:
 
     decimal: str | None = None
     currency: str | None = None
+
+
+class NotANumberError(InputError):
+    """A cell is no number, whichever the decimal mark. ``fault`` is the message without its cure."""
+
+    def __init__(self, fault: str, cure: str = "") -> None:
+        super().__init__(f"{fault}; {cure}" if cure else fault)
+        self.fault = fault
 
 
 class _Table(Protocol):
@@ -135,18 +143,20 @@ def _convention(table: _Table, cells: Any, about: Callable[[Any], str], earlier:
     """The column's decimal mark: the one that fits every cell, or failing that the one that the file suggests."""
     point, comma = matching(cells, _WRITTEN["."]), matching(cells, _WRITTEN[","])
     if not (point | comma).all():
-        raise InputError(f"{about(~(point | comma))} is not a number; write digits only, such as 1234.5")
+        raise NotANumberError(f"{about(~(point | comma))} is not a number", "write digits only, such as 1234.5")
     if table.decimal is not None:
         fits = point if table.decimal == "." else comma
         if not fits.all():
-            raise InputError(f"{about(~fits)} is not a number with the decimal mark {table.decimal!r} of --decimal")
+            raise InputError(
+                f"{about(~fits)} is not a number with the decimal mark {table.decimal!r} of {option('decimal')}"
+            )
         return table.decimal
     if earlier is not None:
         fits = point if earlier == "." else comma
         if not fits.all():
             raise InputError(
                 f"{about(~fits)} does not fit the decimal mark {earlier!r}, with which the rows above it were read; "
-                "use one mark, and name it with --decimal point or --decimal comma"
+                f"use one mark, and name it with {option('decimal', 'point')} or {option('decimal', 'comma')}"
             )
         return earlier
     if point.all() != comma.all():
@@ -160,11 +170,14 @@ def _convention(table: _Table, cells: Any, about: Callable[[Any], str], earlier:
         if len(marks := _marks_elsewhere(table)) == 1:
             return marks.pop()
         if table.delimiter == ",":
-            notice(f"{about(has_comma)} was read as thousands; if the comma is a decimal mark, give --decimal comma")
+            notice(
+                f"{about(has_comma)} was read as thousands; if the comma is a decimal mark, give "
+                f"{option('decimal', 'comma')}"
+            )
             return "."
     raise InputError(
-        f"{about(has_point | has_comma)} could hold a decimal mark or a thousands separator; "
-        "say which mark is the decimal one with --decimal point or --decimal comma"
+        f"{about(has_point | has_comma)} could hold a decimal mark or a thousands separator; say which mark is the "
+        f"decimal one with {option('decimal', 'point')} or {option('decimal', 'comma')}"
     )
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from uniqcover.base.arrays import Longs
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, option
 from uniqcover.io import limits
 from uniqcover.io.tables.columns import TEXT, offsets_of, to_numpy
 
@@ -92,8 +92,8 @@ def _parts(name: str, batch: Any) -> Iterator[Any]:
     if sizes.sum() > limits.LARGEST_UNPACKED or sizes.max(initial=0) > limits.LONGEST_LINE:
         raise InputError(
             f"{name}: {len(batch):,} of its rows unpack to {sizes.sum() / 2**20:,.0f} MiB, more than the limit of "
-            f"{limits.LARGEST_UNPACKED / 2**30:g} GiB at once or {limits.LONGEST_LINE / 2**20:g} MiB a row; shorten "
-            "its text, or name the columns to read with --set-column and --element-column"
+            f"{limits.LARGEST_UNPACKED / 2**30:g} GiB at once or {limits.LONGEST_LINE / 2**20:g} MiB a row; "
+            f"shorten its text, or name the columns to read with {option('set_column')} and {option('element_column')}"
         )
     ends, start = np.cumsum(sizes), 0
     while start < len(batch):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from itertools import groupby
 
-from uniqcover.errors import Option, OptionError, quoted
+from uniqcover.errors import InputError, option, quoted
 from uniqcover.io.tables.table import Table, name_key
 
 _NUMBERS = re.compile(r"[0-9]*:[0-9]*|[0-9]+(?:-[0-9]+)?")
@@ -42,7 +42,7 @@ def _called(table: Table, item: str) -> list[int]:
     """The column of that name, or else all whose question it is, or else all that fit it as a pattern."""
     wanted = item.casefold()
     if wanted in map(str.casefold, table.names):
-        return [table.column(item, "--columns")]
+        return [table.column(item, "columns")]
     if asked := [place for place, title in enumerate(table.titles) if title.casefold() == wanted]:
         return asked
     if "*" not in item and "?" not in item:
@@ -58,16 +58,14 @@ def _places(table: Table, item: str) -> list[int]:
     if places := _called(table, item):
         return places
     if "*" in item:
-        raise OptionError(
-            f"{table.name}: no column fits {quoted(item)} of ", Option("--columns"), f"; {table.listing()}"
-        )
+        raise InputError(f"{table.name}: no column fits {quoted(item)} of {option('columns')}; {table.listing()}")
     ends = item.split("-" if re.fullmatch("[0-9]+-[0-9]+", item) else ":")
     if len(ends) != 2:
-        return [table.column(item, "--columns")]
+        return [table.column(item, "columns")]
     first, last = _range(table, ends[0].strip(), ends[1].strip())
     if first > last:
-        raise OptionError(
-            f"{table.name}: the range {quoted(item)} of ", Option("--columns"), f" runs backwards; {table.listing()}"
+        raise InputError(
+            f"{table.name}: the range {quoted(item)} of {option('columns')} runs backwards; {table.listing()}"
         )
     return list(range(first, last + 1))
 
@@ -79,8 +77,8 @@ def _range(table: Table, first: str, last: str) -> tuple[int, int]:
         if first in numbers and last in numbers:
             return numbers[first], numbers[last]
     return (
-        table.column(first, "--columns") if first else table.unnumbered,
-        table.column(last, "--columns") if last else len(table.names) - 1,
+        table.column(first, "columns") if first else table.unnumbered,
+        table.column(last, "columns") if last else len(table.names) - 1,
     )
 
 

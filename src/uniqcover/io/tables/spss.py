@@ -26,7 +26,7 @@ def spss_table(source: Source, options: Options) -> Table:
     titles = [about.column_names_to_labels.get(name) or "" for name in names]
     table = Table(source.name, names, [], lambda row: f"case {row + 1}", True, ["SPSS"], None, options.decimal)
     table.titles = titles
-    flags = ("--set-column", "--element-column", "--group-column")
+    flags = ("set_column", "element_column", "group_column")
     ids = {table.column(name, flag) for flag, name in options.column_flags.items() if flag in flags}
     for place, name in enumerate(names):
         column = pa.array(values[name], from_pandas=True)

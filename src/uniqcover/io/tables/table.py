@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from uniqcover.base.amounts import FLOAT_LIMIT, amount
 from uniqcover.base.arrays import Amounts, Floats
-from uniqcover.errors import InputError, Option, OptionError, quoted
+from uniqcover.errors import InputError, option, quoted
 from uniqcover.io.tables.columns import TEXT, encode, filled, first_repeat, keep, matching, texts, to_numpy, uuid_texts
 from uniqcover.io.tables.numbers import Convention, parse_numbers, with_all_digits
 
@@ -96,7 +96,9 @@ class Table:
     def listing(self) -> str:
         """The real column names, for a message."""
         if not self.has_header:
-            return f"the table has no header (see --header), so its columns are numbered 1 to {len(self.names)}"
+            return (
+                f"the table has no header (see {option('header')}), so its columns are numbered 1 to {len(self.names)}"
+            )
         own = self.names[self.unnumbered :]
         more = f" and {len(own) - 40:,} more" if len(own) > 40 else ""
         names = [quoted(name, 40) if name else f"{place} (unnamed)" for place, name in enumerate(own[:40], 1)]
@@ -117,13 +119,13 @@ class Table:
                     return places[0]
         return None
 
-    def column(self, name: str, option: str) -> int:
-        """The column that the user named with ``option``, by name or by number from 1."""
+    def column(self, name: str, keyword: str) -> int:
+        """The column that the user named with the option ``keyword``, by name or by number from 1."""
         place = self.find(name)
         if place is None and re.fullmatch("[1-9][0-9]{0,8}", name) and int(name) <= len(self.names) - self.unnumbered:
             return int(name) - 1 + self.unnumbered
         if place is None:
-            raise OptionError(f"{self.name} has no column {quoted(name)} for ", Option(option), f"; {self.listing()}")
+            raise InputError(f"{self.name} has no column {quoted(name)} for {option(keyword)}; {self.listing()}")
         return place
 
     def text(self, place: int, *, required: bool = False) -> Any:
@@ -196,7 +198,7 @@ class Table:
                 try:
                     amount(float(values[row]), f"the {kind} in column {self.label(place)}")
                 except InputError as error:
-                    raise InputError(f"{self.where(int(row))}: {error}") from None
+                    raise InputError(f"{self.where(int(row))}: {error.marked}") from None
         if kind in ("weight", "cost") and (values >= FLOAT_LIMIT).any():
             return with_all_digits(self.columns[place].to_pylist(), values)
         return values

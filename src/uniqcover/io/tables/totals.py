@@ -7,7 +7,7 @@ import numpy as np
 
 from uniqcover.base.arrays import Floats
 from uniqcover.base.labels import Labels
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io.tables.answers import is_no_answer, rough_number
 from uniqcover.io.tables.columns import encode
 from uniqcover.io.tables.delimited import joined
@@ -98,7 +98,7 @@ class Totals:
         for place in changed:
             raise InputError(
                 f"{table.where(0)}: the rows above and below this disagree on whether column {table.label(place)} "
-                "holds totals; leave it out with --columns, or use `uniqcover solve`"
+                f"holds totals; leave it out with {option('columns')}, or use `uniqcover solve`"
             )
 
 

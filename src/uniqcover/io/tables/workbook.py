@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from uniqcover.base.arrays import Floats
-from uniqcover.errors import InputError, quoted
+from uniqcover.errors import InputError, option, quoted
 from uniqcover.io import limits, samples
 from uniqcover.io.options import Options
 from uniqcover.io.source.archives import open_archive, parsing
@@ -147,7 +147,7 @@ def _choose(name: str, book: Any, options: Options, usual: str | None) -> Sheet:
             if any(keys <= set(map(name_key, cells)) for _, cells in sheet.records[: samples.TITLE_ROWS])
         ] or sheets
     if len(sheets) > 1:
-        cure = "choose one with --sheet" if usual is None else f"call the one to use '{usual}s'"
+        cure = f"choose one with {option('sheet')}" if usual is None else f"call the one to use '{usual}s'"
         raise InputError(f"{name} has several sheets with data; {cure}: {listing}")
     return sheets[0] if sheets else Sheet(titles[0], [])
 

@@ -3,7 +3,8 @@
 import json
 from collections.abc import Iterable, Iterator
 
-from uniqcover.errors import notice
+from uniqcover.errors import notice, option
+from uniqcover.io.attributes import own_table
 from uniqcover.io.writers.content import Content, numerals
 
 
@@ -26,7 +27,10 @@ def hif(content: Content) -> Iterator[str]:
     content.refuse_padded()
     content.flags += ["--file-costs"] * (content.system.costs is not None)
     if content.groups is not None:
-        notice("hif holds the groups in its edges' attrs, which --group-column cannot read; give --groups FILE")
+        notice(
+            f"hif holds the groups in its edges' attrs, which {option('group_column')} cannot read; give "
+            f"{own_table('group')}"
+        )
     return _hif(content)
 
 

@@ -3,7 +3,7 @@
 import os
 from typing import NamedTuple
 
-from uniqcover.errors import InputError, quoted
+from uniqcover.errors import InputError, option, quoted
 
 ENDINGS = {
     "csv": (".csv",),
@@ -53,9 +53,11 @@ def target_of(path: str, form: str | None) -> Target:
         endings = ", ".join(endings[0] for endings in ENDINGS.values())
         cure = "give" if path == "-" else f"end the name in one of {endings}, or give"
         where = "standard output" if path == "-" else path
-        raise InputError(f"cannot tell what to write to {where}; {cure} --to with one of {', '.join(ENDINGS)}")
+        raise InputError(
+            f"cannot tell what to write to {where}; {cure} {option('to')} with one of {', '.join(ENDINGS)}"
+        )
     if form not in ENDINGS:
-        raise InputError(f"--to is {quoted(form)}, which cannot be written; choose from {', '.join(ENDINGS)}")
+        raise InputError(f"{option('to')} is {quoted(form)}, which cannot be written; choose from {', '.join(ENDINGS)}")
     if form == "parquet" and compression:
         raise InputError(f"a Parquet file is compressed within; leave {last} out of the name {path}")
     return Target(form, compression, form == shown)
