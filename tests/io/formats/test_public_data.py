@@ -101,7 +101,7 @@ def test_content_is_enough_without_the_name(name, shared_data, read):
 
 
 @pytest.mark.parametrize(
-    ("name", "set_column"),
+    ("name", "column"),
     [
         ("CenPop2020_tracts_NY_TR36.txt", "LONGITUDE"),
         ("NYC_Wi-Fi_Hotspot_Locations.csv", "Latitude"),
