@@ -15,13 +15,13 @@ from uniqcover.io.options import Options
 from uniqcover.stream.data.scanner import value_keys
 from uniqcover.stream.data.tokens import TILE
 from uniqcover.stream.input import decoder, texts
-from uniqcover.stream.input.line_scanner import Layout, LineScanner
+from uniqcover.stream.input.line_scanner import LineLayout, LineScanner
 
 SEED, START = 5, 3 << 40
 READINGS = {
-    Layout.WORDS: ("lines", {}),
-    Layout.NAME_AND_WORDS: ("lines", {"set_column": "1"}),
-    Layout.GMT: ("gmt", {}),
+    LineLayout.WORDS: ("lines", {}),
+    LineLayout.NAME_AND_WORDS: ("lines", {"set_column": "1"}),
+    LineLayout.GMT: ("gmt", {}),
 }
 PLAIN = ["a", "7", "abcdefg", "abcdefgh", "x" * 61, "é", "ω-3", "日本", "\x7f", "!", "C#", 'a"', "a:"]
 ODD = [
@@ -36,12 +36,12 @@ def random_text(rng, layout):
     lines = []
     for _ in range(rng.randint(1, 25)):
         sizes = rng.choices([1, 1, 1, 2, 4], k=rng.choice([1, 2, 3, 5, 9, 70]))
-        joints = ["", " ", ", "] if layout is Layout.GMT else ["", ","]
+        joints = ["", " ", ", "] if layout is LineLayout.GMT else ["", ","]
         cells = [rng.choice(joints).join(rng.choices(PLAIN[: rng.choice([2, 13])], k=size)) for size in sizes]
-        gaps = ["\t", "\t", "\t\t"] if layout is Layout.GMT else [" ", " ", "\t", "  ", " " * 70]
+        gaps = ["\t", "\t", "\t\t"] if layout is LineLayout.GMT else [" ", " ", "\t", "  ", " " * 70]
         line = "".join(cell + rng.choice(gaps) for cell in cells)
         line = line.rstrip() if len(cells) > 1 and rng.random() < 0.5 else line
-        line = line if layout is Layout.GMT else rng.choice(["", "", " "]) + line
+        line = line if layout is LineLayout.GMT else rng.choice(["", "", " "]) + line
         lines.append(rng.choice([line] * 8 + ["", "\t"]) + rng.choice(["\n", "\n", "\r\n"]))
     return "".join(lines).encode()
 
@@ -74,7 +74,7 @@ def parsed(monkeypatch, *reading):
         return outcome(*reading)
 
 
-@pytest.mark.parametrize("layout", Layout)
+@pytest.mark.parametrize("layout", LineLayout)
 def test_plain_text_is_scanned_as_it_is_parsed_for_every_least(layout, tmp_path, monkeypatch):
     path = tmp_path / "sets"
     for seed in range(25):
@@ -85,14 +85,14 @@ def test_plain_text_is_scanned_as_it_is_parsed_for_every_least(layout, tmp_path,
         for least in [*range(11), 67, 68, 69, 70, 71]:
             monkeypatch.setattr(texts, "BLOCK_SIZE", rng.choice([64, 200, 1000, 2**16]))
             cuts = sorted({0, size, *rng.choices(range(size), k=rng.randint(0, 2))})
-            if layout is Layout.WORDS:
+            if layout is LineLayout.WORDS:
                 expected = [row for row in rows if len(row[1]) >= least]
             else:
                 expected = [(at, keys if len(keys) >= least else [], name) for at, keys, name in rows]
             assert decoded(path, layout, least, cuts) == (expected, len(rows) - len(expected), found)
 
 
-@pytest.mark.parametrize("layout", Layout)
+@pytest.mark.parametrize("layout", LineLayout)
 def test_odd_text_gives_the_sets_or_the_error_of_the_parser(layout, tmp_path, monkeypatch):
     path = tmp_path / "sets"
     for seed in range(12 * len(ODD)):
@@ -104,7 +104,7 @@ def test_odd_text_gives_the_sets_or_the_error_of_the_parser(layout, tmp_path, mo
         assert outcome(path, layout, 0, [0, size]) == parsed(monkeypatch, path, layout, 0, [0, size]), seed
 
 
-@pytest.mark.parametrize("layout", Layout)
+@pytest.mark.parametrize("layout", LineLayout)
 def test_odd_bytes_are_seen_on_both_sides_of_a_border_between_runs(layout, tmp_path, monkeypatch):
     path = tmp_path / "sets"
     for odd in [b" \t", b"\t ", b" \r\n", b"\rb\t", b"\n#", b",1", b'\t"a"', "e\u0301".encode(), b"\xc3a\xa9"]:
@@ -116,18 +116,18 @@ def test_odd_bytes_are_seen_on_both_sides_of_a_border_between_runs(layout, tmp_p
 def test_every_character_that_parsers_trim_is_left_to_them():
     letters = [chr(code) for code in range(128, sys.maxunicode + 1) if not 0xD800 <= code < 0xE000]
     trimmed = np.flatnonzero(pc.binary_length(pc.utf8_trim_whitespace(pa.array(letters))).to_numpy() == 0)
-    scanner = LineScanner("sets", Layout.WORDS, SEED, START)
+    scanner = LineScanner("sets", LineLayout.WORDS, SEED, START)
     assert len(trimmed) and not any(scanner.scan(f"a{letters[at]}\n".encode(), 0, 0) for at in trimmed)
 
 
 def test_tokens_of_every_length_have_the_keys_of_python_values():
     words = ["x" * (1 + at % 139) for at in range(2 * TILE + 7)]
-    batch, lines = LineScanner("sets", Layout.WORDS, SEED, START).scan(" ".join(words).encode() + b"\n", 0, 0)
+    batch, lines = LineScanner("sets", LineLayout.WORDS, SEED, START).scan(" ".join(words).encode() + b"\n", 0, 0)
     assert lines == 1 and batch.keys.tolist() == value_keys(words, SEED).tolist()
 
 
 def test_the_densest_text_fits_the_buffers():
-    scanner = LineScanner("sets", Layout.WORDS, SEED, START)
+    scanner = LineScanner("sets", LineLayout.WORDS, SEED, START)
     for text, sets, keys in [(b"\n" * 999, 0, 0), (b"a\n" * 999, 999, 999), (b"a " * 999 + b"\n", 1, 999)]:
         batch, lines = scanner.scan(text, 0, 0)
         assert (len(batch), len(batch.keys), lines) == (sets, keys, text.count(b"\n"))

@@ -41,3 +41,9 @@ def as_flags(values: Any) -> Flags | None:
     if all(map(is_missing, values)):
         return None
     return np.array([not is_missing(value) and value for value in values], np.bool_)
+
+
+def first_where(mask: Any) -> int | None:
+    """The first place at which ``mask`` is true, if there is one."""
+    places = np.flatnonzero(mask)
+    return int(places[0]) if len(places) else None

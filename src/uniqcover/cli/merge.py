@@ -50,7 +50,7 @@ def merge(
 
     The limits, weights, costs and rules are those that the sketches were made with. A single sketch is solved as it is.
     """
-    from uniqcover.stream.data.terms import Terms
+    from uniqcover.stream.data.terms import CostsAndGroups
     from uniqcover.stream.passes.answers import sketch_answer
     from uniqcover.stream.sketches import storage
     from uniqcover.stream.sketches.merging import merged
@@ -68,13 +68,12 @@ def merge(
         try:
             summary = merged(summary, other.finished()).finished()
         except InputError as error:
-            raise InputError(
-                f"cannot merge {path} with {paths[0]}{' and the rest' * (len(paths) > 2)}: {error}"
-            ) from None
+            rest = " and the rest" if len(paths) > 2 else ""
+            raise InputError(f"cannot merge {path} with {paths[0]}{rest}: {error.marked}") from None
     if save is not None:
         storage.save(summary, save)
     with progress_line() as progress:
         settings = solving.settings(summary.config.seed, progress)
-        result, solution = sketch_answer(summary, Terms(), settings, ids_checked=False)
+        result, solution = sketch_answer(summary, CostsAndGroups(), settings, ids_checked=False)
     about = About(limits=config_in_words(summary.config), advice=solving.advice(result, summary, saved=True))
     out.present(result, held_line(summary), solution.system(summary.pool.weights) if out.report else None, about)

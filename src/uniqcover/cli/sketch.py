@@ -51,6 +51,8 @@ def _print(summary: "Summary", description: str, paths: list[str], json: bool) -
         counts = {"n_sets": summary.n_sets, "n_held": len(summary.pool.held)}
         say_json({"output": paths[-1], **counts, "partial": summary.partial})
     else:
-        stopped = ["Stopped by Ctrl-C: the sketch covers only the sets read, and gives no bound."] * summary.partial
+        stopped = (
+            ["Stopped by Ctrl-C: the sketch covers only the sets read, and gives no bound."] if summary.partial else []
+        )
         saved = [f"Saved {path}; solve it with `uniqcover merge`." for path in paths]
         say(description, held_line(summary), *stopped, *saved)

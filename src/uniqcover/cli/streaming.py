@@ -133,11 +133,14 @@ class PoolOptions:
         elif pool.level or pool.dropped:
             limit = "--memory" if config.keep is None else "--keep"
             first = f"make the sketches with a higher {limit}" if saved else f"hold more with a higher {limit}"
-            first += ", read again with more --passes" * more_passes
-            first += f", or {'raise' if self.time_limit is not None else 'add'} --time-limit" * (
-                self.gap is None or (self.gap == 0 and self.time_limit is not None)
-            )
-            first += ", or lower --gap" * bool(self.gap)
+            if more_passes:
+                first += ", read again with more --passes"
+            if self.gap:
+                first += ", or lower --gap"
+            elif self.time_limit is not None:
+                first += ", or raise --time-limit"
+            elif self.gap is None:
+                first += ", or add --time-limit"
         return advice(result, self.time_limit, self.gap, first)
 
 

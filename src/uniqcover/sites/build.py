@@ -10,7 +10,7 @@ from uniqcover.base.amounts import aligned
 from uniqcover.base.arrays import Floats, Longs
 from uniqcover.base.phrases import counted
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io.amount_files import amounts_by_label
 from uniqcover.io.tables.table import Table
 from uniqcover.sites.areas import in_degrees, service_areas, within
@@ -30,7 +30,7 @@ from uniqcover.sites.options import NO_RADIUS, SitingOptions
 from uniqcover.sites.places import Geography, Places
 from uniqcover.sites.radii import Radii, read_radii, read_spacing
 from uniqcover.sites.reach import pairs_nearer, reach
-from uniqcover.sites.rows import Rows
+from uniqcover.sites.rows import PlaceRows
 from uniqcover.sites.system import SiteSystem
 from uniqcover.sites.tables import open_table, own_rows, read_places, read_rows, weight_like_column
 
@@ -46,7 +46,7 @@ class _PlaceTable:
 
     table: Table
     places: Places
-    rows: Rows
+    rows: PlaceRows
     data: Any
     """What the table was made from."""
 
@@ -57,7 +57,7 @@ class _PlaceTable:
     def amounts(self, column: Any, kind: str) -> Floats | None:
         if column is None:
             return None
-        return self.per_place(self.table.amounts(self.table.column(str(column), f"--{kind}-column"), kind), kind)
+        return self.per_place(self.table.amounts(self.table.column(str(column), f"{kind}_column"), kind), kind)
 
 
 def build(options: SitingOptions) -> SiteSystem:
@@ -99,7 +99,7 @@ def build(options: SitingOptions) -> SiteSystem:
     metric = measured.metric
     if distances is not None:
         system = _from_pairs(distances, clients, candidates, sites.radii, options.threshold)
-        source = distances.description + ", read as metres" * (measured.has_unit and not distances.lengths.units)
+        source, as_metres = distances.description, measured.has_unit and not distances.lengths.units
     else:
         if by_area:
             system = _within_areas(spots[0], clients.places, sites)
@@ -107,9 +107,13 @@ def build(options: SitingOptions) -> SiteSystem:
             if planar and (measured.has_unit or not options.planar):
                 check_degrees(plane[0], np.concatenate(points), float(np.median(sites.radii)), measured.has_unit)
             system = _within_radius(clients.places, sites.places, candidates.table, sites.radii, planar)
-        source = spots[0].source + ", read as metres" * (planar and metric)
+        source, as_metres = spots[0].source, planar and metric
+    if as_metres:
+        source += ", read as metres"
     if not system.n_memberships:
-        check = "the radius and its unit" if options.has_radius else "the service areas" if by_area else "--threshold"
+        check = (
+            "the radius and its unit" if options.has_radius else "the service areas" if by_area else option("threshold")
+        )
         notice(f"no site reaches any client; check {check}")
     weights, weighed_by = _weights(clients, options)
     areas = np.concatenate([in_degrees(*part) for part in sites.areas]) if by_area else None
@@ -164,7 +168,10 @@ def _set_rules(
         siting.existing, siting.relocate = np.unique(existing).astype(np.int64), int(options.relocate or 0)
     if options.min_spacing is not None:
         if (points := siting.geography.sites.points) is None:
-            raise InputError("--min-spacing needs the sites' coordinates; give tables of the clients and of --sites")
+            raise InputError(
+                f"{option('min_spacing')} needs the sites' coordinates; give tables of the clients and of "
+                f"{option('sites')}"
+            )
         pairs = pairs_nearer(points, read_spacing(options.min_spacing, plane), siting.geography.planar)
         pairs = pairs if existing is None else pairs[~np.isin(pairs, existing).all(axis=1)]
         siting.too_near = pairs if len(pairs) else None
@@ -203,9 +210,9 @@ def _locate(tables: list[Table], options: SitingOptions, needed: bool, areas: li
 def _place_tables(
     options: SitingOptions, clients: Table | None, sites: Table | None, distances: Distances | None, points: list[Any]
 ) -> tuple[_PlaceTable, _PlaceTable]:
-    def from_table(table: Table, id_column: Any, flag: str, name_column: Any, where: Floats | None) -> _PlaceTable:
-        ids = None if id_column is None else table.column(str(id_column), flag)
-        names = None if name_column is None else table.column(str(name_column), "--name-column")
+    def from_table(table: Table, id_column: Any, keyword: str, name_column: Any, where: Floats | None) -> _PlaceTable:
+        ids = None if id_column is None else table.column(str(id_column), keyword)
+        names = None if name_column is None else table.column(str(name_column), "name_column")
         places, data = read_places(table, ids, names, where), options.sites if table is sites else options.clients
         return _PlaceTable(table, places, read_rows("site", table, places, ids, data), data)
 
@@ -215,37 +222,42 @@ def _place_tables(
         return _PlaceTable(side.table, places, rows, data)
 
     if (table := clients if sites is None else sites) is not None:
-        candidates = from_table(table, options.id_column, "--id-column", options.name_column, points[-1])
+        candidates = from_table(table, options.id_column, "id_column", options.name_column, points[-1])
     else:
         assert distances is not None
-        for flag, column in (("--id-column", options.id_column), ("--name-column", options.name_column)):
+        for keyword, column in (("id_column", options.id_column), ("name_column", options.name_column)):
             if column is not None:
-                raise InputError(f"{flag} needs a table of --sites; a distance table names them in --site-column")
+                raise InputError(
+                    f"{option(keyword)} needs a table of {option('sites')}; a distance table names them in "
+                    f"{option('site_column')}"
+                )
         candidates = from_distances(distances.sites)
     if clients is None:
         assert distances is not None
         if options.client_id_column is not None:
-            raise InputError("--client-id-column needs a table of clients; a distance table has --client-column")
+            raise InputError(
+                f"{option('client_id_column')} needs a table of clients; a distance table has {option('client_column')}"
+            )
         return from_distances(distances.clients), candidates
     if options.client_id_column is None and sites is None:
         return candidates, candidates
     if options.client_id_column is None and not str(options.id_column or 0).isdecimal():
         with suppress(InputError):  # The sites' column of ids serves the clients too, if they have it and it can.
-            return from_table(clients, options.id_column, "--id-column", None, points[0]), candidates
-    return from_table(clients, options.client_id_column, "--client-id-column", None, points[0]), candidates
+            return from_table(clients, options.id_column, "id_column", None, points[0]), candidates
+    return from_table(clients, options.client_id_column, "client_id_column", None, points[0]), candidates
 
 
 def _from_pairs(
     distances: Distances, clients: _PlaceTable, sites: _PlaceTable, radii: Floats, threshold: float | None
 ) -> SetSystem:
-    def positions(side: Side, known: _PlaceTable, flag: str) -> Any:
+    def positions(side: Side, known: _PlaceTable, keyword: str) -> Any:
         if known.rows.codes is not None:
             return side.codes
         known.rows.remark_on_numbers(side.ids, side.table.name)
-        return side.positions_in(known.places.ids, known.table.name, flag)
+        return side.positions_in(known.places.ids, known.table.name, keyword)
 
-    sets = positions(distances.sites, sites, "--id-column")
-    elements = positions(distances.clients, clients, "--client-id-column")
+    sets = positions(distances.sites, sites, "id_column")
+    elements = positions(distances.clients, clients, "client_id_column")
     values = distances.lengths.values
     near = values <= radii[sets] * (1 + _UNIT_ROUNDING) if threshold is None else values >= threshold
     return SetSystem.from_pairs(sets[near], elements[near], sites.places.ids, clients.places.ids)

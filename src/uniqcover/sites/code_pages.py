@@ -5,7 +5,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io.source.decoding import guess_encoding
 
 BYTEWISE = "ISO-8859-1"
@@ -32,7 +32,7 @@ def as_utf8(path: str, cells: Any, given: str | None, stated: str | None, bytewi
     encoding = _encoding(path, words, given, stated)
     if (word := _first_invalid(words, encoding)) is not None:
         shown = quoted(word.decode(encoding, "replace"))
-        raise InputError(f"{path}: {shown} is not valid {encoding}; name the file's encoding with --encoding")
+        raise InputError(f"{path}: {shown} is not valid {encoding}; name the file's encoding with {option('encoding')}")
 
     def decoded(texts: list[Any]) -> list[str | None]:
         return [None if text is None else text.decode("ascii" if text.isascii() else encoding) for text in texts]
@@ -48,12 +48,15 @@ def _encoding(path: str, words: list[bytes], given: str | None, stated: str | No
         return stated
     if given is not None:
         if stated not in (None, "utf-8", given):
-            notice(f"{path} states the encoding {stated}, but was read as {given}, as --encoding says")
+            notice(f"{path} states the encoding {stated}, but was read as {given}, as {option('encoding')} says")
         return given
     guess = guess_encoding(b"\n".join(words[:_SAMPLE]), complete=True)
     if guess != "utf-8":
         shown = quoted(words[0].decode(guess, "replace"))
-        notice(f"{path} is not UTF-8 and was read as {guess}, which gives {shown}; if that is wrong, give --encoding")
+        notice(
+            f"{path} is not UTF-8 and was read as {guess}, which gives {shown}; if that is wrong, give "
+            f"{option('encoding')}"
+        )
     return guess
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from uniqcover.base.arrays import Floats
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.base.masks import first_where
+from uniqcover.errors import InputError, notice, option
 from uniqcover.io.tables.table import Table
 from uniqcover.sites.lengths import METRES, named_units
 from uniqcover.sites.notation import read_degrees
@@ -55,11 +56,13 @@ def check_flags(tables: Sequence[Table], named: dict[str, list[str]], planar: bo
     """Refuse columns of both kinds, or one that no table has."""
     on_sphere, on_plane = (any(named[axis] for axis in axes) for axes in (SPHERE, PLANE))
     if on_sphere and (on_plane or planar):
-        raise InputError("give latitude and longitude (--lat-column, --lon-column) or x and y, not both")
+        raise InputError(
+            f"give latitude and longitude ({option('lat_column')}, {option('lon_column')}) or x and y, not both"
+        )
     for axis, names in named.items():
         for name in names:
             if all(named_column(table, name) is None for table in tables):
-                tables[0].column(name, f"--{axis}-column")
+                tables[0].column(name, f"{axis}_column")
 
 
 def find_axes(tables: Sequence[Table], named: dict[str, list[str]], planar: bool | None) -> tuple[list[Axes], bool]:
@@ -73,10 +76,10 @@ def find_axes(tables: Sequence[Table], named: dict[str, list[str]], planar: bool
     for kind, all_axes in found.items():
         if all_axes[0]:
             lacking = tables[all_axes.index(None)]
-            what, flags = ("x and y", PLANE) if kind == PLANE else ("latitude and longitude", SPHERE)
+            what, axes = ("x and y", PLANE) if kind == PLANE else ("latitude and longitude", SPHERE)
             raise InputError(
                 f"{tables[0].name} has {what}, but none were found in {lacking.name}; name them with "
-                f"--{flags[0]}-column and --{flags[1]}-column; {lacking.listing()}"
+                f"{option(axes[0] + '_column')} and {option(axes[1] + '_column')}; {lacking.listing()}"
             )
     return [], False
 
@@ -110,7 +113,7 @@ def read_points(axes: Axes, planar: bool) -> Floats:
         points = np.column_stack(
             [read_degrees(table, axes.columns[0], "NS"), read_degrees(table, axes.columns[1], "EW")]
         )
-    for row in np.flatnonzero(np.abs(points).max(axis=1) > _LARGEST)[:1]:
+    if (row := first_where(np.abs(points).max(axis=1) > _LARGEST)) is not None:
         raise InputError(f"{table.where(row)}: the coordinates are too large")
     if not planar:
         _check_range(axes, points)
@@ -125,11 +128,14 @@ def _check_range(axes: Axes, points: Floats) -> None:
     lat, lon = points[bad[0]]
     name, number, axis, most = ("latitude", lat, 0, 90) if abs(lat) > 90 else ("longitude", lon, 1, 180)
     if abs(lat) <= 180 and abs(lon) <= 90:
-        remedy = "latitude and longitude look swapped; exchange them, or name them with --lat-column and --lon-column"
+        remedy = (
+            f"latitude and longitude look swapped; exchange them, or name them with {option('lat_column')} and "
+            f"{option('lon_column')}"
+        )
     elif abs(lat) <= 90 and 180 < lon <= 360:
         remedy = "if longitudes run from 0 to 360, subtract 360 from those above 180"
     else:
-        remedy = "give decimal degrees, or name planar coordinates with --x-column and --y-column"
+        remedy = f"give decimal degrees, or name planar coordinates with {option('x_column')} and {option('y_column')}"
     raise InputError(
         f"{axes.table.where(bad[0])}: the {name} {number:.15g} in column {axes.table.label(axes.columns[axis])} "
         f"is not between -{most} and {most}{_more_rows(len(bad))}; {remedy}"
@@ -163,7 +169,9 @@ def _check_outliers(axes: Axes, points: Floats) -> None:
         )
         # Where other rows are far away too, this one may well be right.
         if swapped.all() and not axes.named:
-            raise InputError(f"{message}; exchange them, or confirm them with --lat-column and --lon-column")
+            raise InputError(
+                f"{message}; exchange them, or confirm them with {option('lat_column')} and {option('lon_column')}"
+            )
         notice(message)
 
 
@@ -178,8 +186,8 @@ def check_degrees(axes: Axes, points: Floats, radius: float, has_unit: bool) -> 
     lon, lat = (y, x) if farthest[1] > 90 else (x, y)
     start = f"{axes.table.name}: {axes} look like degrees"
     remedy = (
-        f"if so give --lon-column {quoted(lon)} --lat-column {quoted(lat)}, "
-        f"and if not, --x-column {quoted(x)} --y-column {quoted(y)}"
+        f"if so give {option('lon_column', lon)} {option('lat_column', lat)}, "
+        f"and if not, {option('x_column', x)} {option('y_column', y)}"
     )
     if radius > 2 * extent and (has_unit or far_from_origin or radius > _MOST_DEGREES):
         raise InputError(f"{start}, not metres; {remedy}")

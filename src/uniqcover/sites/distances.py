@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 
 from uniqcover.base.arrays import Ints, Longs
 from uniqcover.base.labels import Labels
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.base.masks import first_where
+from uniqcover.errors import InputError, either, notice, option, quoted
 from uniqcover.io.tables.columns import encode, from_numpy, texts
 from uniqcover.io.tables.table import Table
 from uniqcover.sites.lengths import METRES, Lengths, column_lengths, name_words, named_units
@@ -39,14 +40,14 @@ class Side:
     """For each row, a position in ``ids``."""
     ids: Labels
 
-    def positions_in(self, known: Labels, source: str, flag: str) -> Longs:
+    def positions_in(self, known: Labels, source: str, keyword: str) -> Longs:
         """For each row, where its site or client stands in a table of their own."""
         positions = known.positions(self.ids)[self.codes]
-        for row in np.flatnonzero(positions < 0)[:1]:
+        if (row := first_where(positions < 0)) is not None:
             raise InputError(
                 f"{self.table.where(row)}: {quoted(self.ids[int(self.codes[row])])} in column "
                 f"{self.table.label(self.column)} is not an id in {source}, where the first is {quoted(known[0])}; "
-                f"name the column of ids with {flag}"
+                f"name the column of ids with {option(keyword)}"
             )
         return positions
 
@@ -65,20 +66,20 @@ class Distances:
 def read_distances(table: Table, options: SitingOptions, site_table: Table | None = None) -> Distances:
     """Find the three columns by the names given, or by their usual names."""
     signal = options.signal is not None
-    kind, flag = ("signal", "--value-column") if signal else ("distance", "--distance-column")
+    kind, keyword = ("signal", "value_column") if signal else ("distance", "distance_column")
 
-    def find(given: Any, flag: str, *usual: str) -> int | None:
-        return table.find(*usual) if given is None else table.column(str(given), flag)
+    def find(given: Any, keyword: str, *usual: str) -> int | None:
+        return table.find(*usual) if given is None else table.column(str(given), keyword)
 
     def side(at: int) -> Side:
         codes, ids = encode(table.text(at, required=True))
         return Side(table, at, codes, Labels(table.restored(at, ids)))
 
-    client = find(options.client_column, "--client-column", *_CLIENT_NAMES)
-    site = find(options.site_column, "--site-column", *_SITE_NAMES, *_RADIO_SITES, "name")
+    client = find(options.client_column, "client_column", *_CLIENT_NAMES)
+    site = find(options.site_column, "site_column", *_SITE_NAMES, *_RADIO_SITES, "name")
     if site == client and (options.site_column is None) != (options.client_column is None):
         site, client = (None, client) if options.site_column is None else (site, None)
-    value = find(options.value_column, flag) if signal else find(options.distance_column, flag, *DISTANCE_NAMES)
+    value = find(options.value_column, keyword) if signal else find(options.distance_column, keyword, *DISTANCE_NAMES)
     if signal and value is None and client is not None and site is not None:
         others = [at for at in range(len(table.names)) if at not in (client, site)]
         levels = [at for at in others if _LEVEL_WORDS.intersection(name_words(table.names[at]))] or others
@@ -89,15 +90,18 @@ def read_distances(table: Table, options: SitingOptions, site_table: Table | Non
         table = _melted(table, site or client or 0, by_site, kind, options)
         site, client, value = 0, 1, 2
     else:
-        for found, lacking in ((value, flag), (client, "--client-column"), (site, "--site-column")):
+        for found, lacking in ((value, keyword), (client, "client_column"), (site, "site_column")):
             if found is None:
                 raise InputError(
                     f"{table.name}: a {kind} table has a row for each site and client; name its column of "
-                    f"{lacking[2:].removesuffix('-column')}s with {lacking}; {table.listing()}"
+                    f"{lacking.removesuffix('_column')}s with {option(lacking)}; {table.listing()}"
                 )
         assert site is not None and client is not None and value is not None
         if len({value, client, site}) < 3:
-            raise InputError(f"{table.name}: --site-column, --client-column and {flag} must be three columns")
+            raise InputError(
+                f"{table.name}: {option('site_column')}, {option('client_column')} and {option(keyword)} must be three "
+                "columns"
+            )
         label, table = table.label, _blanked(table, value, signal)
         description = f"{kind}s in {label(value)} from sites in {label(site)} to clients in {label(client)}"
     sites, clients = side(site), side(client)
@@ -137,13 +141,14 @@ def _rows_are_sites(table: Table, options: SitingOptions, site: int | None, clie
     if options.site_column is not None or client == 0:
         return client != 0
     if known is not None and options.id_column is not None:
-        ids = set(known.text(known.column(str(options.id_column), "--id-column")).to_pylist())
+        ids = set(known.text(known.column(str(options.id_column), "id_column")).to_pylist())
         down, across = (not ids.isdisjoint(labels) for labels in (table.text(0).to_pylist(), table.names[1:]))
         if down != across:
             return down
     raise InputError(
-        f"{table.name} looks like a matrix; give --site-column 1 if each row is a site, or --client-column 1 if each "
-        "is a client. If it has a row for each pair, name its columns with these flags and --distance-column"
+        f"{table.name} looks like a matrix; give {option('site_column', 1)} if each row is a site, or "
+        f"{option('client_column', 1)} if each is a client. If it has a row for each pair, name its columns with these "
+        f"{either('keywords', 'flags')} and {option('distance_column')}"
     )
 
 

@@ -13,8 +13,8 @@ import pyarrow.compute as pc
 from uniqcover.base.arrays import Floats, Longs
 from uniqcover.base.labels import Labels
 from uniqcover.base.locations import local_path
-from uniqcover.base.masks import is_series
-from uniqcover.errors import InputError, quoted
+from uniqcover.base.masks import first_where, is_series
+from uniqcover.errors import InputError, option, quoted
 from uniqcover.io.objects.conversion import is_frame
 from uniqcover.io.tables.columns import filled, matching
 from uniqcover.io.tables.table import Table
@@ -26,7 +26,7 @@ from uniqcover.sites.locating import Located, has_positions
 from uniqcover.sites.options import SitingOptions
 from uniqcover.sites.places import Places
 from uniqcover.sites.radii import read_radii
-from uniqcover.sites.rows import Rows
+from uniqcover.sites.rows import PlaceRows
 from uniqcover.sites.system import SiteSystem
 from uniqcover.sites.tables import open_table, read_places
 
@@ -42,7 +42,7 @@ class Sites:
     """The candidates and the existing sites, and how far each reaches."""
 
     places: Places
-    rows: Rows
+    rows: PlaceRows
     table: Any
     radii: Floats
     costs: Any
@@ -52,11 +52,11 @@ class Sites:
 
 
 def marked_rows(table: Table, name: Any) -> Floats:
-    """1 for each row that --existing-column marks, and 0 for the others."""
-    column = table.column(str(name), "--existing-column")
+    """1 for each row that the column marks, and 0 for the others."""
+    column = table.column(str(name), "existing_column")
     cells = table.text(column)
     yes, no = (matching(cells, f"(?i)^({'|'.join(words).replace('.', '[.]')})$") for words in (_YES, _NO))
-    for row in np.flatnonzero(~yes & ~no & filled(cells))[:1]:
+    if (row := first_where(~yes & ~no & filled(cells))) is not None:
         raise InputError(
             f"{table.where(row)}: {quoted(cells[int(row)].as_py())} in column {table.label(column)} does not say "
             "whether the site exists; write yes or no, 1 or 0, or existing or candidate"
@@ -113,7 +113,9 @@ def named_sites(system: SiteSystem, table: Table | None, options: SitingOptions)
             given = ChoiceReader(system, options.encoding, rows.is_name).read(os.fspath(given))
         except InputError as error:
             fault = str(error).replace("--start", "--existing")
-            raise InputError(f"{fault}; --existing takes sites with coordinates, or candidates' ids") from None
+            raise InputError(
+                f"{fault}; {option('existing')} takes sites with coordinates, or candidates' ids"
+            ) from None
     elif isinstance(given, list | tuple):
         rows.remark_on_numbers(given, "existing")
     return system.find(given, "existing")
@@ -130,7 +132,7 @@ def with_existing(sites: Sites, candidates: Table, table: Table, spot: Located, 
     radii, one_radius = np.full(len(table), np.nan), options.radius if np.ndim(options.radius) == 0 else None
     if radius is not None or one_radius is not None:
         given = SitingOptions(radius=one_radius, radius_column=None if radius is None else table.names[radius])
-        radii = read_radii(given, table, Rows("site", today.ids), [spot.axes] * spot.planar, None).values
+        radii = read_radii(given, table, PlaceRows("site", today.ids), [spot.axes] if spot.planar else [], None).values
     if sites.areas:
         areas = service_areas(spot)
         theirs, ours = in_degrees(*sites.areas[0]), in_degrees(areas, spot.crs)
@@ -142,8 +144,8 @@ def with_existing(sites: Sites, candidates: Table, table: Table, spot: Located, 
     if len(further):
         if not sites.areas and np.isnan(radii[further]).any():
             raise InputError(
-                f"{table.where(further[0])}: the existing site has no radius; give --radius, or give its table the "
-                "column that --radius-column names"
+                f"{table.where(further[0])}: the existing site has no radius; give {option('radius')}, or give its "
+                f"table the column that {option('radius_column')} names"
             )
         places, rows = _with_further(sites.places, sites.rows, today, further, by_id)
         sites = Sites(
@@ -188,7 +190,9 @@ def _twins(candidates: Places, theirs: Any, today: Places, ours: Any, planar: bo
     return found
 
 
-def _with_further(candidates: Places, rows: Rows, today: Places, further: Longs, by_id: bool) -> tuple[Places, Rows]:
+def _with_further(
+    candidates: Places, rows: PlaceRows, today: Places, further: Longs, by_id: bool
+) -> tuple[Places, PlaceRows]:
     """The candidates, then the existing sites at the rows ``further``, with ids that no candidate has."""
     known, numbers = candidates.ids.stored, (further + 1).tolist()
     if isinstance(known, range):

@@ -15,7 +15,7 @@ from uniqcover.io.objects.frames import frame_table
 from uniqcover.io.tables.columns import from_numpy, to_numpy
 from uniqcover.io.tables.loading import read_table
 from uniqcover.sites.datasets import VECTORS, zipped_vectors
-from uniqcover.sites.layers import LAYER_FLAGS, Layer
+from uniqcover.sites.layers import LAYER_OPTIONS, Layer
 from uniqcover.sites.rasters import read_raster
 from uniqcover.sites.shapes import from_wkb
 from uniqcover.sites.vectors import read_vector
@@ -41,7 +41,7 @@ def open_layer(data: Any, role: str, layer: Any, encoding: str | None) -> Layer 
     elif any(kind.__name__ in ("GeoDataFrame", "GeoSeries") for kind in type(data).__mro__):
         found = _geoframe(data, role)
     if layer is not None:
-        raise InputError(f"{LAYER_FLAGS[role]} names a layer of a GIS file, but the {role} are a single table")
+        raise InputError(f"{LAYER_OPTIONS[role]} names a layer of a GIS file, but the {role} are a single table")
     return found
 
 

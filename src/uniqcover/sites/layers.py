@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from uniqcover.base.extras import install_command
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, option
 from uniqcover.io.tables.table import Table
 
-LAYER_FLAGS = {"clients": "--layer", "sites": "--site-layer", "existing sites": "--existing-layer"}
+LAYER_OPTIONS = {"clients": option("layer"), "sites": option("site_layer"), "existing sites": option("existing_layer")}
 
 
 @dataclass

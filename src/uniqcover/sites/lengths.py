@@ -133,11 +133,11 @@ def column_lengths(table: "Table", column: int, kind: str, *, required: bool) ->
                     raise InputError(f"the {kind} {quoted(cell)} has no unit, unlike others; add {_CHOICES}")
                 units.add(unit)
         except InputError as error:
-            raise InputError(f"{table.where(row)}: {error}") from None
+            raise InputError(f"{table.where(row)}: {error.marked}") from None
     return Lengths(table, column, lengths, frozenset(units))
 
 
 def shown_length(length: float, metric: bool) -> str:
     """A length for people to read. Without ``metric`` it is in the data's own unit, which has no name."""
-    number, unit = (length / 1000, " km") if metric and length >= 1000 else (length, " m" * metric)
+    number, unit = (length / 1000, " km") if metric and length >= 1000 else (length, " m" if metric else "")
     return f"{number:,.{7 if number < 1e15 else 3}g}{unit}"

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from uniqcover.base.arrays import Floats
-from uniqcover.errors import InputError, notice
+from uniqcover.base.masks import first_where
+from uniqcover.errors import InputError, notice, option
 from uniqcover.io.tables.columns import from_numpy
 from uniqcover.io.tables.table import Table
 from uniqcover.sites.coordinates import PLANE, SPHERE, Axes, axes_in, check_flags, find_axes, named_column, read_points
@@ -54,9 +55,9 @@ def has_positions(table: Table, options: SitingOptions) -> bool:
 def locate(tables: Sequence[Table], options: SitingOptions, areas: Sequence[Table] = ()) -> list[Located]:
     """The list is empty if the first table has no positions. The tables of ``areas`` are wanted for their shapes."""
     check_flags(tables, options.axis_names, options.planar)
-    crs = checked_crs(options.crs, "--crs")
+    crs = checked_crs(options.crs, option("crs"))
     if options.crs is not None and (crs is None or options.planar):
-        raise InputError("--crs must be a geographic or projected system, and planar coordinates have none")
+        raise InputError(f"{option('crs')} must be a geographic or projected system, and planar coordinates have none")
     special = [_special(table, options, crs, table is tables[0], any(table is t for t in areas)) for table in tables]
     if not any(special):
         axes, planar = find_axes(tables, options.axis_names, options.planar)
@@ -67,10 +68,10 @@ def locate(tables: Sequence[Table], options: SitingOptions, areas: Sequence[Tabl
         flat = next(own for own in found if own.planar)
         raise InputError(
             f"{flat.axes.table.name} has x and y in no stated reference system, but another table is placed on the "
-            "earth; give the system with --crs, such as --crs EPSG:2263"
+            f"earth; give the system with {option('crs')}, such as {option('crs', 'EPSG:2263')}"
         )
     if crs is not None and found and not any(own.crs is crs for own in found):
-        notice("--crs was not used, as each table has latitude and longitude or states its own system")
+        notice(f"{option('crs')} was not used, as each table has latitude and longitude or states its own system")
     return found
 
 
@@ -96,8 +97,8 @@ def _alone(table: Table, options: SitingOptions, first: bool) -> Located:
 
 def no_coordinates(table: Table) -> InputError:
     return InputError(
-        f"{table.name}: no coordinates were found; name them with --lat-column and --lon-column, or with "
-        f"--x-column and --y-column; {table.listing()}"
+        f"{table.name}: no coordinates were found; name them with {option('lat_column')} and {option('lon_column')}, "
+        f"or with {option('x_column')} and {option('y_column')}; {table.listing()}"
     )
 
 
@@ -163,7 +164,7 @@ def _points(table: Table, shapes: Any, quiet: bool = False) -> tuple[Floats, Any
             shapes if areas.all() else None,
             np.column_stack([shapely.get_x(inner), shapely.get_y(inner)]),
         )
-    for row in np.flatnonzero(~np.isfinite(shapes).all(axis=1))[:1]:
+    if (row := first_where(~np.isfinite(shapes).all(axis=1))) is not None:
         raise InputError(f"{table.where(row)}: the geometry is missing or damaged; mend it or remove the row")
     return shapes, polygons
 
@@ -175,19 +176,24 @@ def _from_shapes(table: Table, shapes: Any, crs: Any, what: str, options: Siting
     elif crs is None and _in_degrees(stored):
         crs = WGS84
         if isinstance(table, Layer):
-            notice(f"{table.name} states no reference system and was read as degrees; if it is not, give --crs")
+            notice(
+                f"{table.name} states no reference system and was read as degrees; if it is not, give {option('crs')}"
+            )
     elif crs is None:
-        notice(f"{table.name} states no reference system and was read as a plane; give --crs for ground distances")
+        notice(
+            f"{table.name} states no reference system and was read as a plane; give {option('crs')} for ground "
+            "distances"
+        )
     return _placed(table, stored, crs, what, polygons)
 
 
 def _placed(table: Table, stored: Floats, crs: Any, what: str, polygons: Any = None) -> Located:
     points = stored if crs is None else transformed(stored, crs)[:, ::-1].copy()
     if crs is not None:
-        for row in np.flatnonzero(~(np.abs(points) <= (90, 360)).all(axis=1))[:1]:
+        if (row := first_where(~(np.abs(points) <= (90, 360)).all(axis=1))) is not None:
             raise InputError(
                 f"{table.where(row)}: x {stored[row, 0]:.15g} and y {stored[row, 1]:.15g} are no place in "
-                f"{crs_name(crs)}; give the right reference system with --crs, or correct the one in the file"
+                f"{crs_name(crs)}; give the right reference system with {option('crs')}, or correct the one in the file"
             )
         if not is_geographic(crs) and _in_degrees(stored, east=360) and (stored % 1).any():
             notice(f"{table.name}: the coordinates look like degrees, but were read in {crs_name(crs)}")

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from uniqcover.base.arrays import Floats
+from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.io.tables.columns import filled, matching, to_numpy
 from uniqcover.io.tables.table import Table
@@ -48,7 +49,7 @@ def _floats(cells: Any) -> Floats:
 
 
 def _refuse(table: Table, column: int, bad: Any, fault: str) -> None:
-    for row in np.flatnonzero(bad)[:1]:
+    if (row := first_where(bad)) is not None:
         cell = quoted(table.text(column)[int(row)].as_py())
         raise InputError(f"{table.where(row)}: {cell} in column {table.label(column)} {fault}")
 

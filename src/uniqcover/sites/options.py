@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from uniqcover.base.checks import whole_number
-from uniqcover.errors import InputError, quoted
+from uniqcover.errors import InputError, option, quoted
 from uniqcover.sites.lengths import parse_length
 
-NO_RADIUS = "say how far a site reaches: give --radius, such as 2km, or --radius-column"
+NO_RADIUS = f"say how far a site reaches: give {option('radius')}, such as 2km, or {option('radius_column')}"
 _NEEDS = (
     ("site_sheet", "sites", ", which may name the same workbook as the clients"),
     ("site_layer", "sites", ", which may name the same file as the clients"),
@@ -38,21 +38,25 @@ class SitingOptions(SimpleNamespace):
         """Refuse what is wrong whatever the tables hold."""
         for given, needed, hint in _NEEDS:
             if getattr(self, given) is not None and getattr(self, needed) is None:
-                raise InputError(f"--{given.replace('_', '-')} needs --{needed}{hint}")
+                raise InputError(f"{option(given)} needs {option(needed)}{hint}")
         if self.signal is not None:
             if self.has_radius or self.distances is not None or self.distance_column is not None:
-                raise InputError("--signal says which clients a site reaches; leave out the radius and the distances")
+                raise InputError(
+                    f"{option('signal')} says which clients a site reaches; leave out the radius and the distances"
+                )
             if not isinstance(self.threshold, Real) or not math.isfinite(self.threshold):
-                raise InputError(f"--threshold is {quoted(self.threshold)}; give a number, such as -85")
+                raise InputError(f"{option('threshold')} is {quoted(self.threshold)}; give a number, such as -85")
         if self.radius is not None and np.ndim(self.radius) == 0:
             parse_length(self.radius)
         if self.min_spacing is not None:
-            parse_length(self.min_spacing, "--min-spacing")
-        moves = self.relocate is not None and whole_number(self.relocate, "--relocate")
+            parse_length(self.min_spacing, option("min_spacing"))
+        moves = self.relocate is not None and whole_number(self.relocate, option("relocate"))
         if moves and self.existing is None and self.existing_column is None:
-            raise InputError("--relocate needs sites to move; give --existing or --existing-column")
+            raise InputError(
+                f"{option('relocate')} needs sites to move; give {option('existing')} or {option('existing_column')}"
+            )
         if self.clients is None and self.pairs is None:
-            raise InputError("give a table of clients with their coordinates, or a table of --distances")
+            raise InputError(f"give a table of clients with their coordinates, or a table of {option('distances')}")
 
     @property
     def axis_names(self) -> dict[str, list[str]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from uniqcover.base.arrays import Floats
 from uniqcover.base.labels import Labels
-from uniqcover.sites.rows import Rows
+from uniqcover.sites.rows import PlaceRows
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,8 @@ class Geography:
     """Whether a site reaches all within a circle, and not what a distance table says."""
     weighed_by: str | None
     """The name of the column of weights."""
-    client_rows: Rows
-    site_rows: Rows
+    client_rows: PlaceRows
+    site_rows: PlaceRows
     site_table: Any
     """A frame or an Arrow table with the user's rows for the sites."""
     areas: Any = None
@@ -61,8 +61,8 @@ class Geography:
     def detail_names(self) -> list[str]:
         """The keys of `details`."""
         axes = [] if self.sites.points is None else ["x", "y"] if self.planar else ["latitude", "longitude"]
-        radius = ["radius_m" if self.metric else "radius"] * self.has_radii
-        return [*["name"] * (self.sites.names is not None), *axes, *radius]
+        radius = ["radius_m" if self.metric else "radius"] if self.has_radii else []
+        return [*axes, *radius] if self.sites.names is None else ["name", *axes, *radius]
 
     def details(self, sites: Any) -> list[dict[str, Any]]:
         """What there is to say about some sites besides their ids."""

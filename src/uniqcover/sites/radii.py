@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from uniqcover.base.arrays import Floats
-from uniqcover.base.masks import is_series
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.base.masks import first_where, is_series
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.sites.coordinates import Axes
 from uniqcover.sites.distances import Distances
 from uniqcover.sites.lengths import (
@@ -24,7 +24,7 @@ from uniqcover.sites.lengths import (
     parse_length,
 )
 from uniqcover.sites.options import SitingOptions
-from uniqcover.sites.rows import Rows
+from uniqcover.sites.rows import PlaceRows
 
 
 @dataclass(frozen=True)
@@ -52,17 +52,19 @@ class _Scale:
     """Whether they were written in no unit but metres."""
 
 
-def read_radii(options: SitingOptions, table: Any, rows: Rows, plane: list[Axes], distances: Distances | None) -> Radii:
+def read_radii(
+    options: SitingOptions, table: Any, rows: PlaceRows, plane: list[Axes], distances: Distances | None
+) -> Radii:
     """From ``radius`` and the column of ``table``. ``plane`` is empty unless the coordinates are planar."""
     count, lengths = len(rows.ids), None
     given, unit = _given(options, rows)
     own = np.full(count, np.nan)
     if options.radius_column is not None:
-        column = table.column(str(options.radius_column), "--radius-column")
+        column = table.column(str(options.radius_column), "radius_column")
         lengths = column_lengths(table, column, "radius", required=options.radius is None)
         own = _per_site(lengths, rows)
     filled = np.isnan(own)
-    for site in np.flatnonzero(filled & np.isnan(given))[:1]:
+    if (site := first_where(filled & np.isnan(given))) is not None:
         raise InputError(f"the radius is missing for site {quoted(rows.ids[site])}; give one for each site")
     units = {*(lengths.units if lengths else ()), *([unit] if unit and filled.any() else [])}
     scale = _distance_scale(distances.lengths) if distances else _plane_scale(plane) if plane else _Scale(True)
@@ -83,7 +85,7 @@ def read_radii(options: SitingOptions, table: Any, rows: Rows, plane: list[Axes]
     return Radii(np.where(filled, given, own), metric, bool(units or unit))
 
 
-def _given(options: SitingOptions, rows: Rows) -> tuple[Floats, float | None]:
+def _given(options: SitingOptions, rows: PlaceRows) -> tuple[Floats, float | None]:
     """The argument ``radius`` for each site, with NaN for none, and its unit."""
     radius, count = options.radius, len(rows.ids)
     if np.ndim(radius) == 0:
@@ -99,12 +101,13 @@ def _given(options: SitingOptions, rows: Rows) -> tuple[Floats, float | None]:
     return np.where(found, numbers.astype(np.float64), np.nan), None
 
 
-def _per_site(column: Lengths, rows: Rows) -> Floats:
+def _per_site(column: Lengths, rows: PlaceRows) -> Floats:
     radii, own = np.full(len(rows.ids), np.nan), column.values
     codes = np.arange(len(own)) if rows.codes is None else rows.codes
     present = np.flatnonzero(~np.isnan(own))
     radii[codes[present]] = own[present]
-    for row in present[radii[codes[present]] != own[present]][:1]:
+    if (at := first_where(radii[codes[present]] != own[present])) is not None:
+        row = present[at]
         raise InputError(f"{column.table.where(row)}: site {quoted(rows.ids[codes[row]])} has another radius below")
     return radii
 
@@ -122,10 +125,10 @@ def _axis_units(axes: Axes) -> set[float]:
 
 
 def read_spacing(given: Any, plane: list[Axes]) -> float:
-    """--min-spacing in metres, or in the unit of planar coordinates."""
-    length, unit = parse_length(given, "--min-spacing")
+    """The least spacing in metres, or in the unit of planar coordinates."""
+    length, unit = parse_length(given, option("min_spacing"))
     if unit is None and not plane and isinstance(given, str) and length:
-        notice(f"--min-spacing {given} has no unit and was read as metres; add one, such as m, km or mi")
+        notice(f"{option('min_spacing')} {given} has no unit and was read as metres; add one, such as m, km or mi")
     return length / _plane_scale(plane).unit if unit else length
 
 
@@ -142,7 +145,10 @@ def _remark_on_bare(radius: Any, bare: float, usual: bool) -> None:
     read = "as metres" if bare == 1 else "in the unit of the distances"
     name = getattr(radius, "name", None)
     if isinstance(name, str) and named_units(name).keys() - {bare}:  # Arithmetic keeps a name, so it proves nothing.
-        notice(f"the radii {quoted(name)} were read {read}; to use the unit in the name, give radius_column instead")
+        notice(
+            f"the radii {quoted(name)} were read {read}; to use the unit in the name, give {option('radius_column')} "
+            "instead"
+        )
     elif np.ndim(radius) > 0 and not usual:
         notice(f"the radii have no unit and were read {read}")
     elif isinstance(radius, str) or not usual:

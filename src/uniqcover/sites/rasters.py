@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.errors import InputError, notice
+from uniqcover.errors import InputError, notice, option
 from uniqcover.io import limits
 from uniqcover.io.tables.columns import from_numpy
 from uniqcover.sites.layers import Layer, geo_module
@@ -29,7 +29,9 @@ def read_raster(path: str, band: Any) -> Layer:
         with rasterio.open(os.path.abspath(path), driver="GTiff") as raster:
             band = "1" if band is None and raster.count == 1 else str(band)
             if not band.isdecimal() or not 1 <= int(band) <= raster.count:
-                raise InputError(f"{path}: give --layer with the band that holds the people, from 1 to {raster.count}")
+                raise InputError(
+                    f"{path}: give {option('layer')} with the band that holds the people, from 1 to {raster.count}"
+                )
             to_ground, crs, width = raster.transform, raster.crs, raster.width
             if to_ground.is_identity and not crs:
                 raise InputError(f"{path} is a picture with no position on the ground; give a GeoTIFF")

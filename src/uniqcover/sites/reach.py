@@ -10,7 +10,7 @@ import numpy as np
 
 from uniqcover.base.arrays import Floats, Ints, Longs, row_positions
 from uniqcover.base.machine import cores
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, option
 from uniqcover.sites.geometry import chords, unit_vectors
 from uniqcover.sites.progress import advance
 
@@ -60,7 +60,7 @@ def pairs_nearer(sites: Floats, spacing: float, planar: bool) -> Longs:
     tree = _tree(sites)
     if (count := int(tree.count_neighbors(tree, limit))) > usable_memory() // BYTES_PER_MEMBERSHIP:
         raise InputError(
-            f"--min-spacing keeps about {count // 2:,} pairs of sites apart, too many for memory; "
+            f"{option('min_spacing')} keeps about {count // 2:,} pairs of sites apart, too many for memory; "
             "use a smaller spacing or fewer candidates"
         )
     return tree.query_pairs(limit, output_type="ndarray").astype(np.int64, copy=False)
@@ -87,8 +87,9 @@ def _sizes(tree: Any, sites: Floats, radii: Floats) -> Longs:
         if max(found, surely) > room:
             raise InputError(
                 f"the radius is too large for memory: a site reaches about {found // done:,} clients, which makes "
-                f"about {found * len(sites) // done:,} memberships, and {memory / 1e9:.3g} GB holds {room:,}; "
-                "use a smaller radius, fewer candidates (--sites), or merge nearby clients and add up their weights"
+                f"about {found * len(sites) // done:,} memberships, and {memory / 1e9:.3g} GB holds {room:,}; use a "
+                f"smaller radius, fewer candidates ({option('sites')}), or merge nearby clients and add up their "
+                "weights"
             )
     return sizes
 

@@ -11,16 +11,16 @@ import numpy as np
 
 from uniqcover.base.arrays import Flags, Longs
 from uniqcover.base.labels import Labels
-from uniqcover.base.masks import is_series
+from uniqcover.base.masks import first_where, is_series
 from uniqcover.base.phrases import suggestion
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 
 _SAMPLE = 1000
 """Rows checked for ids that could be taken for row numbers. More notice a late clash, and slow every run."""
 
 
 @dataclass(frozen=True)
-class Rows:
+class PlaceRows:
     """How the clients or the sites stand in the table that they came from."""
 
     role: str
@@ -41,7 +41,7 @@ class Rows:
         values = series.to_numpy()
         if self.codes is not None and self._is_column(series) and len(series) > len(self.ids):
             source = np.unique(self.codes, return_index=True)[1]
-            for row in np.flatnonzero(values[source][self.codes] != values)[:1]:
+            if (row := first_where(values[source][self.codes] != values)) is not None:
                 raise InputError(f"{what}: {self._describe(self.codes[row])} has a missing value or two different ones")
         else:
             source = self._source(series, what)
@@ -194,15 +194,18 @@ class Rows:
         """What else a row number could be taken for: where it stands, the labels, and how to use them."""
         if self.id_name is not None:
             return []
-        flag = "--id-column" if self.role == "site" else "--client-id-column"
+        keyword = "id_column" if self.role == "site" else "client_id_column"
         others = [
-            (f"column {quoted(name)}", ids, f"give {flag} {quoted(name)}") for name, ids in self.unused_ids.items()
+            (f"column {quoted(name)}", ids, f"give {option(keyword)} {quoted(name)}")
+            for name, ids in self.unused_ids.items()
         ]
         if self.labelled:
-            remedy = f"name the index and give that name as {flag[2:].replace('-', '_')}"
+            remedy = f"name the index and give that name as {option(keyword)}"
             others.append(("the table's index", Labels(self.index.tolist()), remedy))
         if self.names is not None:
-            others.append(("the names", self.names, f"give its row number, or the column of names as {flag}"))
+            others.append(
+                ("the names", self.names, f"give its row number, or the column of names as {option(keyword)}")
+            )
         return others
 
     @cached_property
@@ -212,7 +215,7 @@ class Rows:
 
     def _describe(self, place: Any) -> str:
         name = self.names[place] if self.names else ""
-        return f"{self.role} {quoted(self.ids[place])}" + f" ({quoted(name)})" * bool(name)
+        return f"{self.role} {quoted(self.ids[place])}" + (f" ({quoted(name)})" if name else "")
 
 
 def _folded(name: str) -> str:

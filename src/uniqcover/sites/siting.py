@@ -19,8 +19,7 @@ class Siting(Instance):
     """An instance whose sets are candidate sites, each holding the clients within its radius. Pass it to `solve`.
 
     Distance is great-circle on a sphere of radius 6371.0088 km, or straight for planar coordinates, and the limit is
-    included. Columns are given by name or by number from 1. Each keyword that names a column is also a flag of
-    ``uniqcover sites``, which is how messages name it.
+    included. Columns are given by name or by number from 1.
 
     Args:
         clients: The path of a table, a GIS file or a population raster; a data frame or a GeoDataFrame; a mapping

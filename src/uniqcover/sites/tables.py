@@ -22,7 +22,7 @@ from uniqcover.sites.gis import open_layer
 from uniqcover.sites.lengths import name_words
 from uniqcover.sites.options import SitingOptions
 from uniqcover.sites.places import Places
-from uniqcover.sites.rows import Rows
+from uniqcover.sites.rows import PlaceRows
 
 _NAMES = ("name", "site name", "place name", "station name", "stop name", "label", "title", "town", "place")
 _ID_WORDS = frozenset(
@@ -89,19 +89,21 @@ def read_places(table: Table, id_column: int | None, name_column: int | None, po
     return Places(Labels(ids), names, points)
 
 
-def read_rows(role: str, table: Table, places: Places, id_column: int | None, data: Any, codes: Any = None) -> Rows:
+def read_rows(
+    role: str, table: Table, places: Places, id_column: int | None, data: Any, codes: Any = None
+) -> PlaceRows:
     """How ``places`` stand in ``table``, which was made from ``data``."""
     frame = _snapshot(data)
     index = frame.index if hasattr(frame, "iloc") else None
     if id_column is not None:
-        return Rows(role, places.ids, table.names[id_column], places.names, index, codes)
+        return PlaceRows(role, places.ids, table.names[id_column], places.names, index, codes)
     unused = {}
     for column, name in enumerate(table.names):
         last = "".join(name_words(name)[-1:])
         if last in _ID_WORDS or name.casefold() in _ID_NAMES:
             with suppress(InputError):  # A column of lists holds no ids.
                 unused[name] = Labels(table.text(column))
-    return Rows(role, places.ids, None, places.names, index, codes, unused)
+    return PlaceRows(role, places.ids, None, places.names, index, codes, unused)
 
 
 def weight_like_column(table: Table) -> str | None:

@@ -13,7 +13,7 @@ from uniqcover.io.source.decoding import marked_encoding
 from uniqcover.io.tables.columns import from_numpy
 from uniqcover.sites.code_pages import BYTEWISE, as_utf8
 from uniqcover.sites.datasets import Dataset, datasets
-from uniqcover.sites.layers import LAYER_FLAGS, Layer, geo_module
+from uniqcover.sites.layers import LAYER_OPTIONS, Layer, geo_module
 from uniqcover.sites.shapefiles import check_records, stated_encoding, uses_language_driver
 from uniqcover.sites.shapes import CurvedError, from_wkb
 
@@ -79,12 +79,12 @@ def _chosen_layer(path: str, names: list[str], role: str, wanted: Any) -> int:
         for fold in (str, str.casefold):
             if len(found := [at for at, own in enumerate(names) if fold(own) == fold(name)]) == 1:
                 if wanted is None and name != role.split()[0]:
-                    notice(f"{path}: layer {quoted(name)} was taken as the {role}; {LAYER_FLAGS[role]} names another")
+                    notice(f"{path}: layer {quoted(name)} was taken as the {role}; {LAYER_OPTIONS[role]} names another")
                 return found[0]
     if str(wanted).isdecimal() and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
     fault = "has several layers" if wanted is None else f"has no single layer {quoted(wanted)}"
-    raise InputError(f"{path} {fault}; give {LAYER_FLAGS[role]} with one of {', '.join(map(quoted, names))}")
+    raise InputError(f"{path} {fault}; give {LAYER_OPTIONS[role]} with one of {', '.join(map(quoted, names))}")
 
 
 def _read(pyogrio: Any, path: str, dataset: Dataset, layer: str, encoding: str | None) -> tuple[Any, Any]:

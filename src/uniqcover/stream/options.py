@@ -10,7 +10,7 @@ from uniqcover.io.options import Options
 from uniqcover.stream.data.config import COLUMN, IN_MEMORY, SketchConfig
 
 if TYPE_CHECKING:
-    from uniqcover.stream.data.terms import Terms
+    from uniqcover.stream.data.terms import CostsAndGroups
     from uniqcover.stream.data.weights import Weights
 
 _ONLY_BEST = "as it keeps the sets of the best choice and not of the next best"
@@ -65,24 +65,24 @@ def flag_of(name: str) -> str:
 def reading_options(given: dict[str, Any]) -> Options:
     """The keywords of `read`, and ``group_column``."""
     given = refuse_rules(given)
-    for name in sorted(given.keys() - {field.name for field in fields(Options)})[:1]:
-        raise TypeError(f"solve_stream() got an unexpected keyword argument {name!r}")
+    if unknown := given.keys() - {field.name for field in fields(Options)}:
+        raise TypeError(f"solve_stream() got an unexpected keyword argument {min(unknown)!r}")
     given |= {name: str(given[name]) for name in _COLUMNS if given.get(name) is not None}
     return Options(**given)
 
 
 def with_tables(
     config: SketchConfig, weights: Any, costs: Any, groups: Any, options: Options, *, folded: bool = False
-) -> tuple[SketchConfig, "Weights", "Terms"]:
+) -> tuple[SketchConfig, "Weights", "CostsAndGroups"]:
     """The tables, read, and the config with where its weights, costs and groups come from.
 
     Sets from files need ``folded`` ids.
     """
-    from uniqcover.stream.data.terms import Terms
+    from uniqcover.stream.data.terms import CostsAndGroups
     from uniqcover.stream.data.weights import Weights
 
     table = Weights.given(weights, config.seed, options.encoding, options.decimal, folded=folded)
-    terms = Terms.given(costs, groups, config, options, folded=folded)
+    terms = CostsAndGroups.given(costs, groups, config, options, folded=folded)
     priced = COLUMN if options.cost_column is not None or options.file_costs else config.costs
     config = replace(
         config,

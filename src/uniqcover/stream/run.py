@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from uniqcover.base.checks import whole_number
-from uniqcover.errors import InputError, Option
+from uniqcover.errors import InputError, option
 from uniqcover.instance import Instance, unwrapped
 from uniqcover.io.attributes import check_one_source
 from uniqcover.io.objects.conversion import is_frame
-from uniqcover.io.options import ATTRIBUTE_FLAGS, Options
+from uniqcover.io.options import Options
 from uniqcover.result import Progress, Result
 from uniqcover.solver.settings import Settings
 from uniqcover.stream.data.config import SketchConfig
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from uniqcover.stream.passes.solution import StreamSolution
     from uniqcover.stream.passes.source import ReadProgress
     from uniqcover.stream.sketches.summary import Summary
+
+_TABULAR = ("columns", "threshold", "value_column", "weight_column", "cost_column", "group_column", "file_costs")
 
 
 def solve_stream(
@@ -141,7 +143,7 @@ class StreamRun:
 
         began = time.perf_counter()
         with interrupts.watched():
-            with self._opened(whole_number(passes, "passes", 1)) as stream:
+            with self._opened(whole_number(passes, option("passes"), 1)) as stream:
                 pass_, summary = self._first_pass(stream, shard=False, again=passes > 1)
                 check_something_read(stream.files, summary.n_sets)
                 with interrupts.deferred():
@@ -164,12 +166,8 @@ class StreamRun:
         from uniqcover.stream.passes.kinds import Pass
 
         first, options = stream.files[0], self.options
-        tabular = [*options.cell_flags, *(flag for flag in options.column_flags if flag in ATTRIBUTE_FLAGS)]
-        tabular += ["--file-costs"] * options.file_costs
-        for flag in tabular if first.objects is not None and not is_frame(first.objects) else ():
-            keyword = Option(flag).keyword.removesuffix("=")
-            cure = "give groups instead" if keyword == "group_column" else "give it to uniqcover.read instead"
-            raise InputError(f"a stream of Python objects cannot honour {keyword}; {cure}")
+        if first.objects is not None and not is_frame(first.objects):
+            _refuse_columns(options)
         config, weights, terms = with_tables(
             self.config, *self._amounts(), self.groups, options, folded=bool(first.name)
         )
@@ -199,6 +197,15 @@ class StreamRun:
             if costs is None and source.costs is not None and self.config.budget is not None:
                 costs = dict(zip(source.set_ids, source.costs.tolist(), strict=True))
         return weights, costs
+
+
+def _refuse_columns(options: Options) -> None:
+    """Python objects have no cells and no columns."""
+    if given := [
+        name for name in _TABULAR if getattr(options, name) is not None and getattr(options, name) is not False
+    ]:
+        cure = "give groups instead" if given[0] == "group_column" else "give it to uniqcover.read instead"
+        raise InputError(f"a stream of Python objects cannot honour {given[0]}; {cure}")
 
 
 def _solved(summary: "Summary", settings: Settings, began: float) -> "StreamSolution":

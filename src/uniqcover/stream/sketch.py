@@ -14,7 +14,7 @@ from uniqcover.stream.data.config import COLUMN, LINE_BITS, SketchConfig
 from uniqcover.stream.options import refuse_rules, refuse_sketched, with_tables
 
 if TYPE_CHECKING:
-    from uniqcover.stream.data.terms import Terms
+    from uniqcover.stream.data.terms import CostsAndGroups
     from uniqcover.stream.input.objects import BatchBuilder
     from uniqcover.stream.sketches.summary import Summary
 
@@ -84,11 +84,11 @@ class Sketch:
         config, table, terms = with_tables(config, weights, _table(costs), _table(groups), Options())
         self._begin(Summary(config, table), terms)
 
-    def _begin(self, summary: "Summary", terms: "Terms | None" = None) -> None:
-        from uniqcover.stream.data.terms import Terms
+    def _begin(self, summary: "Summary", terms: "CostsAndGroups | None" = None) -> None:
+        from uniqcover.stream.data.terms import CostsAndGroups
         from uniqcover.stream.sketches.id_log import IdLog
 
-        self._terms = terms or Terms()
+        self._terms = terms or CostsAndGroups()
         self._summary, self._sound, self._id_log = summary, True, IdLog(complete=not summary.shards)
         self._builder: BatchBuilder | None = None
 
@@ -185,9 +185,9 @@ class Sketch:
 
     def __repr__(self) -> str:
         config = self._summary.config
-        limits = [f"k={config.k}"] * config.has_k + [f"budget={figure(config.budget or 0)}"] * (
-            config.budget is not None
-        )
+        limits = [f"k={config.k}"] if config.has_k else []
+        if config.budget is not None:
+            limits.append(f"budget={figure(config.budget)}")
         return f"<Sketch: {', '.join(limits)}, {config.method}, {counted(self.n_sets, 'set')} seen>"
 
     def _new_builder(self) -> "BatchBuilder":
@@ -240,5 +240,5 @@ def _undeclared(kind: str, digest: str | None) -> InputError:
 
 
 def _check_known(function: str, keywords: dict[str, Any]) -> None:
-    for name in keywords:
-        raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
+    if keywords:
+        raise TypeError(f"{function}() got an unexpected keyword argument {next(iter(keywords))!r}")

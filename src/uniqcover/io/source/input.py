@@ -41,16 +41,23 @@ class Source:
     """
 
     def __init__(
-        self, path: str | os.PathLike[str], *, encoding: str | None = None, whole: bool = False, beside: bool = False
+        self,
+        path: str | os.PathLike[str],
+        *,
+        encoding: str | None = None,
+        whole: bool = False,
+        beside: bool = False,
+        name: str = "",
     ) -> None:
         """``whole`` says that the caller will keep everything, which turns on the limit on decompressed size.
 
         ``beside`` says that ``encoding`` was given for another file, so that it yields if this one is UTF-8.
+        ``name`` is what messages call it in place of its path.
         """
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected a path, a URL or '-', not {quoted(path)}")
         self.path = os.fsdecode(path)
-        self.name = "standard input" if self.path == "-" else self.path
+        self.name = name or ("standard input" if self.path == "-" else self.path)
         self.suffix = os.path.splitext(_PACKED_SUFFIX.sub("", plain_name(self.path).lower()))[1]
         self.whole = whole
         self.kept: dict[str, Any] = {}
@@ -91,10 +98,6 @@ class Source:
         """Refuse to pick a sheet from anything but a workbook."""
         if sheet is not None and self.container != "workbook":
             raise InputError(f"{self.name} is not a workbook, so it has no sheets; leave out {option('sheet')}")
-
-    def rename(self, name: str) -> None:
-        """Change what messages call the file."""
-        self.name = self._transcoder.name = name
 
     @property
     def position(self) -> int:

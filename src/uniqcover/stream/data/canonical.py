@@ -66,4 +66,4 @@ def canonical_set(label: Any, elements: Any) -> bytes:
     try:
         return b"\0".join(map(canonical_bytes, values)) + b"\0"
     except InputError as error:
-        raise InputError(f"set {quoted(label)}: {error}") from None
+        raise InputError(f"set {quoted(label)}: {error.marked}") from None

@@ -11,7 +11,7 @@ from uniqcover.base.phrases import counted
 from uniqcover.base.selection import named_ids
 from uniqcover.core.objective import UNIQUE, Objective
 from uniqcover.core.rules import group_range
-from uniqcover.errors import InputError, quoted
+from uniqcover.errors import InputError, either, option, quoted
 
 METHODS = ("auto", "top-sets", "sieve")
 DEFAULT_MEMORY = 256 * 10**6
@@ -98,7 +98,9 @@ class SketchConfig:
 
         budget = None if budget is None or budget == math.inf else exact_amount(budget, "the budget")
         if k is None and budget is None:
-            raise InputError(f"a stream needs a limit on the choice; give -k or --budget, {IN_MEMORY}")
+            raise InputError(
+                f"a stream needs a limit on the choice; give {option('k')} or {option('budget')}, {IN_MEMORY}"
+            )
         k = NO_LIMIT if k is None else min(whole_number(k, "k", 1), NO_LIMIT - 1)
         epsilon, seed = checked_epsilon(epsilon), whole_number(seed, "the seed") % 2**64
         if method not in METHODS:
@@ -106,31 +108,40 @@ class SketchConfig:
         if max_frequency is not None:
             max_frequency = whole_number(max_frequency, "the maximum frequency", 1)
         if method == "sieve" and max_frequency is not None:
-            raise InputError("the sieve has no use for --max-frequency; leave it out, or use --method top-sets")
+            raise InputError(
+                f"the sieve has no use for {option('max_frequency')}; leave it out, or use "
+                f"{option('method', 'top-sets')}"
+            )
         if method == "sieve" and epsilon < _LEAST_SIEVE_EPSILON:
             raise InputError(f"the sieve needs an epsilon of {_LEAST_SIEVE_EPSILON} or more, not {epsilon:g}")
         objective = _objective(overlap_credit)
         if not grouped and group_limit is not None:
-            raise InputError("--group-limit needs each set's group; give --groups or --group-column")
+            raise InputError(
+                f"{option('group_limit')} needs each set's group; give {option('groups')} or {option('group_column')}"
+            )
         beyond = {"overlap_credit": objective != UNIQUE, "budget": budget is not None, "groups": grouped}
-        _check_textbook([option for option, given in beyond.items() if given], method, max_frequency)
+        _check_textbook([name for name, given in beyond.items() if given], method, max_frequency)
         group_limits, group_most = _group_limits(group_limit, other_groups, seed) if grouped else ((), NO_LIMIT)
         if keep is None:
             memory = DEFAULT_MEMORY if memory is None else parse_memory(memory)
         elif memory is not None:
-            raise InputError("give --memory or --keep, not both: each is a limit in place of the other")
+            raise InputError(
+                f"give {option('memory')} or {option('keep')}, not both: each is a limit in place of the other"
+            )
         elif (keep := whole_number(keep, "keep", 1)) < k < NO_LIMIT:
-            raise InputError(f"keeping {counted(keep, 'set')} is too few to choose {k:,}; raise --keep")
+            raise InputError(f"keeping {counted(keep, 'set')} is too few to choose {k:,}; raise {option('keep')}")
         included, excluded = (
             {canonical_bytes(label): label for label in _listed(*given)}
             for given in ((include, "include"), (exclude, "exclude"))
         )
-        for both in included.keys() & excluded.keys():
-            raise InputError(f"set {quoted(included[both])} is both included and excluded")
+        if both := included.keys() & excluded.keys():
+            raise InputError(f"set {quoted(included[min(both)])} is both included and excluded")
         if len(included) > k:
-            raise InputError(f"k is {k}, too few for {counted(len(included), 'included set')}; raise k")
+            raise InputError(f"k is {k}, too few for {counted(len(included), 'included set')}; raise {option('k')}")
         if keep is not None and len(included) > keep:
-            raise InputError(f"keeping {counted(keep, 'set')} is too few to include {len(included):,}; raise --keep")
+            raise InputError(
+                f"keeping {counted(keep, 'set')} is too few to include {len(included):,}; raise {option('keep')}"
+            )
         return cls(
             k=k,
             method=method,
@@ -228,20 +239,20 @@ def _objective(overlap_credit: Any) -> Objective:
     if objective.shares[-1] < 0:
         raise InputError(
             "a stream or a sketch cannot honour a negative overlap_credit, as its bounds count on no element being "
-            f"worth less than nothing; give --overlap-credit from 0 to 1, {IN_MEMORY}"
+            f"worth less than nothing; give {option('overlap_credit')} from 0 to 1, {IN_MEMORY}"
         )
     return objective
 
 
 def _check_textbook(options: list[str], method: str, max_frequency: int | None) -> None:
     """Refuse ``options`` beside a published guarantee."""
-    for option in options:
-        flag = "the groups" if option == "groups" else f"--{option.replace('_', '-')}"
-        reason = f"cannot honour {option}, as its guarantee is for unique coverage with k as the only limit"
+    for name in options:
+        flag = "the groups" if name == "groups" else option(name)
+        reason = f"cannot honour {name}, as its guarantee is for unique coverage with k as the only limit"
         if method != "auto":
             raise InputError(f"the method {method} {reason}; leave out {flag}, or use the method auto")
         if max_frequency is not None:
-            raise InputError(f"--max-frequency {reason}; leave out {flag} or --max-frequency")
+            raise InputError(f"{option('max_frequency')} {reason}; leave out {flag} or {option('max_frequency')}")
 
 
 def _group_limits(given: Any, others: Any, seed: int) -> tuple[tuple[GroupLimit, ...], int]:
@@ -250,9 +261,10 @@ def _group_limits(given: Any, others: Any, seed: int) -> tuple[tuple[GroupLimit,
         given, others = {}, 1 if given is None else given
     least, group_most = group_range(others, "the group limit", NO_LIMIT, NO_LIMIT)
     if least:
+        example = either(f'group_limit={{"north": ({least}, None)}}', f"--group-limit north={least}:")
         raise InputError(
             "a stream or a sketch cannot honour a least for every group, as it would have to hold sets of them all; "
-            f"name each group that must give a set, as in --group-limit north={least}:, {IN_MEMORY}"
+            f"name each group that must give a set, as in {example}, {IN_MEMORY}"
         )
     limits: dict[int, GroupLimit] = {}
     for name, limit in given.items():
@@ -260,14 +272,16 @@ def _group_limits(given: Any, others: Any, seed: int) -> tuple[tuple[GroupLimit,
 
         group = name.item() if hasattr(name, "item") else name
         if group is None:
-            raise InputError("--group-limit: there is no group None; the sets that have no group have no limit")
+            raise InputError(
+                f"{option('group_limit')}: there is no group None; the sets that have no group have no limit"
+            )
         own = GroupLimit(group, *group_range(limit, f"the limit of group {quoted(group)}", NO_LIMIT, NO_LIMIT))
         if limits.setdefault(int(folded_value_keys([group], seed)[0]), own)[1:] != own[1:]:
-            raise InputError(f"--group-limit gives group {quoted(group)} two different limits; leave out one")
+            raise InputError(f"{option('group_limit')} gives group {quoted(group)} two different limits; leave out one")
     return tuple(limits[key] for key in sorted(limits)), group_most
 
 
-def _listed(ids: Any, option: str) -> list[Any]:
+def _listed(ids: Any, keyword: str) -> list[Any]:
     if ids is None:
         return []
-    return [label.item() if hasattr(label, "item") else label for label in named_ids(ids, option)]
+    return [label.item() if hasattr(label, "item") else label for label in named_ids(ids, keyword)]

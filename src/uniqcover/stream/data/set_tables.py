@@ -11,7 +11,7 @@ import numpy as np
 from uniqcover.base.amounts import FLOAT_LIMIT, amount
 from uniqcover.base.arrays import Longs
 from uniqcover.base.labels import Labels
-from uniqcover.base.masks import is_missing, is_series
+from uniqcover.base.masks import first_where, is_missing, is_series
 from uniqcover.errors import InputError, quoted
 from uniqcover.io.options import Options
 from uniqcover.stream.data.canonical import canonical_bytes
@@ -22,7 +22,7 @@ from uniqcover.stream.data.sets import NO_GROUP
 
 
 @dataclass(frozen=True)
-class Rows:
+class GivenTable:
     """A table as the user gave it.
 
     Attributes:
@@ -54,7 +54,7 @@ class SetTable:
         entries: The entry of each of those rows, or -1 for a row that leaves its cell empty.
     """
 
-    def __init__(self, kind: str, rows: Rows, seed: int, *, folded: bool) -> None:
+    def __init__(self, kind: str, rows: GivenTable, seed: int, *, folded: bool) -> None:
         """The ids of sets from files are ``folded``, and may be line numbers."""
         blank = np.nan if kind == "cost" else NO_GROUP
         given = np.flatnonzero((rows.values == rows.values) & (rows.values != blank))
@@ -62,8 +62,9 @@ class SetTable:
             _keys(rows.ids, seed, folded=folded)[given], return_index=True, return_inverse=True
         )
         self.kind, self.index, self.values = kind, Index(keys), np.append(rows.values[given[first]], blank)
-        for row in given[self.values[own] != rows.values[given]][:1].tolist():
-            cure = f"give each set one {kind}" + ", and put the ids in the first column" * (rows.file is not None)
+        if (at := first_where(self.values[own] != rows.values[given])) is not None:
+            row = int(given[at])
+            cure = f"give each set one {kind}" + ("" if rows.file is None else ", and put the ids in the first column")
             raise InputError(f"{rows.where(row)}: set {quoted(rows.ids[row])} is given two different {kind}s; {cure}")
         entries = np.full(len(rows.ids), -1)
         entries[given] = own
@@ -71,11 +72,11 @@ class SetTable:
         if rows.header is not None:
             self.certain[entries[0]] = False
         self.listed = int(self.certain.sum())
-        self.rows: Rows | None = rows
+        self.rows: GivenTable | None = rows
         self.entries: Longs | None = entries
         self._lines = _lines(rows.ids, np.sort(given[first]), entries) if folded else {}
         for lines, listed in self._lines.values():  # Such as ./sets.txt:7 and sets.txt:7.
-            for at in np.flatnonzero(np.diff(lines) == 0)[:1]:
+            if (at := first_where(np.diff(lines) == 0)) is not None:
                 row = int(given[first[listed[at + 1]]])
                 raise InputError(f"{rows.where(row)}: set {quoted(rows.ids[row])} is listed under two spellings")
 
@@ -102,20 +103,22 @@ class SetTable:
         return np.where(known[at] == lines, entries[at], -1)
 
 
-def cost_rows(costs: Any, options: Options) -> Rows:
+def cost_rows(costs: Any, options: Options) -> GivenTable:
     """From a mapping of set id to number, or the path of a table."""
     if isinstance(costs, str | os.PathLike):
         from uniqcover.io.amount_files import amount_table
         from uniqcover.io.formats.batches import streamed_costs
 
         table, ids, numbers = amount_table(costs, "cost", Options(encoding=options.encoding, decimal=options.decimal))
-        return Rows(table.name, Labels(ids), streamed_costs(numbers, table.where) + 0.0, table.where, exhaustive=True)
+        return GivenTable(
+            table.name, Labels(ids), streamed_costs(numbers, table.where) + 0.0, table.where, exhaustive=True
+        )
     labels, given = _items(costs, "costs", "a number")
     numbers = np.fromiter(map(checked_cost, given, labels), np.float64, len(labels))
-    return Rows(None, Labels(labels), numbers, lambda _: "costs", exhaustive=is_series(costs))
+    return GivenTable(None, Labels(labels), numbers, lambda _: "costs", exhaustive=is_series(costs))
 
 
-def group_rows(groups: Any, options: Options, seed: int) -> Rows:
+def group_rows(groups: Any, options: Options, seed: int) -> GivenTable:
     """From a mapping of set id to group, or the path of a table."""
     if isinstance(groups, str | os.PathLike):
         from uniqcover.io.rule_files import group_table
@@ -124,7 +127,7 @@ def group_rows(groups: Any, options: Options, seed: int) -> Rows:
 
         table, ids, cells, header = group_table(groups, options.encoding)
         keys = np.where(filled(cells), folded_column_keys(cells, seed), NO_GROUP)
-        return Rows(table.name, Labels(ids), keys, table.where, Labels(cells), header=header)
+        return GivenTable(table.name, Labels(ids), keys, table.where, Labels(cells), header=header)
     labels, names = _items(groups, "groups", "its group")
     names = [checked_group(name) for name in names]
     keys = group_keys(names, seed)
@@ -132,7 +135,7 @@ def group_rows(groups: Any, options: Options, seed: int) -> Rows:
     for name, key in dict(zip(names, keys.tolist(), strict=True)).items():
         if (first := spellings.setdefault(key, name)) != name:
             raise InputError(f"a stream cannot tell the group {first!a} from {name!a}; use one of them, or rename one")
-    return Rows(None, Labels(labels), keys, lambda _: "groups", Labels(names))
+    return GivenTable(None, Labels(labels), keys, lambda _: "groups", Labels(names))
 
 
 def group_keys(names: Sequence[Any], seed: int) -> Keys:

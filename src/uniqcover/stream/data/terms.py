@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Longs
+from uniqcover.base.masks import first_where
 from uniqcover.core.rules import unknown_group
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io.options import Options
 from uniqcover.stream.data.config import LINE_MASK, SketchConfig
 from uniqcover.stream.data.groups import GroupLimits
@@ -59,20 +60,22 @@ class Usage:
 
 def ambiguous_lines(one: str, other: str) -> InputError:
     return InputError(
-        f"the line numbers among the ids of --costs or --groups name sets of both {one} and {other}; "
-        "write each such id as FILE:LINE"
+        f"the line numbers among the ids of {option('costs')} or {option('groups')} name sets of both {one} and "
+        f"{other}; write each such id as FILE:LINE"
     )
 
 
 @dataclass(frozen=True)
-class Terms:
+class CostsAndGroups:
     """The tables of a stream. What has no table comes with the batches, or not at all."""
 
     costs: SetTable | None = None
     groups: SetTable | None = None
 
     @classmethod
-    def given(cls, costs: Any, groups: Any, config: SketchConfig, options: Options, *, folded: bool) -> "Terms":
+    def given(
+        cls, costs: Any, groups: Any, config: SketchConfig, options: Options, *, folded: bool
+    ) -> "CostsAndGroups":
         """From mappings or paths. A limit on a group that the table lacks is refused."""
         seed = config.seed
         terms = cls(
@@ -147,14 +150,14 @@ def _entries(table: SetTable, batch: Batch, file: str, usage: Usage) -> tuple[li
     full, bare = table.at_lines(file, lines), table.at_lines("", lines)
     if (bare >= 0).any() and usage.by_line != file:
         usage = usage.combined(Usage(by_line=file))
-    for row in np.flatnonzero((full >= 0) & (bare >= 0) & (table.values[full] != table.values[bare]))[:1]:
+    if (row := first_where((full >= 0) & (bare >= 0) & (table.values[full] != table.values[bare]))) is not None:
         raise InputError(f"set {lines[row]} is given two different {table.kind}s, one as {file}:{lines[row]}")
     return [np.where(full >= 0, full, bare), bare[(bare >= 0) & (full >= 0)]], usage
 
 
 def _check_limits(table: SetTable, config: SketchConfig) -> None:
     assert table.rows is not None and table.rows.groups is not None
-    for at in np.flatnonzero(~np.isin(GroupLimits(config).named.keys, table.values))[:1]:
+    if (at := first_where(~np.isin(GroupLimits(config).named.keys, table.values))) is not None:
         name, start = config.group_limits[at].group, int(table.rows.header is not None)
         keys, firsts = np.unique(table.rows.values[start:], return_index=True)
         names = table.rows.groups.take(start + np.sort(firsts[keys != NO_GROUP]))

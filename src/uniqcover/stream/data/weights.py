@@ -11,12 +11,15 @@ import numpy as np
 from uniqcover.base.amounts import FLOAT_LIMIT, amount
 from uniqcover.base.arrays import Flags, Floats, Longs
 from uniqcover.base.labels import Labels
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.base.masks import first_where
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.stream.data.index import NO_KEYS, Index
 from uniqcover.stream.data.scanner import Keys, column_keys, value_keys
 
 _ALL_ONE = np.zeros(0)
-ONE_WEIGHT = "give each element the same weight in all of its rows, as an empty cell counts as 1, or use --weights FILE"
+ONE_WEIGHT = (
+    f"give each element the same weight in all of its rows, as an empty cell counts as 1, or use {option('weights')}"
+)
 
 
 def is_exact(numbers: Floats) -> bool:
@@ -92,7 +95,8 @@ class Weights:
         rows, first = np.flatnonzero(~np.isnan(values)), np.full(len(distinct), len(values))
         np.minimum.at(first, numbers[rows], rows)
         own = np.append(values, 1.0)[first] + 0.0
-        for row in rows[own[numbers[rows]] != values[rows]][:1].tolist():
+        if (at := first_where(own[numbers[rows]] != values[rows])) is not None:
+            row = int(rows[at])
             raise InputError(f"{where(row)}element {quoted(ids[row])} is given two different weights")
         weights = cls(distinct, own, is_exact(own))
         weights.complete, weights.origin = True, Origin(file, ids, numbers)
@@ -144,7 +148,7 @@ class Weights:
         """Two parts of the same table as one."""
         numbers = self.index.find(other.index.keys)
         new = numbers < 0
-        for at in np.flatnonzero(~new & (self._values[numbers] != other.values))[:1]:
+        if (at := first_where(~new & (self._values[numbers] != other.values))) is not None:
             raise InputError(
                 f"an element has the weight {self._values[numbers[at]]:.15g} in one part of the input but "
                 f"{other.values[at]:.15g} in another; {ONE_WEIGHT}"

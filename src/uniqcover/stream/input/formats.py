@@ -1,6 +1,6 @@
 """Which formats can be streamed, and under which options."""
 
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, option
 from uniqcover.io.formats.batches import ReadState, cannot_transpose
 from uniqcover.io.formats.format import Format
 from uniqcover.io.formats.registry import all_formats
@@ -20,7 +20,7 @@ def streamed_format(source: Source, options: Options) -> Format:
     if not form.streamable:
         raise InputError(
             f"{source.name} is read as {form.name}, which cannot be streamed; use `uniqcover solve`, or save it as a "
-            "stream can read it with `uniqcover convert`. If the format is wrong, give --format with one of "
+            f"stream can read it with `uniqcover convert`. If the format is wrong, give {option('format')} with one of "
             f"{', '.join(other.name for other in all_formats() if other.streamable)}"
         )
     check_options(source.name, form, options)

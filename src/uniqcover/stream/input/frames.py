@@ -57,7 +57,7 @@ def _groups(frame: Any, system: SetSystem, options: Options, seed: int) -> Keys:
     owners = reading.row_elements if options.transpose else reading.row_sets
     if reading.table is None or owners is None:
         raise InputError("the table: no row stands for one set, so no column can hold groups")
-    place = reading.table.column(options.group_column, "--group-column")
+    place = reading.table.column(options.group_column, "group_column")
     groups = groups_in(reading.table, place, owners, system.set_ids)
     keys[system.find(list(groups), "groups")] = folded_value_keys(groups.values(), seed)
     return keys

@@ -8,6 +8,7 @@ import numpy as np
 
 from uniqcover.base.arrays import Flags, Floats, Longs
 from uniqcover.base.labels import Labels
+from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError, quoted
 from uniqcover.io.tables.columns import from_numpy
 from uniqcover.stream.data.scanner import Keys
@@ -111,7 +112,7 @@ class _OneEach:
         result[owners[first]] = values[said[first]]
         if self._held is not None:
             result[0] = self._held.value
-        for at in np.flatnonzero(result[owners] != values[said])[:1]:
+        if (at := first_where(result[owners] != values[said])) is not None:
             own = said[owners == owners[at]]
             earlier = self._held if self._held is not None and not owners[at] else given(int(own[0]))
             raise self._refusal(rows, int(said[at]), given(int(said[at])), earlier)

@@ -22,7 +22,7 @@ _REMOVED = "\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" + "".join(map(ch
 """Beyond ASCII, the white space that parsers trim, and the byte-order mark."""
 
 
-class Layout(enum.Enum):
+class LineLayout(enum.Enum):
     """What a line holds."""
 
     WORDS = enum.auto()
@@ -30,13 +30,13 @@ class Layout(enum.Enum):
     GMT = enum.auto()
 
 
-def layout_of(form: Format, options: Options) -> Layout | None:
+def layout_of(form: Format, options: Options) -> LineLayout | None:
     """None where the scanner cannot stand in for the format's parser."""
     if form is gmt.FORMAT:
-        return Layout.GMT if options.delimiter in (None, "\t") else None
+        return LineLayout.GMT if options.delimiter in (None, "\t") else None
     if form.scannable and options.set_column is None:
-        return Layout.WORDS
-    return Layout.NAME_AND_WORDS if form.scannable and str(options.set_column) == "1" else None
+        return LineLayout.WORDS
+    return LineLayout.NAME_AND_WORDS if form.scannable and str(options.set_column) == "1" else None
 
 
 @dataclass(frozen=True)
@@ -57,10 +57,10 @@ class _Names:
 class LineScanner:
     """Scans the blocks of one input, or of one range, into buffers that the next block overwrites."""
 
-    def __init__(self, file: str, layout: Layout, seed: int, start: int) -> None:
+    def __init__(self, file: str, layout: LineLayout, seed: int, start: int) -> None:
         """``start`` is the position of the line before the first."""
         self._file, self._layout, self._seed, self._start = file, layout, np.uint64(seed), start
-        self._tabbed = layout is Layout.GMT
+        self._tabbed = layout is LineLayout.GMT
         self._hashing_room = tokens.hashing_room()
         self._buffers: dict[str, Any] = {}
 
@@ -81,7 +81,7 @@ class LineScanner:
             return None
         marks, names = (starts, before, ends[:n_lines]), None
         lines, firsts, offsets = (self._room(name, n_lines) for name in ("lines", "firsts", "offsets"))
-        if self._layout is Layout.WORDS:
+        if self._layout is LineLayout.WORDS:
             rows, sets = tokens.unnamed_rows(*marks, max(1, least), lines, firsts, offsets)
         else:
             bounds = self._room("names", n_lines), self._room("name ends", n_lines)

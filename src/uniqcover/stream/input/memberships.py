@@ -1,7 +1,5 @@
 """From a partition of a Dask data frame to hashed rows that can be shuffled by set."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -10,7 +8,7 @@ import pandas as pd
 
 from uniqcover.base.arrays import Floats
 from uniqcover.base.labels import Labels
-from uniqcover.errors import InputError, OptionError, quoted
+from uniqcover.errors import InputError, quoted
 from uniqcover.io.amount_files import amounts_by_label
 from uniqcover.io.detect.shapes import typed_format
 from uniqcover.io.formats import pairs
@@ -41,7 +39,7 @@ _ROLES = ("set", "element", "weight", "cost", "group", "value")
 
 
 @dataclass(frozen=True)
-class Layout:
+class FrameLayout:
     """How every partition is read. It is settled once, so that no two partitions are read in different ways.
 
     Attributes:
@@ -52,32 +50,31 @@ class Layout:
     index: Literal["kept", "dropped", "numbers"]
 
     @classmethod
-    def settled(cls, head: Any, options: Options, *, sorted_index: bool) -> "Layout":
+    def settled(cls, head: Any, options: Options, *, sorted_index: bool) -> "FrameLayout":
         """From the first rows. An index of integers without a name may start again in each partition."""
-        with _as_keywords():
-            layout, rows_are_sets = cls(options, "kept"), False
-            if head.index.names == [None] and head.index.dtype.kind in "iu":
-                layout = cls(options, "dropped")
-                table = layout.table(head, NAME)
-                places = {role: _place(table, options, role) for role in _ROLES}
-                others = {places[role] for role in _ROLES[2:]} - {None}
-                if rows_are_sets := options.set_column is None and len(table.names) - len(others) == 1:
-                    named = {role: table.names[at] for role, at in places.items() if at is not None}
-                    layout = cls(_naming(options, named), "kept" if sorted_index else "numbers")
-            table, options = layout.table(head, NAME), layout.options
-            if (form := options.format or typed_format(table, options)) != "pairs":
-                raise InputError(
-                    f"{NAME} is read as {form}, but a Dask data frame must hold memberships or lists of elements; "
-                    "name its set_column and element_column, after melt() if it is a matrix"
-                )
-            check_options(NAME, pairs.FORMAT, options)
-            sets, elements = pairs.choose_columns(table, options)
-            separator = _separator(table, sets, elements, options)
-            if sets is None or (rows_are_sets and separator is None and not is_list(table.columns[elements])):
-                raise InputError(f"{NAME} needs a column of sets beside its elements, or lists of elements")
-            options = _naming(options, {"set": _name(table, sets), "element": _name(table, elements)})
-            layout = cls(replace(options, element_separator=separator or ""), layout.index)
-            pairs.from_table(table, layout.options)  # For its notices.
+        layout, rows_are_sets = cls(options, "kept"), False
+        if head.index.names == [None] and head.index.dtype.kind in "iu":
+            layout = cls(options, "dropped")
+            table = layout.table(head, NAME)
+            places = {role: _place(table, options, role) for role in _ROLES}
+            others = {places[role] for role in _ROLES[2:]} - {None}
+            if rows_are_sets := options.set_column is None and len(table.names) - len(others) == 1:
+                named = {role: table.names[at] for role, at in places.items() if at is not None}
+                layout = cls(_naming(options, named), "kept" if sorted_index else "numbers")
+        table, options = layout.table(head, NAME), layout.options
+        if (form := options.format or typed_format(table, options)) != "pairs":
+            raise InputError(
+                f"{NAME} is read as {form}, but a Dask data frame must hold memberships or lists of elements; "
+                "name its set_column and element_column, after melt() if it is a matrix"
+            )
+        check_options(NAME, pairs.FORMAT, options)
+        sets, elements = pairs.choose_columns(table, options)
+        separator = _separator(table, sets, elements, options)
+        if sets is None or (rows_are_sets and separator is None and not is_list(table.columns[elements])):
+            raise InputError(f"{NAME} needs a column of sets beside its elements, or lists of elements")
+        options = _naming(options, {"set": _name(table, sets), "element": _name(table, elements)})
+        layout = cls(replace(options, element_separator=separator or ""), layout.index)
+        pairs.from_table(table, layout.options)  # For its notices.
         return layout
 
     def table(self, partition: Any, name: str, first_row: int = 0) -> Table:
@@ -102,7 +99,7 @@ def _separator(table: Table, sets: int | None, elements: int, options: Options) 
 
 def _place(table: Table, options: Options, role: str) -> int | None:
     name = getattr(options, f"{role}_column")
-    return None if name is None else table.column(name, f"--{role}-column")
+    return None if name is None else table.column(name, f"{role}_column")
 
 
 def _name(table: Table, place: int) -> str:
@@ -121,25 +118,24 @@ def no_rows() -> Any:
     return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in _COLUMNS.items()})
 
 
-def hashed(partition: Any, layout: Layout, seed: int, number: int, first_row: int) -> Any:
+def hashed(partition: Any, layout: FrameLayout, seed: int, number: int, first_row: int) -> Any:
     """The rows of `_COLUMNS`. Ids that are spelled alike get one key, and so meet in the shuffle."""
     if not len(partition):
         return no_rows()
     options = layout.options
-    with _as_keywords():
-        table = layout.table(partition, f"partition {number} of {NAME}", first_row)
-        reading = pairs.from_table(table, options)
-        system, row_sets, row_elements = reading.system, reading.row_sets, reading.row_elements
-        if options.element_separator and "..." in system.element_ids:
-            raise InputError(
-                f"{table.name} holds lists as text that is cut short with '...', as Dask makes of long NumPy arrays; "
-                "build the frame under dask.config.set({'dataframe.convert-string': False})"
-            )
-        if options.transpose:
-            system, row_sets, row_elements = system.transpose(), row_elements, row_sets
-        weights = _amounts(table, options, "weight", row_elements, system.element_ids)
-        costs = _amounts(table, options, "cost", row_sets, system.set_ids)
-        groups = _groups(table, options, row_sets, system.set_ids, seed)
+    table = layout.table(partition, f"partition {number} of {NAME}", first_row)
+    reading = pairs.from_table(table, options)
+    system, row_sets, row_elements = reading.system, reading.row_sets, reading.row_elements
+    if options.element_separator and "..." in system.element_ids:
+        raise InputError(
+            f"{table.name} holds lists as text that is cut short with '...', as Dask makes of long NumPy arrays; "
+            "build the frame under dask.config.set({'dataframe.convert-string': False})"
+        )
+    if options.transpose:
+        system, row_sets, row_elements = system.transpose(), row_elements, row_sets
+    weights = _amounts(table, options, "weight", row_elements, system.element_ids)
+    costs = _amounts(table, options, "cost", row_sets, system.set_ids)
+    groups = _groups(table, options, row_sets, system.set_ids, seed)
     set_keys, element_keys = folded_value_keys(system.set_ids, seed), folded_value_keys(system.element_ids, seed)
     names = np.full(system.n_sets + len(system.members), None, object)
     names[: system.n_sets] = np.fromiter(system.set_ids, object, system.n_sets)
@@ -186,11 +182,3 @@ def _owned_place(table: Table, options: Options, kind: str, owners: Any) -> int 
             "give each membership a row, with explode()"
         )
     return place
-
-
-@contextmanager
-def _as_keywords() -> Iterator[None]:
-    try:
-        yield
-    except OptionError as error:
-        raise InputError(error.with_keywords()) from None

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from uniqcover.base.labels import Labels
+from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError, quoted
 from uniqcover.io.options import Options
 from uniqcover.stream.data.canonical import canonical_bytes
@@ -75,7 +76,7 @@ def _agreed(values: Any, given: Any, blank: Any, owners: Any, names: list[Any], 
     """One value for each set, on which all partitions that give one must agree."""
     agreed = np.full(len(names), blank, values.dtype)
     agreed[owners[given]] = values[given]
-    for row in np.flatnonzero(given & (agreed[owners] != values))[:1]:
+    if (row := first_where(given & (agreed[owners] != values))) is not None:
         raise InputError(
             f"the data frame gives set {quoted(names[owners[row]])} two different {kind}s; give each set one {kind}"
         )

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from uniqcover.base.arrays import Longs
 from uniqcover.base.labels import Labels
+from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError, quoted
 from uniqcover.io.tables.columns import from_numpy, to_numpy
 from uniqcover.stream.data.config import LINE_BITS
@@ -147,7 +148,7 @@ class Regrouper:
         """A set that is given whole must come first. As in `read`, memberships may follow it in its own file."""
         keys, positions, whole = (to_numpy(records[name]) for name in ("name_key", "position", "whole"))
         again = (keys[1:] == keys[:-1]) & (np.diff(positions) > 0)
-        for at in np.flatnonzero(again & (whole[1:] | (whole[:-1] & (np.diff(positions >> LINE_BITS) > 0))))[:1]:
+        if (at := first_where(again & (whole[1:] | (whole[:-1] & (np.diff(positions >> LINE_BITS) > 0))))) is not None:
             first, second = (self._where(int(position)) for position in positions[at : at + 2])
             raise InputError(
                 f"{second}: the id {quoted(records['name'][int(at)].as_py())} has come before, at {first}; rename one "

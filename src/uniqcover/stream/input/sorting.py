@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, option
 from uniqcover.io.tables.columns import from_numpy, to_numpy
 from uniqcover.stream.data.config import shown_memory
 from uniqcover.stream.input.scratch import Spool, no_room, scratch_folder
@@ -127,7 +127,7 @@ class Sorter:
             return no_room(text.partition("\n")[0].rpartition(": ")[2] if "IO Error" in text else "the disk is full")
         if "Out of Memory" in text:
             return InputError(
-                f"cannot group the rows by set within {shown_memory(self._memory)}; raise --memory, or sort the rows "
-                "by set"
+                f"cannot group the rows by set within {shown_memory(self._memory)}; raise {option('memory')}, or sort "
+                "the rows by set"
             )
         return error

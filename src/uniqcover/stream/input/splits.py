@@ -136,12 +136,7 @@ def _size_and_identity(name: str) -> tuple[int | None, Any]:
 
 def opened(split: InputSplit, options: Options) -> Source:
     """The input, under the name that the user gave it."""
-    try:
-        source = (PipeSource if split.size is None else Source)(split.path, encoding=options.encoding)
-    except InputError as error:
-        raise InputError(str(error).replace(split.path, split.name) if split.path != "-" else str(error)) from None
-    source.rename(split.name)
-    return source
+    return (PipeSource if split.size is None else Source)(split.path, encoding=options.encoding, name=split.name)
 
 
 def split_files(files: Sequence[InputSplit], workers: int, options: Options, least: int) -> list[InputSplit]:

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from operator import itemgetter
 from typing import Any
 
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, option
 from uniqcover.io.source.decoding import unix_lines
 from uniqcover.io.source.failures import reading
 from uniqcover.io.source.input import Source
@@ -25,8 +25,8 @@ class UnsplittableError(InputError):
 
 def too_long(where: str, longest: int) -> InputError:
     return InputError(
-        f"{where}: this set takes more than {shown_memory(longest)}, the most that is read at once (half of --memory, "
-        "and at least 16MB); raise --memory, or check the file's line ends"
+        f"{where}: this set takes more than {shown_memory(longest)}, the most that is read at once (half of "
+        f"{option('memory')}, and at least 16MB); raise {option('memory')}, or check the file's line ends"
     )
 
 

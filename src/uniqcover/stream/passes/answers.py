@@ -3,18 +3,18 @@
 import copy
 from dataclasses import replace
 
-from uniqcover.errors import InputError, notice
+from uniqcover.errors import InputError, notice, option
 from uniqcover.result import Result
 from uniqcover.solver.settings import Settings
 from uniqcover.stream.bounds.feasibility import check_included, check_leasts
 from uniqcover.stream.data.groups import GroupLimits
-from uniqcover.stream.data.terms import Terms
+from uniqcover.stream.data.terms import CostsAndGroups
 from uniqcover.stream.passes.partial import partial_result, partial_settings
 from uniqcover.stream.passes.solution import StreamSolution, solve_sketch
 from uniqcover.stream.sketches.summary import Summary
 
 
-def solvable(summary: Summary, terms: Terms) -> Summary:
+def solvable(summary: Summary, terms: CostsAndGroups) -> Summary:
     """Refuse rules that no choice meets. A partial summary gives up the groups' leasts if the sets read fall short."""
     summary.check_named()
     check_included(summary, terms)
@@ -23,7 +23,10 @@ def solvable(summary: Summary, terms: Terms) -> Summary:
     except InputError:
         if not summary.partial:
             raise
-        notice("the sets read cannot give each group its least (--group-limit), so the answer is not held to that")
+        notice(
+            f"the sets read cannot give each group its least ({option('group_limit')}), so the answer is not held to "
+            "that"
+        )
         limits = tuple(limit._replace(least=0) for limit in summary.config.group_limits)
         summary = copy.copy(summary)
         summary.pool = copy.copy(summary.pool)
@@ -33,7 +36,7 @@ def solvable(summary: Summary, terms: Terms) -> Summary:
 
 
 def sketch_answer(
-    summary: Summary, terms: Terms, settings: Settings, *, ids_checked: bool
+    summary: Summary, terms: CostsAndGroups, settings: Settings, *, ids_checked: bool
 ) -> tuple[Result, StreamSolution]:
     """Solve a finished summary whose stream cannot be read again."""
     if summary.weight_column:

@@ -11,7 +11,7 @@ from typing import Any
 
 from uniqcover.base.extras import install_command
 from uniqcover.base.version import __version__
-from uniqcover.errors import InputError, InputWarning, notice, quoted
+from uniqcover.errors import InputError, InputWarning, notice, option, quoted
 from uniqcover.io.source.input import Source
 from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.splits import InputSplit, balanced, line_count
@@ -160,7 +160,8 @@ class TaskInput:
                 with Source(file.path) as source:
                     size = source.size
             except (InputError, OSError) as error:
-                raise InputError(f"a worker of the cluster cannot open {file.name} ({error}); {_SHARE}") from None
+                cause = error.marked if isinstance(error, InputError) else error
+                raise InputError(f"a worker of the cluster cannot open {file.name} ({cause}); {_SHARE}") from None
             if size and file.size and size != file.size:
                 raise InputError(
                     f"{file.name} has {file.size:,} bytes here but {size:,} on a worker of the cluster; {_SHARE}"
@@ -193,7 +194,7 @@ class _NoticeCollector:
     def _show(self, show: Callable[..., None], message: Any, *rest: Any, **named: Any) -> None:
         heard = self._heard.get(threading.get_ident())
         if heard is not None and isinstance(message, InputWarning):
-            heard.append(str(message))
+            heard.append(message.marked)
         else:
             show(message, *rest, **named)
 
@@ -236,7 +237,8 @@ def explained() -> Iterator[None]:
         yield
     except KilledWorker as error:
         raise InputError(
-            "workers of the cluster died again and again on the same task; give them more memory, or lower --memory"
+            "workers of the cluster died again and again on the same task; give them more memory, or lower "
+            f"{option('memory')}"
         ) from error
     except (CancelledError, ClosedClientError, CommClosedError) as error:
         raise InputError("the cluster cancelled the work, or its scheduler was lost; check it and run again") from error

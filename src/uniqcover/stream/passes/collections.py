@@ -106,13 +106,13 @@ class CollectionExecutor:
         import dask
         import dask.dataframe as dd
 
-        from uniqcover.stream.input.memberships import Layout, no_rows
+        from uniqcover.stream.input.memberships import FrameLayout, no_rows
 
         partitions = self._source.to_delayed()
         heads = (self._computed([dask.delayed(_head)(partition)])[0] for partition in partitions)
         if (head := next(filter(len, heads), None)) is None:
             return [dask.delayed(no_rows)()]
-        layout = Layout.settled(head, options, sorted_index=self._source.known_divisions)
+        layout = FrameLayout.settled(head, options, sorted_index=self._source.known_divisions)
         firsts = [0] * len(partitions)
         if layout.index == "numbers":
             firsts[1:] = itertools.accumulate(self._computed(list(map(dask.delayed(len), partitions[:-1]))))

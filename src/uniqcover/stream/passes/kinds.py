@@ -14,7 +14,7 @@ from uniqcover.io.options import Options
 from uniqcover.stream.data.config import COLUMN, LINE_BITS, SketchConfig
 from uniqcover.stream.data.scanner import Keys
 from uniqcover.stream.data.sets import Batch, gather
-from uniqcover.stream.data.terms import Terms
+from uniqcover.stream.data.terms import CostsAndGroups
 from uniqcover.stream.data.weights import Weights
 from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.splits import InputSplit, SplitStats, read_split
@@ -36,7 +36,7 @@ class Pass:
     config: SketchConfig
     weights: Weights
     options: Options
-    terms: Terms = field(default_factory=Terms, kw_only=True)
+    terms: CostsAndGroups = field(default_factory=CostsAndGroups, kw_only=True)
     id_log: IdLog | None = field(default=None, kw_only=True)
     fingerprinted: bool = field(default=True, kw_only=True)
     """Whether every set must be hashed, because the shards will be saved or read again."""

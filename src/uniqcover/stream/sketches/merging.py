@@ -92,7 +92,8 @@ def _shown(config: SketchConfig, name: str) -> str:
     value: Any = getattr(config, name)
     if name in ("group_limits", "group_most"):
         limits = [f"{group}={least}:{'' if most == NO_LIMIT else most}" for group, least, most in config.group_limits]
-        limits += [str(config.group_most)] * (config.group_most != NO_LIMIT)
+        if config.group_most != NO_LIMIT:
+            limits.append(str(config.group_most))
         return quoted(" ".join(limits)) if limits else "none"
     if value is None or (name == "k" and not config.has_k):
         return "none"

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from uniqcover.base.arrays import Longs
+from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError, quoted
 from uniqcover.stream.data.config import LINE_ID, LINE_MASK, SketchConfig
 from uniqcover.stream.data.index import Index
@@ -41,7 +42,7 @@ class NamedSets:
         if folded not in self._indexes:
             index = Index()
             numbers = index.add(id_keys(self._labels, self._seed, folded=folded))
-            for at in np.flatnonzero(numbers != np.arange(len(numbers)))[:1]:
+            if (at := first_where(numbers != np.arange(len(numbers)))) is not None:
                 raise _named_twice(self._labels[at])
             self._indexes[folded] = index
         return self._indexes[folded]

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Floats, Longs
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, option
 from uniqcover.stream.data.config import BYTES_PER_MEMBER, BYTES_PER_SET, SketchConfig, shown_memory
 from uniqcover.stream.data.groups import GroupLimits
 from uniqcover.stream.data.scanner import Keys
@@ -190,7 +190,7 @@ class Pool:
         if cost > self.config.room:
             raise NoRoomError(
                 f"holding {what} needs {shown_memory(cost)}, more than the {shown_memory(self.config.room)} allowed; "
-                "raise --memory"
+                f"raise {option('memory')}"
             )
 
     def merged(self, other: Self) -> Self:
@@ -239,13 +239,16 @@ class Pool:
         config = self.config
         start = f"for a guarantee of {1 - config.epsilon:g}, top-sets must hold the {required:,} largest sets"
         if config.keep is not None:
-            return f"{start}; give --keep {required + len(config.include)}, raise --epsilon, or use --method auto"
+            return (
+                f"{start}; give {option('keep', required + len(config.include))}, raise {option('epsilon')}, or use "
+                f"{option('method', 'auto')}"
+            )
         longest = (sets.footprints.max() - BYTES_PER_SET) / BYTES_PER_MEMBER
         need = (required + len(config.include)) * int(sets.footprints.max())
         return (
             f"{start}, and the first {len(rows):,} already pass the {shown_memory(config.room)} allowed. With up to "
-            f"{longest:,.0f} elements in each it needs --memory {shown_memory(need)}; or raise --epsilon, or use "
-            "--method auto"
+            f"{longest:,.0f} elements in each it needs {option('memory', shown_memory(need))}; or raise "
+            f"{option('epsilon')}, or use {option('method', 'auto')}"
         )
 
 

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Floats, Longs
+from uniqcover.errors import option
 from uniqcover.stream.data.config import SketchConfig
 from uniqcover.stream.data.index import Index
 from uniqcover.stream.data.scanner import Keys
@@ -103,7 +104,9 @@ class Sieve(Pool):
         self.check_room(sets.footprints[staying].sum(), "the sets that the sieve has taken so far")
         if self.config.keep is not None and staying.sum() > self.config.keep:
             most = self.config.k * (len(self._powers(0, self.largest)) + 2) + 1 + len(self.config.include)
-            raise NoRoomError(f"the sieve must hold up to {most:,} sets; give --keep {most}, or raise --epsilon")
+            raise NoRoomError(
+                f"the sieve must hold up to {most:,} sets; give {option('keep', most)}, or raise {option('epsilon')}"
+            )
         return staying
 
     def candidates(self) -> Iterator[Longs]:

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.base.masks import first_where
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.stream.data.config import COLUMN, LINE_BITS, LINE_MASK, SketchConfig
 from uniqcover.stream.data.index import NO_KEYS, DistinctSampler, Index
 from uniqcover.stream.data.scanner import Keys
@@ -179,21 +180,22 @@ class Summary:
 
     def check_named(self, *, ended: bool = True) -> None:
         """Refuse an included or excluded id that names several sets, or none in a stream that has ``ended``."""
-        for at in np.flatnonzero(self.found != 1 if ended and not self.partial else self.found > 1)[:1]:
-            option = "include" if at < len(self.config.include) else "exclude"
+        whole = ended and not self.partial
+        if (at := first_where(self.found != 1 if whole else self.found > 1)) is not None:
+            named = option("include" if at < len(self.config.include) else "exclude")
             label = quoted((*self.config.include, *self.config.exclude)[at])
             if self.found[at]:
-                raise InputError(f"{option}: several files have a set {label}; name one as FILE:LINE")
-            raise InputError(f"{option}: no set in the stream has the id {label}")
-        for at in np.flatnonzero(~self.groups_met)[: ended and not self.partial and self.config.groups == COLUMN]:
-            raise InputError(f"--group-limit: there is no group {quoted(self.config.group_limits[at].group)}")
+                raise InputError(f"{named}: several files have a set {label}; name one as FILE:LINE")
+            raise InputError(f"{named}: no set in the stream has the id {label}")
+        if whole and self.config.groups == COLUMN and (at := first_where(~self.groups_met)) is not None:
+            raise InputError(f"{option('group_limit')}: there is no group {quoted(self.config.group_limits[at].group)}")
 
     def warn_of_unchecked_ids(self) -> None:
         if self.ids.level:
             notice(
                 f"with more than {self.ids.most:,} named sets, only 1 id in {2**self.ids.level:,} and the ids of the "
                 "sets held were checked for coming twice; any other such id counts as two sets. "
-                "More --memory checks more"
+                f"More {option('memory')} checks more"
             )
 
     def labels(self, sets: Sets) -> list[Any]:
@@ -220,7 +222,7 @@ class Summary:
         done.pool = self.pool.finished()
         if self.ids.level:  # The sampler may have missed these.
             names, keys = done.held_ids()
-            for at in np.flatnonzero(Index().add(keys) != np.arange(len(keys)))[:1]:
+            if (at := first_where(Index().add(keys) != np.arange(len(keys)))) is not None:
                 raise RepeatedIdError(f"the id {quoted(names[at])} comes more than once; {_CURE}")
         return done
 

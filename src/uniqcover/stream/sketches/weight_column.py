@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from uniqcover.errors import InputError, notice
+from uniqcover.errors import InputError, notice, option
 from uniqcover.stream.data.config import SketchConfig
 from uniqcover.stream.data.index import NO_KEYS, Index, in_sample
 from uniqcover.stream.data.sets import Batch
@@ -32,7 +32,8 @@ class WeightColumn:
         amounts = np.full(len(batch.keys), np.nan) if batch.amounts is None else batch.amounts
         blank = np.isnan(amounts)
         given = np.flatnonzero(~blank)
-        for at in given[pool.weights.extend(batch.keys[given], amounts[given])][:1]:
+        if len(clashes := given[pool.weights.extend(batch.keys[given], amounts[given])]):
+            at = clashes[0]
             before = pool.weights.dense(batch.keys[at : at + 1])[0]
             raise InputError(
                 f"{_where(batch, at)}an element of this set has the weight {amounts[at]:.15g} here but {before:.15g} "
@@ -42,7 +43,8 @@ class WeightColumn:
         if len(unknown) and self.level:
             raise InputError(
                 f"{_where(batch, unknown[0])}an element of this set has no weight, and there are too many elements to "
-                "remember whether an earlier row gave it one; fill in --weight-column, or raise --memory"
+                f"remember whether an earlier row gave it one; fill in {option('weight_column')}, or raise "
+                f"{option('memory')}"
             )
         pool.weights.extend(batch.keys[unknown], np.ones(len(unknown)))
         return replace(self, assumed=self.assumed or len(unknown) > 0)
@@ -66,12 +68,12 @@ class WeightColumn:
         if pool.weights.rounded:
             warn_of_rounding()
         if self.assumed:
-            notice("some elements are given no weight in --weight-column and count as 1")
+            notice(f"some elements are given no weight in {option('weight_column')} and count as 1")
         if self.level:
             notice(
                 f"with more than {_most(pool.config):,} elements, only 1 in {2**self.level:,} and those of the sets "
                 "held were checked for having one weight in all their rows; the bound assumes that the others do "
-                "too. More --memory checks more"
+                f"too. More {option('memory')} checks more"
             )
 
 
