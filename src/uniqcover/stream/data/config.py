@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from uniqcover.approx.ratios import top_sets_size
 from uniqcover.base.amounts import exact_amount
 from uniqcover.base.checks import checked_epsilon, whole_number
 from uniqcover.base.phrases import counted
@@ -192,8 +193,6 @@ class SketchConfig:
     @property
     def top_sets_size(self) -> int | None:
         """How many of the largest sets the kernelization lemma asks for."""
-        from uniqcover.approx.ratios import top_sets_size
-
         return None if self.max_frequency is None else top_sets_size(self.k, self.max_frequency, self.top_sets_error)
 
     @property

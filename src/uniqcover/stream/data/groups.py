@@ -4,6 +4,7 @@ import numpy as np
 
 from uniqcover.base.arrays import Longs
 from uniqcover.stream.data.config import NO_LIMIT, SketchConfig
+from uniqcover.stream.data.folding import folded_value_keys
 from uniqcover.stream.data.index import NO_KEYS, Index
 from uniqcover.stream.data.scanner import Keys
 from uniqcover.stream.data.sets import NO_GROUP
@@ -19,8 +20,6 @@ class GroupLimits:
     def __init__(self, config: SketchConfig) -> None:
         limits, keys = config.group_limits, NO_KEYS
         if limits:
-            from uniqcover.stream.data.folding import folded_value_keys
-
             keys = folded_value_keys([limit.group for limit in limits], config.seed)
         self.named = Index(keys)
         self._least = np.array([*(limit.least for limit in limits), 0], np.int64)

@@ -7,15 +7,22 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from uniqcover.base.amounts import FLOAT_LIMIT, amount
 from uniqcover.base.arrays import Longs
 from uniqcover.base.labels import Labels
 from uniqcover.base.masks import first_where, is_missing, is_series
 from uniqcover.errors import InputError, quoted
+from uniqcover.io.amount_files import amount_table
+from uniqcover.io.formats.batches import streamed_costs
 from uniqcover.io.options import Options
+from uniqcover.io.rule_files import group_table
+from uniqcover.io.tables.columns import filled, from_numpy, matching, texts, to_numpy
 from uniqcover.stream.data.canonical import canonical_bytes
 from uniqcover.stream.data.config import LINE_ID
+from uniqcover.stream.data.folding import folded_column_keys, folded_value_keys
 from uniqcover.stream.data.index import Index
 from uniqcover.stream.data.scanner import Keys, column_keys, value_keys
 from uniqcover.stream.data.sets import NO_GROUP
@@ -106,9 +113,6 @@ class SetTable:
 def cost_rows(costs: Any, options: Options) -> GivenTable:
     """From a mapping of set id to number, or the path of a table."""
     if isinstance(costs, str | os.PathLike):
-        from uniqcover.io.amount_files import amount_table
-        from uniqcover.io.formats.batches import streamed_costs
-
         table, ids, numbers = amount_table(costs, "cost", Options(encoding=options.encoding, decimal=options.decimal))
         return GivenTable(
             table.name, Labels(ids), streamed_costs(numbers, table.where) + 0.0, table.where, exhaustive=True
@@ -121,10 +125,6 @@ def cost_rows(costs: Any, options: Options) -> GivenTable:
 def group_rows(groups: Any, options: Options, seed: int) -> GivenTable:
     """From a mapping of set id to group, or the path of a table."""
     if isinstance(groups, str | os.PathLike):
-        from uniqcover.io.rule_files import group_table
-        from uniqcover.io.tables.columns import filled
-        from uniqcover.stream.data.folding import folded_column_keys
-
         table, ids, cells, header = group_table(groups, options.encoding)
         keys = np.where(filled(cells), folded_column_keys(cells, seed), NO_GROUP)
         return GivenTable(table.name, Labels(ids), keys, table.where, Labels(cells), header=header)
@@ -140,8 +140,6 @@ def group_rows(groups: Any, options: Options, seed: int) -> GivenTable:
 
 def group_keys(names: Sequence[Any], seed: int) -> Keys:
     """The keys of groups from Python. None is no group."""
-    from uniqcover.stream.data.folding import folded_value_keys
-
     keys, given = np.full(len(names), NO_GROUP), [row for row, name in enumerate(names) if name is not None]
     keys[given] = folded_value_keys([names[row] for row in given], seed)
     return keys
@@ -151,8 +149,6 @@ def checked_cost(cost: Any, label: Any) -> float:
     """A set's cost from Python."""
     if type(cost) in (int, float) and 0 <= cost < FLOAT_LIMIT:  # Wording the message would take most of the time.
         return cost + 0.0
-    from uniqcover.io.formats.batches import streamed_costs
-
     number = amount(cost, f"the cost of set {quoted(label)}")
     return float(streamed_costs(np.array([number]), lambda _: f"set {quoted(label)}")[0]) + 0.0
 
@@ -175,8 +171,6 @@ def _items(mapping: Any, option: str, value: str) -> tuple[list[Any], list[Any]]
 
 
 def _keys(ids: Labels, seed: int, *, folded: bool) -> Keys:
-    from uniqcover.stream.data.folding import folded_column_keys, folded_value_keys
-
     if isinstance(ids.stored, list):
         return (folded_value_keys if folded else value_keys)(ids.stored, seed)
     return (folded_column_keys if folded else column_keys)(ids.stored, seed)
@@ -184,11 +178,6 @@ def _keys(ids: Labels, seed: int, *, folded: bool) -> Keys:
 
 def _lines(ids: Labels, rows: Longs, entries: Longs) -> dict[str, tuple[Longs, Longs]]:
     """Of the ids in ``rows`` that are LINE or FILE:LINE, for each file or "", the rising lines and their entries."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
-    from uniqcover.io.tables.columns import from_numpy, matching, texts, to_numpy
-
     cells = ids.stored
     if isinstance(cells, list):
         cells = texts([canonical_bytes(label).decode(errors="replace") for label in cells])

@@ -13,6 +13,9 @@ from uniqcover.base.arrays import Flags, Floats, Longs
 from uniqcover.base.labels import Labels
 from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError, notice, option, quoted
+from uniqcover.io.amount_files import amount_table
+from uniqcover.io.options import Options
+from uniqcover.stream.data import folding
 from uniqcover.stream.data.index import NO_KEYS, Index
 from uniqcover.stream.data.scanner import Keys, column_keys, value_keys
 
@@ -71,13 +74,8 @@ class Weights:
             return cls()
         keys_of_column, keys_of_values = column_keys, value_keys
         if folded:
-            from uniqcover.stream.data import folding
-
             keys_of_column, keys_of_values = folding.folded_column_keys, folding.folded_value_keys
         if isinstance(weights, str | os.PathLike):
-            from uniqcover.io.amount_files import amount_table
-            from uniqcover.io.options import Options
-
             table, ids, values = amount_table(weights, "weight", Options(encoding=encoding, decimal=decimal))
             keys = keys_of_column(ids, seed)
             return cls._distinct(keys, values, Labels(ids), table.name, lambda row: f"{table.where(row)}: ")

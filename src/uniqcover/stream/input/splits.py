@@ -21,6 +21,9 @@ from uniqcover.io.source.opening import matches
 from uniqcover.stream.data.config import LINE_BITS
 from uniqcover.stream.data.sets import Batch
 from uniqcover.stream.input import interrupts
+from uniqcover.stream.input.decoder import Decoder
+from uniqcover.stream.input.formats import streamed_format
+from uniqcover.stream.input.objects import object_batches
 from uniqcover.stream.input.pipes import PipeSource
 from uniqcover.stream.input.texts import cleaned, range_blocks
 
@@ -141,8 +144,6 @@ def opened(split: InputSplit, options: Options) -> Source:
 
 def split_files(files: Sequence[InputSplit], workers: int, options: Options, least: int) -> list[InputSplit]:
     """Cut the files that are larger than a worker's share into ranges of at least ``least`` bytes."""
-    from uniqcover.stream.input.formats import streamed_format
-
     share = max(least, sum(file.size or 0 for file in files) / workers)
     splits: list[InputSplit] = []
     for file in files:
@@ -231,8 +232,6 @@ def _replayed(
 
 
 def _held_batches(objects: Any, options: Options, seed: int, start: int) -> Iterator[Batch]:
-    from uniqcover.stream.input.objects import object_batches
-
     if isinstance(objects, Prepared):
         return objects.batches(options, seed, start)
     if is_frame(objects):
@@ -251,9 +250,6 @@ def _file_batches(
     on_read: Callable[[int], None],
     least: Callable[[], int],
 ) -> Generator[Batch, None, None]:
-    from uniqcover.stream.input.decoder import Decoder
-    from uniqcover.stream.input.formats import streamed_format
-
     def described(remarks: Iterable[str]) -> str:
         return f"{form.name} ({'; '.join([form.layout, *remarks])})"
 

@@ -11,6 +11,7 @@ from uniqcover.base.arrays import Longs
 from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError, quoted
 from uniqcover.stream.data.config import LINE_ID, LINE_MASK, SketchConfig
+from uniqcover.stream.data.folding import folded_value_keys
 from uniqcover.stream.data.index import Index
 from uniqcover.stream.data.scanner import Keys, value_keys
 from uniqcover.stream.data.sets import Batch
@@ -52,8 +53,6 @@ def id_keys(labels: Sequence[Any], seed: int, *, folded: bool) -> Keys:
     """The keys of ids as sets from Python have them, or ``folded`` as those from files do."""
     if not folded:
         return value_keys(labels, seed)
-    from uniqcover.stream.data.folding import folded_value_keys
-
     return folded_value_keys(labels, seed)
 
 
