@@ -47,7 +47,7 @@ def test_crs_places_columns_of_feet():
     feet = HOMES.to_crs(2263).geometry
     table = {"x": feet.x.tolist(), "y": feet.y.tolist()}
     assert sets(uc.Siting(table, radius="400m", crs="EPSG:2263")) == expected()
-    with pytest.raises(uc.InputError, match="--crs"):
+    with pytest.raises(uc.InputError, match="crs"):
         uc.Siting(HOMES, table, radius="400m")
     with pytest.raises(uc.InputError, match="no known reference system"):
         uc.Siting(table, radius="400m", crs="EPSG:1")
@@ -57,7 +57,7 @@ def test_one_of_several_layers_must_be_named(tmp_path):
     path = tmp_path / "both.gpkg"
     HOMES.to_file(path, layer="homes")
     HOMES[:3].to_file(path, layer="masts")
-    with pytest.raises(uc.InputError, match="--layer with one of 'homes', 'masts'"):
+    with pytest.raises(uc.InputError, match="layer with one of 'homes', 'masts'"):
         uc.Siting(path, radius=400)
     assert sets(uc.Siting(path, path, radius=400, layer="homes", site_layer="masts")) == expected()[:3]
 

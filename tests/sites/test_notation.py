@@ -51,7 +51,7 @@ def test_matrices_and_pairs_out_of_reach(tmp_path, text):
 
 def test_a_matrix_must_say_what_its_rows_are():
     matrix = {"id": ["a", "b"], "A": [1.0, float("inf")], "B": [5, 2]}
-    with pytest.raises(uc.InputError, match="--client-column 1"):
+    with pytest.raises(uc.InputError, match="client_column=1"):
         uc.Siting(distances=matrix, radius=3)
     assert members(uc.Siting(matrix, client_column=1, radius=3)) == {"A": ["a"], "B": ["b"]}
 
@@ -59,5 +59,5 @@ def test_a_matrix_must_say_what_its_rows_are():
 def test_a_signal_reaches_from_the_threshold_up():
     levels = {"cell": list("AABB"), "client": list("abab"), "rssi_dbm": [-71, -96, None, -85]}
     assert members(uc.Siting(signal=levels, threshold=-85)) == {"A": ["a"], "B": ["b"]}
-    with pytest.raises(uc.InputError, match="--signal needs --threshold"):
+    with pytest.raises(uc.InputError, match="signal needs threshold"):
         uc.Siting(signal=levels)

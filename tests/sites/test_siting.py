@@ -92,14 +92,14 @@ def test_planar_columns_are_used_when_they_are_all_that_both_tables_have(table):
     [
         ("lat,lon\n37,-122\n-122,37\n", {}, "line 3: the latitude -122 .* look swapped"),
         ("lat,lon\n37,200\n", {}, "line 2: the longitude 200 .* subtract 360"),
-        ("lat,lon\n1,1\n185219,1044131\n", {}, "line 3: .* --x-column"),
+        ("lat,lon\n1,1\n185219,1044131\n", {}, "line 3: .* x_column"),
         (TOWNS + "D,21.0,52.2,1\n", {}, "line 5: .* look swapped"),
         (TOWNS + "D,,21,1\n", {}, "line 5: column 'lat' is empty"),
         (TOWNS + "D,52,NaN,1\n", {}, "line 5: 'NaN'"),
         (TOWNS + "D,52,21,-1\n", {"weight_column": "people"}, "line 5: the weight"),
         (TOWNS + "A,52,21,1\n", {"id_column": "name"}, "line 5: the id 'A'"),
         (TOWNS + "D,52,21,2km\n", {"radius_column": "people"}, "line 2: .* no unit"),
-        (TOWNS, {"lat_column": "north"}, "no column 'north' for --lat-column; the columns are 'name'"),
+        (TOWNS, {"lat_column": "north"}, "no column 'north' for lat_column; the columns are 'name'"),
         (TOWNS, {"lat_column": "lon"}, "cannot be both"),
         (TOWNS, {"lat_column": "lat", "x_column": "lon"}, "not both"),
         (TOWNS, {"sites": [(21, 52)]}, "the sites, row 0: .* look swapped"),
@@ -112,7 +112,7 @@ def test_planar_columns_are_used_when_they_are_all_that_both_tables_have(table):
         (PAIRS + "t,007,1,9\n", {"weight_column": "people"}, "line 6: .* weight 9"),
         (PAIRS, {"radius_column": "people"}, "line 2: site 's' has another radius"),
         (PAIRS, {"sites": {"id": ["s"]}, "id_column": "id"}, "line 4: 't' .* is not an id"),
-        ("a,b,distance\ns,c,1\n", {}, "--client-column"),
+        ("a,b,distance\ns,c,1\n", {}, "client_column"),
     ],
 )
 def test_refusals_name_the_row_and_the_cure(table, text, options, message):

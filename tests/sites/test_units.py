@@ -67,10 +67,10 @@ def test_a_doubtful_reading_gets_a_notice(data, options, message):
 @pytest.mark.parametrize(
     ("data", "options", "message"),
     [
-        (POLAND, {"radius": 2000}, "--lon-column 'X' --lat-column 'Y'"),
+        (POLAND, {"radius": 2000}, 'lon_column="X" lat_column="Y"'),
         (POLAND, {"radius": "50"}, "look like degrees"),
         (POLAND | {"r": [2000] * 3}, {"radius_column": "r"}, "look like degrees"),
-        ({"X": [37.7, 34.1], "Y": [-122.4, -118.2]}, {"radius": 2000}, "--lon-column 'Y' --lat-column 'X'"),
+        ({"X": [37.7, 34.1], "Y": [-122.4, -118.2]}, {"radius": 2000}, 'lon_column="Y" lat_column="X"'),
         (HERE | {"km_or_mi": [2]}, {"radius_column": "km_or_mi"}, "km and mi"),
         (HERE | {"radius_deg": [2]}, {"radius_column": "radius_deg"}, "lengths"),
         ({"x_ft": [0], "y_m": [0]}, {"radius": 2}, "different units"),

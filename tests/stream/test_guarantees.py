@@ -32,11 +32,11 @@ def test_a_false_frequency_is_named_and_earns_nothing():
 def test_top_sets_says_what_it_needs_and_that_is_enough():
     sets = {s: range(10 * s, 10 * s + 10) for s in range(2000)}
     options = {"method": "top-sets", "max_frequency": 2}
-    with pytest.raises(uc.InputError, match=r"needs --memory \w+") as refusal:
+    with pytest.raises(uc.InputError, match=r'needs memory="\w+"') as refusal:
         uc.solve_stream(sets, 2, memory="20kB", **options)
-    memory = str(refusal.value).split("--memory ")[1].split(";")[0]
+    memory = str(refusal.value).split('memory="')[1].split('"')[0]
     assert uc.solve_stream(sets, 2, memory=memory, **options).guarantee == 0.9
-    with pytest.raises(uc.InputError, match="give --keep 100"):
+    with pytest.raises(uc.InputError, match="give keep=100"):
         uc.solve_stream(sets, 2, keep=99, **options)
 
 

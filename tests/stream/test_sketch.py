@@ -142,7 +142,7 @@ def test_refusals_leave_a_sketch_as_it_was():
 
 def test_a_sketch_that_lost_sets_claims_nothing():
     sketch = filled({"a": range(1000)}, memory="10kB", weights={0: 2})
-    with pytest.raises(uc.InputError, match="raise --memory"):
+    with pytest.raises(uc.InputError, match="raise memory"):
         sketch.solve()
     with pytest.raises(uc.InputError, match="start a new one"):
         sketch.solve()

@@ -117,8 +117,8 @@ def test_ids_that_match_no_set_are_told_also_after_saving(tmp_path, recwarn):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({}, "give -k or --budget"),
-        ({"budget": float("inf")}, "give -k or --budget"),
+        ({}, "give k or budget"),
+        ({"budget": float("inf")}, "give k or budget"),
         ({"budget": 3, "costs": [1] * 16}, "must map each set id to a number"),
         ({"budget": 3, "costs": {"s1": -1}}, "the cost of set 's1' is -1"),
         ({"budget": 3, "costs": {"s1": 2**53}}, r"2\*\*53 or more"),
@@ -136,7 +136,7 @@ def test_ids_that_match_no_set_are_told_also_after_saving(tmp_path, recwarn):
         ({"budget": 2, "costs": COSTS, "include": ["s1"]}, "budget"),
         ({"budget": 2, "method": "sieve"}, "sieve cannot honour budget"),
         ({"k": 2, "groups": GROUPS, "method": "top-sets"}, "top-sets cannot honour groups"),
-        ({"k": 2, "overlap_credit": 1, "max_frequency": 9}, "--max-frequency cannot honour overlap_credit"),
+        ({"k": 2, "overlap_credit": 1, "max_frequency": 9}, "max_frequency cannot honour overlap_credit"),
     ],
 )
 def test_a_stream_and_a_sketch_refuse_alike(options, words):

@@ -26,7 +26,7 @@ from uniqcover.sites.existing import (
 from uniqcover.sites.layers import Layer
 from uniqcover.sites.lengths import shown_length
 from uniqcover.sites.locating import Located, has_positions, locate, no_coordinates
-from uniqcover.sites.options import NO_RADIUS, SitingOptions
+from uniqcover.sites.options import NO_RADIUS, Attributes, Reach, SitingOptions
 from uniqcover.sites.places import Geography, Places
 from uniqcover.sites.radii import Radii, read_radii, read_spacing
 from uniqcover.sites.reach import pairs_nearer, reach
@@ -62,12 +62,11 @@ class _PlaceTable:
 
 def build(options: SitingOptions) -> SiteSystem:
     """The sets, and the places that they stand for."""
-    options.check()
     client_table, site_table, distances = _tables(options)
     today = existing_table(options)
-    joins = today is not None and distances is None and has_positions(today, options)
+    joins = today is not None and distances is None and has_positions(today, options.coordinates)
     own = [table for table in (client_table, site_table) if table is not None]
-    by_area = not options.has_radius and distances is None
+    by_area = not options.reach.has_radius and distances is None
     further = [today] if joins and today is not None else []
     located = _locate([*own, *further], options, distances is None, [*own[-1:], *further] if by_area else [])
     spots = located[: len(own)]
@@ -76,8 +75,8 @@ def build(options: SitingOptions) -> SiteSystem:
     points: list[Any] = [found.points for found in spots] or [None]
     clients, candidates = _place_tables(options, client_table, site_table, distances, points)
     clients = replace(clients, rows=replace(clients.rows, role="client"))
-    if options.has_radius:
-        measured = read_radii(options, candidates.table, candidates.rows, plane, distances)
+    if options.reach.has_radius:
+        measured = read_radii(options.reach, candidates.table, candidates.rows, plane, distances)
         if site_table is not None and distances is None and spots[-1].polygons is not None:
             notice(f"{site_table.name}: each polygon stands for a point inside it; with no radius it is a service area")
     elif by_area and any(found.polygons is None for found in located[len(own) - 1 :]):
@@ -89,22 +88,24 @@ def build(options: SitingOptions) -> SiteSystem:
         candidates.rows,
         own_rows(candidates.data, candidates.table),
         measured.values,
-        candidates.amounts(options.cost_column, "cost"),
+        candidates.amounts(options.attributes.cost_column, "cost"),
         [(service_areas(spots[-1]), spots[-1].crs)] if by_area else [],
     )
-    if options.costs is not None:
-        sites = replace(sites, costs=aligned(sites.rows.amounts(options.costs, "cost"), sites.places.ids, "cost"))
+    if options.attributes.costs is not None:
+        sites = replace(
+            sites, costs=aligned(sites.rows.amounts(options.attributes.costs, "cost"), sites.places.ids, "cost")
+        )
     if further:
         sites = with_existing(sites, candidates.table, further[0], located[-1], options)
     metric = measured.metric
     if distances is not None:
-        system = _from_pairs(distances, clients, candidates, sites.radii, options.threshold)
+        system = _from_pairs(distances, clients, candidates, sites.radii, options.reach.threshold)
         source, as_metres = distances.description, measured.has_unit and not distances.lengths.units
     else:
         if by_area:
             system = _within_areas(spots[0], clients.places, sites)
         else:
-            if planar and (measured.has_unit or not options.planar):
+            if planar and (measured.has_unit or not options.coordinates.planar):
                 check_degrees(plane[0], np.concatenate(points), float(np.median(sites.radii)), measured.has_unit)
             system = _within_radius(clients.places, sites.places, candidates.table, sites.radii, planar)
         source, as_metres = spots[0].source, planar and metric
@@ -112,10 +113,14 @@ def build(options: SitingOptions) -> SiteSystem:
         source += ", read as metres"
     if not system.n_memberships:
         check = (
-            "the radius and its unit" if options.has_radius else "the service areas" if by_area else option("threshold")
+            "the radius and its unit"
+            if options.reach.has_radius
+            else "the service areas"
+            if by_area
+            else option("threshold")
         )
         notice(f"no site reaches any client; check {check}")
-    weights, weighed_by = _weights(clients, options)
+    weights, weighed_by = _weights(clients, options.attributes)
     areas = np.concatenate([in_degrees(*part) for part in sites.areas]) if by_area else None
     discs, origins = distances is None and not by_area, (clients.rows, sites.rows, sites.table)
     geography = Geography(clients.places, sites.places, sites.radii, planar, metric, discs, weighed_by, *origins, areas)
@@ -124,24 +129,24 @@ def build(options: SitingOptions) -> SiteSystem:
     remarks = dict.fromkeys(remark for table in (clients.table, candidates.table) for remark in table.remarks)
     remarks |= {f"ids are row numbers, not column {quoted(name)}": None for name in sites.rows.confusable_columns[:1]}
     siting.unused_weights = None if weighed_by else weight_like_column(clients.table)
-    siting.description = f"{_in_words(siting, options)} ({'; '.join([source, *remarks])})"
+    siting.description = f"{_in_words(siting, options.reach)} ({'; '.join([source, *remarks])})"
     return siting
 
 
-def _in_words(siting: SiteSystem, options: SitingOptions) -> str:
+def _in_words(siting: SiteSystem, given: Reach) -> str:
     radii, metric = siting.geography.radii, siting.geography.metric
-    if options.has_radius:
+    if given.has_radius:
         reaches = "radius " + " to ".join(dict.fromkeys(shown_length(r, metric) for r in (radii.min(), radii.max())))
     else:
-        reaches = "service areas" if options.signal is None else f"signal from {options.threshold:g} up"
+        reaches = "service areas" if given.signal is None else f"signal from {given.threshold:g} up"
     existing = "" if siting.existing is None else f" ({len(siting.existing):,} existing)"
     return f"{counted(siting.n_elements, 'client')}, {counted(siting.n_sets, 'candidate site')}{existing}, {reaches}"
 
 
-def _weights(clients: _PlaceTable, options: SitingOptions) -> tuple[Floats | None, str | None]:
+def _weights(clients: _PlaceTable, given: Attributes) -> tuple[Floats | None, str | None]:
     """The weights in the clients' table, and the name of their column."""
-    table, column = clients.table, options.weight_column
-    if column is None and options.weights is None:
+    table, column = clients.table, given.weight_column
+    if column is None and given.weights is None:
         column = table.weights if isinstance(table, Layer) else None
     if column is None:
         return None, None
@@ -157,52 +162,57 @@ def _set_rules(
     options: SitingOptions,
 ) -> None:
     """Which sites exist, how many of them may close, and which pairs are too near."""
-    if existing is None and options.existing is not None:
+    if existing is None and options.network.existing is not None:
         existing = named_sites(siting, today, options)
-    if options.existing_column is not None:
-        marks = candidates.per_place(marked_rows(candidates.table, options.existing_column), "existing mark")
+    if options.network.existing_column is not None:
+        marks = candidates.per_place(marked_rows(candidates.table, options.network.existing_column), "existing mark")
         existing = np.flatnonzero(marks) if existing is None else np.union1d(existing, np.flatnonzero(marks))
     if existing is not None:
         if not len(existing):
             notice("no site is marked as existing")
-        siting.existing, siting.relocate = np.unique(existing).astype(np.int64), int(options.relocate or 0)
-    if options.min_spacing is not None:
+        siting.existing, siting.relocate = np.unique(existing).astype(np.int64), int(options.network.relocate or 0)
+    if options.network.min_spacing is not None:
         if (points := siting.geography.sites.points) is None:
             raise InputError(
                 f"{option('min_spacing')} needs the sites' coordinates; give tables of the clients and of "
                 f"{option('sites')}"
             )
-        pairs = pairs_nearer(points, read_spacing(options.min_spacing, plane), siting.geography.planar)
+        pairs = pairs_nearer(points, read_spacing(options.network.min_spacing, plane), siting.geography.planar)
         pairs = pairs if existing is None else pairs[~np.isin(pairs, existing).all(axis=1)]
         siting.too_near = pairs if len(pairs) else None
 
 
 def _tables(options: SitingOptions) -> tuple[Table | None, Table | None, Distances | None]:
     clients = sites = pairs = None
-    if options.clients is not None:
-        clients = open_table(options.clients, "clients", options, options.sheet, options.layer)
-    if options.sites is not None:
-        sites = open_table(options.sites, "sites", options, options.site_sheet, options.site_layer)
-    columns = (options.site_column, options.client_column, options.distance_column)
-    if options.pairs is not None:
-        pairs = open_table(options.pairs, "distances", options, options.sheet if clients is None else None)
+    tables, given = options.tables, options.reach
+    if tables.clients is not None:
+        clients = open_table(tables.clients, "clients", options, tables.sheet, tables.layer)
+    if tables.sites is not None:
+        sites = open_table(tables.sites, "sites", options, tables.site_sheet, tables.site_layer)
+    columns = (given.site_column, given.client_column, given.distance_column)
+    if given.pairs is not None:
+        pairs = open_table(given.pairs, "distances", options, tables.sheet if clients is None else None)
     elif clients is not None and (
         any(column is not None for column in columns)
-        or (clients.find(*DISTANCE_NAMES) is not None and not has_positions(clients, options))
+        or (clients.find(*DISTANCE_NAMES) is not None and not has_positions(clients, options.coordinates))
     ):
         clients, pairs = None, clients
-    if pairs is not None and options.signal is None and not options.has_radius:
+    if pairs is not None and given.signal is None and not given.has_radius:
         raise InputError(NO_RADIUS)
     return clients, sites, None if pairs is None else read_distances(pairs, options, sites)
 
 
 def _locate(tables: list[Table], options: SitingOptions, needed: bool, areas: list[Table]) -> list[Located]:
     """Beside distances, positions serve only the map and the spacing."""
-    if not needed and (options.clients is None or options.pairs is None or not tables):
+    if not needed and (options.tables.clients is None or options.reach.pairs is None or not tables):
         return []
-    if not needed and not any(options.axis_names.values()) and not all(has_positions(t, options) for t in tables):
+    if (
+        not needed
+        and not any(options.coordinates.axis_names.values())
+        and not all(has_positions(t, options.coordinates) for t in tables)
+    ):
         return []
-    if not (located := locate(tables, options, areas)) and needed:
+    if not (located := locate(tables, options.coordinates, areas)) and needed:
         raise InputError(NO_RADIUS) if areas else no_coordinates(tables[0])
     return located
 
@@ -210,22 +220,24 @@ def _locate(tables: list[Table], options: SitingOptions, needed: bool, areas: li
 def _place_tables(
     options: SitingOptions, clients: Table | None, sites: Table | None, distances: Distances | None, points: list[Any]
 ) -> tuple[_PlaceTable, _PlaceTable]:
+    tables, given = options.tables, options.attributes
+
     def from_table(table: Table, id_column: Any, keyword: str, name_column: Any, where: Floats | None) -> _PlaceTable:
         ids = None if id_column is None else table.column(str(id_column), keyword)
         names = None if name_column is None else table.column(str(name_column), "name_column")
-        places, data = read_places(table, ids, names, where), options.sites if table is sites else options.clients
+        places, data = read_places(table, ids, names, where), tables.sites if table is sites else tables.clients
         return _PlaceTable(table, places, read_rows("site", table, places, ids, data), data)
 
     def from_distances(side: Side) -> _PlaceTable:
-        places, data = Places(side.ids), options.clients if options.pairs is None else options.pairs
+        places, data = Places(side.ids), tables.clients if options.reach.pairs is None else options.reach.pairs
         rows = read_rows("site", side.table, places, side.column, data, side.codes)
         return _PlaceTable(side.table, places, rows, data)
 
     if (table := clients if sites is None else sites) is not None:
-        candidates = from_table(table, options.id_column, "id_column", options.name_column, points[-1])
+        candidates = from_table(table, given.id_column, "id_column", given.name_column, points[-1])
     else:
         assert distances is not None
-        for keyword, column in (("id_column", options.id_column), ("name_column", options.name_column)):
+        for keyword, column in (("id_column", given.id_column), ("name_column", given.name_column)):
             if column is not None:
                 raise InputError(
                     f"{option(keyword)} needs a table of {option('sites')}; a distance table names them in "
@@ -234,17 +246,17 @@ def _place_tables(
         candidates = from_distances(distances.sites)
     if clients is None:
         assert distances is not None
-        if options.client_id_column is not None:
+        if given.client_id_column is not None:
             raise InputError(
                 f"{option('client_id_column')} needs a table of clients; a distance table has {option('client_column')}"
             )
         return from_distances(distances.clients), candidates
-    if options.client_id_column is None and sites is None:
+    if given.client_id_column is None and sites is None:
         return candidates, candidates
-    if options.client_id_column is None and not str(options.id_column or 0).isdecimal():
+    if given.client_id_column is None and not str(given.id_column or 0).isdecimal():
         with suppress(InputError):  # The sites' column of ids serves the clients too, if they have it and it can.
-            return from_table(clients, options.id_column, "id_column", None, points[0]), candidates
-    return from_table(clients, options.client_id_column, "client_id_column", None, points[0]), candidates
+            return from_table(clients, given.id_column, "id_column", None, points[0]), candidates
+    return from_table(clients, given.client_id_column, "client_id_column", None, points[0]), candidates
 
 
 def _from_pairs(

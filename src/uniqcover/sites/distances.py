@@ -65,7 +65,8 @@ class Distances:
 
 def read_distances(table: Table, options: SitingOptions, site_table: Table | None = None) -> Distances:
     """Find the three columns by the names given, or by their usual names."""
-    signal = options.signal is not None
+    reach = options.reach
+    signal = reach.signal is not None
     kind, keyword = ("signal", "value_column") if signal else ("distance", "distance_column")
 
     def find(given: Any, keyword: str, *usual: str) -> int | None:
@@ -75,11 +76,11 @@ def read_distances(table: Table, options: SitingOptions, site_table: Table | Non
         codes, ids = encode(table.text(at, required=True))
         return Side(table, at, codes, Labels(table.restored(at, ids)))
 
-    client = find(options.client_column, "client_column", *_CLIENT_NAMES)
-    site = find(options.site_column, "site_column", *_SITE_NAMES, *_RADIO_SITES, "name")
-    if site == client and (options.site_column is None) != (options.client_column is None):
-        site, client = (None, client) if options.site_column is None else (site, None)
-    value = find(options.value_column, keyword) if signal else find(options.distance_column, keyword, *DISTANCE_NAMES)
+    client = find(reach.client_column, "client_column", *_CLIENT_NAMES)
+    site = find(reach.site_column, "site_column", *_SITE_NAMES, *_RADIO_SITES, "name")
+    if site == client and (reach.site_column is None) != (reach.client_column is None):
+        site, client = (None, client) if reach.site_column is None else (site, None)
+    value = find(reach.value_column, keyword) if signal else find(reach.distance_column, keyword, *DISTANCE_NAMES)
     if signal and value is None and client is not None and site is not None:
         others = [at for at in range(len(table.names)) if at not in (client, site)]
         levels = [at for at in others if _LEVEL_WORDS.intersection(name_words(table.names[at]))] or others
@@ -138,10 +139,10 @@ def _is_matrix(table: Table, labels: int) -> bool:
 def _rows_are_sites(table: Table, options: SitingOptions, site: int | None, client: int | None, known: Any) -> bool:
     if site == 0 and table.find("name") != 0 and table.find(*_spellings("origin", "from", "source")) != 0:
         return True
-    if options.site_column is not None or client == 0:
+    if options.reach.site_column is not None or client == 0:
         return client != 0
-    if known is not None and options.id_column is not None:
-        ids = set(known.text(known.column(str(options.id_column), "id_column")).to_pylist())
+    if known is not None and options.attributes.id_column is not None:
+        ids = set(known.text(known.column(str(options.attributes.id_column), "id_column")).to_pylist())
         down, across = (not ids.isdisjoint(labels) for labels in (table.text(0).to_pylist(), table.names[1:]))
         if down != across:
             return down
@@ -154,7 +155,8 @@ def _rows_are_sites(table: Table, options: SitingOptions, site: int | None, clie
 
 def _melted(table: Table, labels: int, by_site: bool, kind: str, options: SitingOptions) -> Table:
     """A matrix as a table of site, client and value, followed by the columns that other options name."""
-    named = (options.weight_column, options.cost_column, options.radius_column, options.existing_column)
+    given = options.attributes
+    named = (given.weight_column, given.cost_column, options.reach.radius_column, options.network.existing_column)
     kept = sorted({at for name in named if name is not None and (at := table.find(str(name))) is not None})
     across = [at for at in range(len(table.names)) if at != labels and at not in kept]
     names = [table.names[at] for at in across]

@@ -23,7 +23,7 @@ from uniqcover.sites.geometry import EARTH_RADIUS, unit_vectors
 from uniqcover.sites.gis import open_layer
 from uniqcover.sites.layers import Layer
 from uniqcover.sites.locating import Located, has_positions
-from uniqcover.sites.options import SitingOptions
+from uniqcover.sites.options import Reach, SitingOptions
 from uniqcover.sites.places import Places
 from uniqcover.sites.radii import read_radii
 from uniqcover.sites.rows import PlaceRows
@@ -66,18 +66,21 @@ def marked_rows(table: Table, name: Any) -> Floats:
 
 def existing_table(options: SitingOptions) -> Table | None:
     """The table of ``existing``, unless that is a bare list of ids or names."""
-    given = options.existing
+    given = options.network.existing
     table: Table | None = None
     if isinstance(given, str | os.PathLike):
-        table, path = open_layer(given, ROLE, options.existing_layer, options.encoding), local_path(given) or given
+        table, path = (
+            open_layer(given, ROLE, options.network.existing_layer, options.tables.encoding),
+            local_path(given) or given,
+        )
         if table is None and (given == "-" or os.path.exists(path)) and not os.path.isfile(path):
             return open_table(given, ROLE, options)  # A pipe cannot be read again as a list.
         with suppress(InputError):  # A list of ids need not make a table.
             table = open_table(given, ROLE, options) if table is None else table
-        if table is None or not has_positions(table, options):
+        if table is None or not has_positions(table, options.coordinates):
             return None
     elif hasattr(given, "geometry") or is_frame(given) or _is_table(given):
-        table = open_table(given, ROLE, options, layer=options.existing_layer)
+        table = open_table(given, ROLE, options, layer=options.network.existing_layer)
     if table is not None and not len(table):
         raise InputError(f"{table.name}: there are no rows, so there are no {ROLE}")
     return _without_clients(table) if isinstance(table, Layer) else table
@@ -100,7 +103,7 @@ def _without_clients(layer: Layer) -> Table:
 
 def named_sites(system: SiteSystem, table: Table | None, options: SitingOptions) -> Longs:
     """The candidates that ``existing`` names by id or by name."""
-    given, rows = options.existing, system.geography.site_rows
+    given, rows = options.network.existing, system.geography.site_rows
     if table is not None:
         column = table.find(*filter(None, [rows.id_name]), "id", "site", "site id", "name")
         if column is None and len(table.names) > 1:
@@ -110,7 +113,7 @@ def named_sites(system: SiteSystem, table: Table | None, options: SitingOptions)
         from uniqcover.io.choice_files import ChoiceReader
 
         try:
-            given = ChoiceReader(system, options.encoding, rows.is_name).read(os.fspath(given))
+            given = ChoiceReader(system, options.tables.encoding, rows.is_name).read(os.fspath(given))
         except InputError as error:
             fault = str(error).replace("--start", "--existing")
             raise InputError(
@@ -127,11 +130,12 @@ def with_existing(sites: Sites, candidates: Table, table: Table, spot: Located, 
     def shared(given: Any) -> int | None:
         return None if given is None else table.find(candidates.names[candidates.column(str(given), "")])
 
-    ids, radius, cost = map(shared, (options.id_column, options.radius_column, options.cost_column))
-    today, by_id = read_places(table, ids, shared(options.name_column), spot.points), ids is not None
-    radii, one_radius = np.full(len(table), np.nan), options.radius if np.ndim(options.radius) == 0 else None
+    named, reach = options.attributes, options.reach
+    ids, radius, cost = map(shared, (named.id_column, reach.radius_column, named.cost_column))
+    today, by_id = read_places(table, ids, shared(named.name_column), spot.points), ids is not None
+    radii, one_radius = np.full(len(table), np.nan), reach.radius if np.ndim(reach.radius) == 0 else None
     if radius is not None or one_radius is not None:
-        given = SitingOptions(radius=one_radius, radius_column=None if radius is None else table.names[radius])
+        given = Reach(one_radius, None if radius is None else table.names[radius])
         radii = read_radii(given, table, PlaceRows("site", today.ids), [spot.axes] if spot.planar else [], None).values
     if sites.areas:
         areas = service_areas(spot)

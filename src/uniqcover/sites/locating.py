@@ -14,7 +14,7 @@ from uniqcover.io.tables.table import Table
 from uniqcover.sites.coordinates import PLANE, SPHERE, Axes, axes_in, check_flags, find_axes, named_column, read_points
 from uniqcover.sites.layers import Layer, geo_module
 from uniqcover.sites.notation import is_wkt, pair_column, read_wkt, split_pairs, wkt_column
-from uniqcover.sites.options import SitingOptions
+from uniqcover.sites.options import Coordinates
 from uniqcover.sites.projection import WGS84, checked_crs, crs_name, is_geographic, lacks_datum_shift, transformed
 
 _POLYGONS = (3, 6)
@@ -41,7 +41,7 @@ class Located:
         return self.crs is None
 
 
-def has_positions(table: Table, options: SitingOptions) -> bool:
+def has_positions(table: Table, options: Coordinates) -> bool:
     """Whether `locate` has anything to go by."""
     return (
         isinstance(table, Layer)
@@ -52,7 +52,7 @@ def has_positions(table: Table, options: SitingOptions) -> bool:
     )
 
 
-def locate(tables: Sequence[Table], options: SitingOptions, areas: Sequence[Table] = ()) -> list[Located]:
+def locate(tables: Sequence[Table], options: Coordinates, areas: Sequence[Table] = ()) -> list[Located]:
     """The list is empty if the first table has no positions. The tables of ``areas`` are wanted for their shapes."""
     check_flags(tables, options.axis_names, options.planar)
     crs = checked_crs(options.crs, option("crs"))
@@ -82,13 +82,13 @@ def _plain(axes: Axes, planar: bool) -> Located:
     return Located(axes, points, f"latitude and longitude in {axes}", WGS84, points[:, ::-1])
 
 
-def _columns(table: Table, options: SitingOptions, first: bool) -> tuple[Axes | None, bool]:
+def _columns(table: Table, options: Coordinates, first: bool) -> tuple[Axes | None, bool]:
     """The table's columns of coordinates, and whether they are x and y."""
     sphere, plane = (axes_in(table, kind, options.axis_names, first) for kind in (SPHERE, PLANE))
     return (plane, True) if options.planar or not sphere or (plane and plane.named) else (sphere, False)
 
 
-def _alone(table: Table, options: SitingOptions, first: bool) -> Located:
+def _alone(table: Table, options: Coordinates, first: bool) -> Located:
     axes, planar = _columns(table, options, first)
     if axes is None:
         raise no_coordinates(table)
@@ -102,7 +102,7 @@ def no_coordinates(table: Table) -> InputError:
     )
 
 
-def _one_column(table: Table, options: SitingOptions) -> int | None:
+def _one_column(table: Table, options: Coordinates) -> int | None:
     """The column that the user named as both latitude and longitude, if its cells can be that."""
     lat, lon = ({named_column(table, name) for name in options.axis_names[axis]} - {None} for axis in SPHERE)
     for column in lat & lon:
@@ -112,7 +112,7 @@ def _one_column(table: Table, options: SitingOptions) -> int | None:
     return None
 
 
-def _special(table: Table, options: SitingOptions, crs: Any, first: bool, areas: bool) -> Located | None:
+def _special(table: Table, options: Coordinates, crs: Any, first: bool, areas: bool) -> Located | None:
     """None for a table whose two columns of coordinates can be used as they stand."""
     one = _one_column(table, options)
     axes, planar = _columns(table, options, first) if one is None else (None, False)
@@ -169,7 +169,7 @@ def _points(table: Table, shapes: Any, quiet: bool = False) -> tuple[Floats, Any
     return shapes, polygons
 
 
-def _from_shapes(table: Table, shapes: Any, crs: Any, what: str, options: SitingOptions, areas: bool) -> Located:
+def _from_shapes(table: Table, shapes: Any, crs: Any, what: str, options: Coordinates, areas: bool) -> Located:
     stored, polygons = _points(table, shapes)
     if options.planar:
         crs = None

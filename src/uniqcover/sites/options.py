@@ -1,8 +1,12 @@
-"""The options that say how to read the tables of clients and sites."""
+"""The keywords of `Siting`, which describes them, in one record for each purpose.
+
+A record refuses what is wrong whatever the tables hold.
+"""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from numbers import Real
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -11,19 +15,95 @@ from uniqcover.base.checks import whole_number
 from uniqcover.errors import InputError, option, quoted
 from uniqcover.sites.lengths import parse_length
 
+Column = str | int | None
+"""A column, a sheet or a layer, by name or by number from 1."""
 NO_RADIUS = f"say how far a site reaches: give {option('radius')}, such as 2km, or {option('radius_column')}"
-_NEEDS = (
-    ("site_sheet", "sites", ", which may name the same workbook as the clients"),
-    ("site_layer", "sites", ", which may name the same file as the clients"),
-    ("existing_layer", "existing", ""),
-    ("signal", "threshold", ", the lowest level at which a site reaches a client"),
-    ("threshold", "signal", ", a table of levels"),
-    ("value_column", "signal", ", a table of levels"),
-)
 
 
-class SitingOptions(SimpleNamespace):
-    """The arguments of `Siting`, which declares and describes them, as attributes."""
+@dataclass(frozen=True)
+class Tables:
+    """Where the clients and the candidates are, and how all tables are written."""
+
+    clients: Any
+    sites: Any
+    sheet: Column
+    site_sheet: Column
+    layer: Column
+    site_layer: Column
+    header: bool | None
+    delimiter: str | None
+    decimal: str | None
+    encoding: str | None
+
+    def __post_init__(self) -> None:
+        _check_needs(self, "site_sheet", "sites", ", which may name the same workbook as the clients")
+        _check_needs(self, "site_layer", "sites", ", which may name the same file as the clients")
+
+
+@dataclass(frozen=True)
+class Attributes:
+    """What the places are called, what they weigh and what they cost."""
+
+    id_column: Column
+    client_id_column: Column
+    name_column: Column
+    weights: Any
+    weight_column: Column
+    costs: Any
+    cost_column: Column
+
+    def __post_init__(self) -> None:
+        for numbers, column in (("weights", "weight_column"), ("costs", "cost_column")):
+            if getattr(self, numbers) is not None and getattr(self, column) is not None:
+                raise InputError(f"{option(numbers)} and {option(column)} both give the {numbers}; leave out one")
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    """Where the tables hold their positions, and in what system."""
+
+    lat_column: Column | Sequence[Column]
+    lon_column: Column | Sequence[Column]
+    x_column: Column | Sequence[Column]
+    y_column: Column | Sequence[Column]
+    planar: bool | None
+    crs: Any
+
+    @property
+    def axis_names(self) -> dict[str, list[str]]:
+        """For each axis, the columns that the user named."""
+        given = {"lat": self.lat_column, "lon": self.lon_column, "x": self.x_column, "y": self.y_column}
+        listed = {axis: names if isinstance(names, list | tuple) else [names] for axis, names in given.items()}
+        return {axis: [str(name) for name in names if name is not None] for axis, names in listed.items()}
+
+
+@dataclass(frozen=True)
+class Reach:
+    """Which clients a site reaches: by a radius, by a signal's level, or with neither by its service area."""
+
+    radius: Any = None
+    radius_column: Column = None
+    distances: Any = None
+    site_column: Column = None
+    client_column: Column = None
+    distance_column: Column = None
+    signal: Any = None
+    threshold: float | None = None
+    value_column: Column = None
+
+    def __post_init__(self) -> None:
+        _check_needs(self, "signal", "threshold", ", the lowest level at which a site reaches a client")
+        _check_needs(self, "threshold", "signal", ", a table of levels")
+        _check_needs(self, "value_column", "signal", ", a table of levels")
+        if self.signal is not None:
+            if self.has_radius or self.distances is not None or self.distance_column is not None:
+                raise InputError(
+                    f"{option('signal')} says which clients a site reaches; leave out the radius and the distances"
+                )
+            if not isinstance(self.threshold, Real) or not math.isfinite(self.threshold):
+                raise InputError(f"{option('threshold')} is {quoted(self.threshold)}; give a number, such as -85")
+        if self.radius is not None and np.ndim(self.radius) == 0:
+            parse_length(self.radius)
 
     @property
     def has_radius(self) -> bool:
@@ -34,20 +114,19 @@ class SitingOptions(SimpleNamespace):
         """The table of distances or of signal levels."""
         return self.distances if self.signal is None else self.signal
 
-    def check(self) -> None:
-        """Refuse what is wrong whatever the tables hold."""
-        for given, needed, hint in _NEEDS:
-            if getattr(self, given) is not None and getattr(self, needed) is None:
-                raise InputError(f"{option(given)} needs {option(needed)}{hint}")
-        if self.signal is not None:
-            if self.has_radius or self.distances is not None or self.distance_column is not None:
-                raise InputError(
-                    f"{option('signal')} says which clients a site reaches; leave out the radius and the distances"
-                )
-            if not isinstance(self.threshold, Real) or not math.isfinite(self.threshold):
-                raise InputError(f"{option('threshold')} is {quoted(self.threshold)}; give a number, such as -85")
-        if self.radius is not None and np.ndim(self.radius) == 0:
-            parse_length(self.radius)
+
+@dataclass(frozen=True)
+class Network:
+    """The sites in place, and the rules for changing them."""
+
+    existing: Any
+    existing_column: Column
+    existing_layer: Column
+    relocate: int | None
+    min_spacing: str | float | None
+
+    def __post_init__(self) -> None:
+        _check_needs(self, "existing_layer", "existing")
         if self.min_spacing is not None:
             parse_length(self.min_spacing, option("min_spacing"))
         moves = self.relocate is not None and whole_number(self.relocate, option("relocate"))
@@ -55,12 +134,21 @@ class SitingOptions(SimpleNamespace):
             raise InputError(
                 f"{option('relocate')} needs sites to move; give {option('existing')} or {option('existing_column')}"
             )
-        if self.clients is None and self.pairs is None:
+
+
+@dataclass(frozen=True)
+class SitingOptions:
+    tables: Tables
+    attributes: Attributes
+    coordinates: Coordinates
+    reach: Reach
+    network: Network
+
+    def __post_init__(self) -> None:
+        if self.tables.clients is None and self.reach.pairs is None:
             raise InputError(f"give a table of clients with their coordinates, or a table of {option('distances')}")
 
-    @property
-    def axis_names(self) -> dict[str, list[str]]:
-        """For each axis, the columns that the user named."""
-        given = {axis: getattr(self, f"{axis}_column") for axis in ("lat", "lon", "x", "y")}
-        listed = {axis: names if isinstance(names, list | tuple) else [names] for axis, names in given.items()}
-        return {axis: [str(name) for name in names if name is not None] for axis, names in listed.items()}
+
+def _check_needs(record: object, given: str, needed: str, hint: str = "") -> None:
+    if getattr(record, given) is not None and getattr(record, needed) is None:
+        raise InputError(f"{option(given)} needs {option(needed)}{hint}")

@@ -23,7 +23,7 @@ from uniqcover.sites.lengths import (
     named_units,
     parse_length,
 )
-from uniqcover.sites.options import SitingOptions
+from uniqcover.sites.options import Reach
 from uniqcover.sites.rows import PlaceRows
 
 
@@ -52,9 +52,7 @@ class _Scale:
     """Whether they were written in no unit but metres."""
 
 
-def read_radii(
-    options: SitingOptions, table: Any, rows: PlaceRows, plane: list[Axes], distances: Distances | None
-) -> Radii:
+def read_radii(options: Reach, table: Any, rows: PlaceRows, plane: list[Axes], distances: Distances | None) -> Radii:
     """From ``radius`` and the column of ``table``. ``plane`` is empty unless the coordinates are planar."""
     count, lengths = len(rows.ids), None
     given, unit = _given(options, rows)
@@ -85,7 +83,7 @@ def read_radii(
     return Radii(np.where(filled, given, own), metric, bool(units or unit))
 
 
-def _given(options: SitingOptions, rows: PlaceRows) -> tuple[Floats, float | None]:
+def _given(options: Reach, rows: PlaceRows) -> tuple[Floats, float | None]:
     """The argument ``radius`` for each site, with NaN for none, and its unit."""
     radius, count = options.radius, len(rows.ids)
     if np.ndim(radius) == 0:

@@ -6,13 +6,10 @@ from typing import Any
 import numpy as np
 
 from uniqcover.core.objective import Objective
-from uniqcover.errors import InputError
 from uniqcover.instance import Instance
 from uniqcover.sites.geojson import check_geographic, features
-from uniqcover.sites.options import SitingOptions
+from uniqcover.sites.options import Attributes, Column, Coordinates, Network, Reach, SitingOptions, Tables
 from uniqcover.sites.system import SiteSystem
-
-_Column = str | int | None
 
 
 class Siting(Instance):
@@ -72,45 +69,58 @@ class Siting(Instance):
         sites: Any = None,
         *,
         radius: Any = None,
-        radius_column: _Column = None,
+        radius_column: Column = None,
         weights: Any = None,
         costs: Any = None,
-        weight_column: _Column = None,
-        cost_column: _Column = None,
-        id_column: _Column = None,
-        client_id_column: _Column = None,
-        name_column: _Column = None,
-        lat_column: _Column | Sequence[_Column] = None,
-        lon_column: _Column | Sequence[_Column] = None,
-        x_column: _Column | Sequence[_Column] = None,
-        y_column: _Column | Sequence[_Column] = None,
+        weight_column: Column = None,
+        cost_column: Column = None,
+        id_column: Column = None,
+        client_id_column: Column = None,
+        name_column: Column = None,
+        lat_column: Column | Sequence[Column] = None,
+        lon_column: Column | Sequence[Column] = None,
+        x_column: Column | Sequence[Column] = None,
+        y_column: Column | Sequence[Column] = None,
         planar: bool | None = None,
         distances: Any = None,
-        site_column: _Column = None,
-        client_column: _Column = None,
-        distance_column: _Column = None,
+        site_column: Column = None,
+        client_column: Column = None,
+        distance_column: Column = None,
         signal: Any = None,
         threshold: float | None = None,
-        value_column: _Column = None,
+        value_column: Column = None,
         existing: Any = None,
-        existing_column: _Column = None,
+        existing_column: Column = None,
         relocate: int | None = None,
         min_spacing: str | float | None = None,
         crs: Any = None,
-        layer: str | int | None = None,
-        site_layer: str | int | None = None,
-        existing_layer: str | int | None = None,
-        sheet: str | int | None = None,
-        site_sheet: str | int | None = None,
+        layer: Column = None,
+        site_layer: Column = None,
+        existing_layer: Column = None,
+        sheet: Column = None,
+        site_sheet: Column = None,
         header: bool | None = None,
         delimiter: str | None = None,
         decimal: str | None = None,
         encoding: str | None = None,
     ) -> None:
-        options = SitingOptions(**{key: given for key, given in locals().items() if key not in ("self", "__class__")})
-        for kind, numbers, column in (("weight", weights, weight_column), ("cost", costs, cost_column)):
-            if numbers is not None and column is not None:
-                raise InputError(f"{kind}s and {kind}_column both give the {kind}s; leave out one")
+        options = SitingOptions(
+            Tables(clients, sites, sheet, site_sheet, layer, site_layer, header, delimiter, decimal, encoding),
+            Attributes(id_column, client_id_column, name_column, weights, weight_column, costs, cost_column),
+            Coordinates(lat_column, lon_column, x_column, y_column, planar, crs),
+            Reach(
+                radius,
+                radius_column,
+                distances,
+                site_column,
+                client_column,
+                distance_column,
+                signal,
+                threshold,
+                value_column,
+            ),
+            Network(existing, existing_column, existing_layer, relocate, min_spacing),
+        )
         from uniqcover.sites.build import build
 
         super().__init__(build(options), weights=weights)

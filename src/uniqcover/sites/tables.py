@@ -35,15 +35,15 @@ _ID_NAMES = frozenset(("#", "index", "site", "client", "station", "facility", "s
 
 def open_table(data: Any, role: str, options: SitingOptions, sheet: Any = None, layer: Any = None) -> Table:
     """The table of ``role``: "clients", "sites", "existing sites" or "distances"."""
-    table: Table | None = None if role == "distances" else open_layer(data, role, layer, options.encoding)
+    table: Table | None = None if role == "distances" else open_layer(data, role, layer, options.tables.encoding)
     if table is not None:
         if sheet is not None:
             raise InputError(f"{table.name} is no workbook, so it has no sheet {quoted(sheet)}; name a layer instead")
     elif isinstance(data, str | os.PathLike):
-        written = {name: getattr(options, name) for name in ("header", "delimiter", "decimal", "encoding")}
+        written = {name: getattr(options.tables, name) for name in ("header", "delimiter", "decimal", "encoding")}
         table = read_table(data, Options(sheet=sheet, **written))
     else:
-        table = _from_python(data, role, bool(options.planar))
+        table = _from_python(data, role, bool(options.coordinates.planar))
         table.name = f"the {role}"
     if not len(table):
         raise InputError(f"{table.name}: there are no rows, so there are no {role}")
