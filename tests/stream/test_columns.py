@@ -134,7 +134,7 @@ def test_hyperedge_weights_are_costs_only_on_request(tmp_path):
     assert_streams_as_read(path, file_costs=True)
     assert_streams_as_read(path)
     path.write_text("1 2\n1 2\n")
-    with pytest.raises(uc.InputError, match="leave out --file-costs"):
+    with pytest.raises(uc.InputError, match="leave out file_costs"):
         batches_of(path, file_costs=True)
 
 
@@ -142,5 +142,5 @@ def test_hyperedge_weights_are_costs_only_on_request(tmp_path):
 @pytest.mark.parametrize("form", ["lines", "baskets", "gmt"])
 def test_a_format_without_columns_refuses_the_flags(form, flag, tmp_path):
     (path := tmp_path / "a").write_text("a\tb\tc\n")
-    with pytest.raises(uc.InputError, match=flag.replace("_", "-")):
+    with pytest.raises(uc.InputError, match=flag):
         batches_of(path, format=form, **{flag: "2"})

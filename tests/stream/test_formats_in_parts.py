@@ -238,7 +238,7 @@ def test_what_the_first_part_of_a_matrix_cannot_settle_is_refused(file):
         (totalled, {}, "disagree on whether column 'Total' holds totals"),
         (blank, {"columns": "2:7"}, "holds marks further down"),
         ([*rows, rows[1]], {}, "the id 's0'"),
-        (rows, {"transpose": True}, "cannot --transpose a matrix"),
+        (rows, {"transpose": True}, "cannot transpose a matrix"),
     ):
         with pytest.raises(uc.InputError, match=message):
             uc.solve_stream(file("a.csv", csv_of(table)), 1, format="matrix", threshold=1, **options)

@@ -15,6 +15,7 @@ from uniqcover.base.labels import Labels
 from uniqcover.base.locations import local_path
 from uniqcover.base.masks import first_where, is_series
 from uniqcover.errors import InputError, option, quoted
+from uniqcover.io.choice_files import ChoiceReader
 from uniqcover.io.objects.conversion import is_frame
 from uniqcover.io.tables.columns import filled, matching
 from uniqcover.io.tables.table import Table
@@ -110,15 +111,11 @@ def named_sites(system: SiteSystem, table: Table | None, options: SitingOptions)
             raise InputError(f"{table.name}: no column of the candidates' ids or names was found; {table.listing()}")
         given = table.text(column or 0, required=True).to_pylist()
     elif isinstance(given, str | os.PathLike):
-        from uniqcover.io.choice_files import ChoiceReader
-
         try:
-            given = ChoiceReader(system, options.tables.encoding, rows.is_name).read(os.fspath(given))
+            given = ChoiceReader(system, options.tables.encoding, rows.is_name, "existing").read(os.fspath(given))
         except InputError as error:
-            fault = str(error).replace("--start", "--existing")
-            raise InputError(
-                f"{fault}; {option('existing')} takes sites with coordinates, or candidates' ids"
-            ) from None
+            cure = f"{option('existing')} takes sites with coordinates, or candidates' ids"
+            raise InputError(f"{error.marked}; {cure}") from None
     elif isinstance(given, list | tuple):
         rows.remark_on_numbers(given, "existing")
     return system.find(given, "existing")
