@@ -90,11 +90,16 @@ class RuledCase(Case):
     @property
     def data(self):
         """As a `Siting` would hold it, without the trouble of placing the sets on a map."""
-        system = as_system(self.sets)
-        if self.existing:
-            system.existing, system.relocate = np.array(sorted(self.existing)), self.relocate
-        if self.too_near:
-            system.too_near = np.array(self.too_near)
+        return self.sited(as_system(self.sets))
+
+    def sited(self, system):
+        """``system`` with this case's existing sites and spacing."""
+        premises = {
+            "existing": np.array(sorted(self.existing)) if self.existing else None,
+            "relocate": self.relocate,
+            "min_spacing": np.array(self.too_near) if self.too_near else None,
+        }
+        system.premises = lambda: premises
         return system
 
     def closed(self, chosen):

@@ -7,6 +7,7 @@ import numpy as np
 from tests.brute import random_case, with_rules
 from uniqcover import InputError
 from uniqcover.core.problem import Problem
+from uniqcover.core.question import Question
 from uniqcover.instance import as_system
 from uniqcover.solver.formulation import formulate
 from uniqcover.solver.model import WORTH
@@ -16,7 +17,7 @@ from uniqcover.solver.presolve import restrict
 def problem_of(case):
     options = case.options
     system = as_system(case.data, weights=options.pop("weights"), costs=options.pop("costs"))
-    return Problem.checked(system, **options)
+    return Problem.checked(system, Question.of(**options))
 
 
 def scaled_case(case):

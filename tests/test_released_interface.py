@@ -134,6 +134,10 @@ def breaks(old, new, where=""):
         return []
     if where.endswith(("/--output/default", "/-o/default")) and (old, new) == ("-", "None"):  # Both print.
         return []
+    if where.endswith(
+        "/uniqcover/solve/parameters/epsilon/default"
+    ):  # It read 0.1, but never meant that to every method.
+        return [] if new == "None" else [f"{where} is {new}"]
     if not (isinstance(old, dict) and isinstance(new, dict)):
         return [] if old == new and type(old) is type(new) else [f"{where} was {old!r} and is {new!r}"]
     found = [f"{where}/{key} is lost" for key in old if key not in new]

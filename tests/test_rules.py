@@ -63,17 +63,17 @@ def test_a_proof_equals_brute_force_or_names_a_true_clash(either_proof):
             assert case.existing and not case.relocate, seed
             continue
         lifted = {
-            "-k": {"k": None},
-            "--budget": {"budget": None},
-            "--exclude": {"exclude": []},
-            "--min-sets": {"min_sets": 0},
-            "--disjoint": {"disjoint": False},
-            "--conflicts": {"conflicts": None},
-            "--group-limit": {"groups": None, "group_limit": None},
-            "--min-spacing": {"too_near": None},
-            "--relocate" if case.relocate else "--include": {"existing": None},
+            "k": {"k": None},
+            "budget": {"budget": None},
+            "exclude": {"exclude": []},
+            "min_sets": {"min_sets": 0},
+            "disjoint": {"disjoint": False},
+            "conflicts": {"conflicts": None},
+            "group_limit": {"groups": None, "group_limit": None},
+            "min_spacing": {"too_near": None},
+            "relocate" if case.relocate else "include": {"existing": None},
         }
-        for flag, change in [*lifted.items(), ("--include", {"include": []})]:
+        for flag, change in [*lifted.items(), ("include", {"include": []})]:
             case = case if f"({flag})" in str(refusal.value) else replace(case, **change)
         assert not list(case.choices()), seed
         clashes += 1
@@ -164,9 +164,9 @@ def test_a_run_that_finds_no_choice_says_only_that():
         ({"overlap_credit": []}, "empty"),
         ({"overlap_credit": "0.5"}, "not a number"),
         ({"disjoint": "no"}, "True or False"),
-        ({"k": 1, "min_sets": 2}, r"--min-sets.*-k"),
+        ({"k": 1, "min_sets": 2}, r"\(min_sets\).*\(k\)"),
         ({"min_sets": 5}, "only 4"),
-        ({"min_sets": 4, "disjoint": True, "k": 4}, r"together: at least 4 sets \(--min-sets\); no element in two"),
+        ({"min_sets": 4, "disjoint": True, "k": 4}, r"together: at least 4 sets \(min_sets\); no element in two"),
         ({"include": ["a", "b"], "disjoint": True}, "including 'a', 'b'.*element 2"),
         ({"include": ["a", "c"], "conflicts": [("c", "a")]}, "conflict between 'a' and 'c'"),
         ({"conflicts": ("a", "b")}, "not a pair"),
@@ -178,7 +178,7 @@ def test_a_run_that_finds_no_choice_says_only_that():
         ({"groups": {"north": ["a"]}}, "no set has the id 'north'"),
         ({"group_limit": 2}, "needs each set's group"),
         ({"top": 0}, "1 or more"),
-        ({"min_difference": 2}, "--top"),
+        ({"min_difference": 2}, "give top too"),
         ({"top": 2, "method": "greedy"}, "cannot honour top"),
         ({"overlap_credit": 1, "method": "top-sets"}, "cannot honour overlap_credit"),
         ({"groups": {"a": 1}, "method": "demaine"}, "cannot honour groups"),

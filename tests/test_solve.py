@@ -13,6 +13,7 @@ import pytest
 import uniqcover as uc
 from tests.brute import Case, random_case
 from uniqcover.core.problem import Problem
+from uniqcover.core.question import Question
 from uniqcover.instance import as_system
 from uniqcover.solver.portfolio import engine
 from uniqcover.solver.settings import Settings
@@ -115,7 +116,7 @@ def test_bad_options_are_refused_by_name(options, message):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_run_without_limits_repeats_exactly(threads):
-    problem = Problem.checked(as_system(hard_sets()), 20)
+    problem = Problem.checked(as_system(hard_sets()), Question(k=20))
     first, second = (engine.run_auto(problem, Settings(seed=4, threads=threads, effort=0.05)) for _ in range(2))
     assert first.status == "feasible"
     assert (first.selected, first.upper_bound) == (second.selected, second.upper_bound)
@@ -182,7 +183,7 @@ def test_an_epsilon_that_is_not_used_is_never_passed_over_in_silence():
 
 def test_the_log_counts_each_heuristic_and_bound(caplog):
     with caplog.at_level("DEBUG", "uniqcover"):
-        engine.run_auto(Problem.checked(as_system(hard_sets()), 20), Settings(effort=0.05))
+        engine.run_auto(Problem.checked(as_system(hard_sets()), Question(k=20)), Settings(effort=0.05))
     rows = {line[:24].strip(): line[24:].split() for line in caplog.messages}
     assert {"presolve", "restart", "subgradient", "root relaxation"} < set(rows)
     largest = max(map(len, hard_sets()))  # The first answer, on which greedy gains.

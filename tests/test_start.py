@@ -65,7 +65,7 @@ def test_a_broken_start_is_used_as_far_as_it_fits(monkeypatch):
     engine.compile_kernels()
     monkeypatch.setattr(monitor.SolveMonitor, "run", lambda self, job: self.outcome)
     rules = {"conflicts": [("apple", "pecan")], "include": ["plum"]}
-    with pytest.warns(uc.InputWarning, match=r"--include\); the conflict between 'apple' and 'pecan'.*2 of its 3 sets"):
+    with pytest.warns(uc.InputWarning, match=r"\(include\); the conflict between 'apple' and 'pecan'.*2 of its 3 sets"):
         result = uc.solve(SETS, start=["apple", "pecan", "cherry"], **rules)
     assert result.selected == ["apple", "cherry", "plum"]
 

@@ -1,55 +1,18 @@
 """The public functions for sets held in memory."""
 
-import math
-import time
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterable, Sequence
 from typing import Any, cast
 
-from uniqcover.base.checks import checked_epsilon
-from uniqcover.core.objective import UNIQUE, Objective
-from uniqcover.core.problem import Problem
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.answering import run
+from uniqcover.base.selection import Selection
+from uniqcover.core.objective import Objective
+from uniqcover.core.question import Question
 from uniqcover.evaluation import Evaluation, recount
 from uniqcover.instance import Instance, as_system
 from uniqcover.io.options import Options
-from uniqcover.result import Progress, Result
+from uniqcover.progress import Listener
+from uniqcover.result import Result
 from uniqcover.solver.settings import Settings
-from uniqcover.solver.start import checked_start
-
-RULES = ("overlap_credit", "disjoint", "min_sets", "groups", "group_limit", "conflicts", "top", "min_difference")
-"""The keywords that take a problem beyond the textbook one."""
-_SEARCH = (
-    "existing",
-    "min_spacing",
-    "budget",
-    "include",
-    "time_limit",
-    "gap",
-    "overlap_credit",
-    "disjoint",
-    "min_sets",
-    "groups",
-    "conflicts",
-)
-METHODS = {
-    "auto": (*_SEARCH, "start", "top"),
-    "greedy": (*_SEARCH, "start"),
-    "top-sets": ("epsilon", "time_limit", "gap"),
-    "unique-greedy": (),
-    "unique-greedy-freq": ("epsilon",),
-    "unique-greedy-size": ("epsilon",),
-    "demaine": (),
-}
-"""Each method, and which it honours of the options that not all do."""
-
-
-class _Default(float):
-    """A default that can be told from the same number given on purpose."""
-
-
-_EPSILON = _Default(0.1)
 
 
 def solve(
@@ -59,8 +22,8 @@ def solve(
     weights: Any = None,
     costs: Any = None,
     budget: float | None = None,
-    include: Iterable[Hashable] = (),
-    exclude: Iterable[Hashable] = (),
+    include: Selection = (),
+    exclude: Selection = (),
     overlap_credit: float | Sequence[float] = 0,
     disjoint: bool = False,
     min_sets: int | None = None,
@@ -71,12 +34,12 @@ def solve(
     min_difference: int | None = None,
     start: Any = None,
     method: str = "auto",
-    epsilon: float = _EPSILON,
+    epsilon: float | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
     seed: int = 0,
     threads: int | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    progress: Listener = None,
 ) -> Result:
     """Choose at most ``k`` sets so that the most weight is covered exactly once.
 
@@ -90,8 +53,8 @@ def solve(
         weights: A non-negative number for each element. What is left out weighs 1.
         costs: A non-negative number for each set id. What is left out costs 1.
         budget: The most that the chosen sets may cost, included ones among them.
-        include: Ids of sets that must be chosen.
-        exclude: Ids of sets that must not be chosen.
+        include: The sets that must be chosen: their ids, a boolean mask, or a `Result`.
+        exclude: The sets that must not be chosen, in the same forms.
         overlap_credit: The share of its weight that an element earns when covered twice; or the shares for twice,
             three times and so on, the last of which repeats. At most 1, never rising, and possibly negative. 0 is
             unique coverage, and 1 is ordinary maximum coverage.
@@ -105,16 +68,17 @@ def solve(
         min_difference: Any two of those differ in at least this many sets, counting those of either. 1 by default.
         start: A choice to begin from, as ids or a `Result`. If it meets the rules, the answer is no worse, however
             soon the run ends. If not, there is a warning, and it is used as far as it fits.
-        method: "auto" searches and proves; "greedy" is the plain baseline. "top-sets", "unique-greedy",
-            "unique-greedy-freq", "unique-greedy-size" and "demaine" are the published algorithms of `uniqcover.approx`.
-            A method refuses an option that it cannot honour.
-        epsilon: The error that "top-sets" may make. Given to "unique-greedy-freq" or "unique-greedy-size", it takes
-            the place of the paper's choice.
+        method: "auto" searches and proves; "greedy" is the plain baseline. "top-sets", "mcgregor-tench-vu",
+            "unique-greedy", "unique-greedy-freq", "unique-greedy-size", "best-of-three", "demaine" and "demaine-size"
+            are the published algorithms of `uniqcover.approx`. A method refuses an option that it cannot honour.
+        epsilon: The error that "top-sets" or "mcgregor-tench-vu" may make, 0.1 by default. For "unique-greedy-freq"
+            and "unique-greedy-size" the default is the paper's choice.
         time_limit: Stop after this many seconds, not counting conversion of the data or compilation.
         gap: Stop once ``(upper_bound - value) / upper_bound`` is at most this. 0 runs to a proof.
         seed: Seeds every random choice.
         threads: How many cores to use. By default all, up to 8.
-        progress: Called with a `Progress` several times a second.
+        progress: True draws a live line on a terminal or in a notebook. A function is called with a `Progress`
+            several times a second.
 
     Raises:
         InputError: The data or an option cannot be used, no choice can meet the rules, or the run ended before it
@@ -124,42 +88,25 @@ def solve(
     >>> result.selected, result.value, result.upper_bound, result.gap, result.status
     (['a', 'c'], 5, 5, 0.0, 'optimal')
     """
-    rules = _rules(locals())
-    check_method(method)
-    checked_epsilon(epsilon)
+    question = Question.of(
+        k=k,
+        budget=budget,
+        include=include,
+        exclude=exclude,
+        overlap_credit=overlap_credit,
+        disjoint=disjoint,
+        min_sets=min_sets,
+        groups=groups,
+        group_limit=group_limit,
+        conflicts=conflicts,
+        top=top,
+        min_difference=min_difference,
+        start=start,
+        method=method,
+        epsilon=epsilon,
+    )
     settings = Settings.checked(time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress)
-    system, began = as_system(data, weights=weights, costs=costs), time.perf_counter()
-    problem, spent = Problem.checked(system, k, budget, include, exclude, **rules), time.perf_counter() - began
-    given = {
-        "existing": problem.system.existing is not None,
-        "min_spacing": problem.system.too_near is not None,
-        "budget": budget not in (None, math.inf),
-        "include": len(problem.include) > 0,
-        # A program that spells the default out is not refused for it, but gets the notice below.
-        "epsilon": epsilon is not _EPSILON and float(epsilon) != _EPSILON,
-        "time_limit": time_limit not in (None, math.inf),
-        "gap": gap is not None,
-        "overlap_credit": problem.objective != UNIQUE,
-        "disjoint": problem.disjoint,
-        "min_sets": problem.constraints.least > 0,
-        "groups": groups is not None,
-        "conflicts": conflicts is not None,
-        "top": top is not None,
-        "start": start is not None,
-    }
-    check_honoured(method, [option for option in given if given[option]])
-    if epsilon is not _EPSILON and "epsilon" not in METHODS[method]:
-        notice(f"the method {method} has no use for epsilon, which is ignored; leave it out")
-
-    from uniqcover.solver.portfolio import alternatives, engine
-
-    if method in ("auto", "greedy"):
-        run = engine.run_greedy if method == "greedy" else alternatives.run_top
-        return run(problem, replace(settings, spent=spent), checked_start(problem, start))
-    result = _run_published(problem, settings, method, None if epsilon is _EPSILON else float(epsilon))
-    if progress is not None:
-        progress(result.history[-1])
-    return result
+    return run(as_system(data, weights=weights, costs=costs), question, settings)
 
 
 def sweep(
@@ -169,8 +116,8 @@ def sweep(
     weights: Any = None,
     costs: Any = None,
     budget: float | None = None,
-    include: Iterable[Hashable] = (),
-    exclude: Iterable[Hashable] = (),
+    include: Selection = (),
+    exclude: Selection = (),
     overlap_credit: float | Sequence[float] = 0,
     disjoint: bool = False,
     min_sets: int | None = None,
@@ -184,7 +131,7 @@ def sweep(
     gap: float | None = None,
     seed: int = 0,
     threads: int | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    progress: Listener = None,
 ) -> Result:
     """Solve as `solve` does, and fill the result's ``sweep`` with a `SweepPoint` for every limit from 1 to ``k``.
 
@@ -197,14 +144,24 @@ def sweep(
     >>> [(point.k, point.value, point.upper_bound) for point in result.sweep]
     [(1, 4, 4), (2, 5, 5), (3, 5, 5)]
     """
-    rules = _rules(locals())
-    from uniqcover.solver.sweep.schedule import check_limit, run_sweep
-
-    check_limit(k)
+    question = Question.of(
+        k=k,
+        budget=budget,
+        include=include,
+        exclude=exclude,
+        overlap_credit=overlap_credit,
+        disjoint=disjoint,
+        min_sets=min_sets,
+        groups=groups,
+        group_limit=group_limit,
+        conflicts=conflicts,
+        top=top,
+        min_difference=min_difference,
+        start=start,
+        sweep=True,
+    )
     settings = Settings.checked(time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress)
-    system, began = as_system(data, weights=weights, costs=costs), time.perf_counter()
-    problem, spent = Problem.checked(system, k, budget, include, exclude, **rules), time.perf_counter() - began
-    return run_sweep(problem, replace(settings, spent=spent), start=checked_start(problem, start))
+    return run(as_system(data, weights=weights, costs=costs), question, settings)
 
 
 def evaluate(
@@ -295,38 +252,5 @@ def read(
     return Instance(load_frame(path, options) if is_frame(path) else load(path, options))
 
 
-def _rules(arguments: dict[str, Any]) -> dict[str, Any]:
-    return {name: arguments[name] for name in RULES}
-
-
 def _name(name_or_number: str | int | None) -> str | None:
     return None if name_or_number is None else str(name_or_number)
-
-
-def check_method(method: str) -> None:
-    """Refuse a name that is no method."""
-    if method not in METHODS:
-        raise InputError(f"there is no method {quoted(method)}; choose from {', '.join(METHODS)}")
-
-
-def check_honoured(method: str, options: Iterable[str]) -> None:
-    """Refuse the first of ``options`` that ``method`` would have to ignore."""
-    for option in options:
-        if option not in METHODS[method]:
-            flag = "--" + option.replace("_", "-")
-            able = ", ".join(name for name, honoured in METHODS.items() if option in honoured)
-            raise InputError(f"the method {method} cannot honour {option}; leave out {flag}, or use one of {able}")
-
-
-def _run_published(problem: Problem, settings: Settings, method: str, epsilon: float | None) -> Result:
-    from uniqcover.approx import greedy, greedy_freq, greedy_size, running, sampling, top_sets
-
-    if method == "top-sets":
-        return top_sets.run(problem, settings, epsilon or float(_EPSILON))
-    algorithms: dict[str, Callable[..., Any]] = {
-        "unique-greedy": greedy.choose,
-        "unique-greedy-freq": partial(greedy_freq.choose, epsilon=epsilon),
-        "unique-greedy-size": partial(greedy_size.choose, epsilon=epsilon),
-        "demaine": partial(sampling.choose, seed=settings.seed),
-    }
-    return running.run(problem, algorithms[method], method)

@@ -190,7 +190,7 @@ def make_result(
         upper_bound, ranked, guarantee = problem.ceiling, False, None
         history = [replace(step, upper_bound=upper_bound) for step in history]
     upper_bound = max(upper_bound, value)
-    baseline = None if system.existing is None else recount(system, np.sort(system.existing), objective)
+    baseline = None if problem.existing is None else recount(system, np.sort(problem.existing), objective)
     alternatives = tuple(Alternative(selected=system.set_ids.take(choice), value=worth) for worth, choice in listed)
     seconds += time.perf_counter() - began
     return Result(
@@ -214,7 +214,7 @@ def best_first(problem: Problem, choices: Sequence[Longs]) -> list[tuple[int | f
     """Choices with their values: by value, then by least waste, then by the highest average frequency."""
     system = problem.system
     scored = [(*quick_score(system, choice, problem.objective), choice) for choice in choices]
-    scored.sort(key=lambda entry: (-entry[0], waste(system, entry[2]), -entry[1]))
+    scored.sort(key=lambda entry: (-entry[0], waste(problem, entry[2]), -entry[1]))
     return [(value, choice) for value, _, choice in scored]
 
 

@@ -1,7 +1,6 @@
 """The words and sentences that the summary and the report share."""
 
 import math
-import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,9 +10,6 @@ from uniqcover.core.set_system import SetSystem
 from uniqcover.evaluation import Evaluation, recount
 from uniqcover.result import Result
 from uniqcover.sites.system import SiteSystem
-
-# Control characters, line separators, the marks that reorder text, and bytes of a file name that are not text.
-_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 @dataclass(frozen=True)
@@ -143,15 +139,6 @@ def ranking(result: Result) -> str:
     if result.ranked:
         return "The ranking is proven: no better choice belongs in this list."
     return "The ranking is not proven: these are the best found, and a better choice may be missing."
-
-
-def printable(text: object) -> str:
-    r"""One line that shows all of ``text`` and does nothing else.
-
-    >>> print(printable("red\x1b[31m\n"))
-    red\x1b[31m\n
-    """
-    return _UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
 
 
 def shown_guarantee(guarantee: float) -> str:

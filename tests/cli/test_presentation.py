@@ -11,6 +11,7 @@ from uniqcover.cli.output import About, OutputOptions
 from uniqcover.cli.shortfall import shortfall
 from uniqcover.cli.summary import summary
 from uniqcover.core.problem import Problem
+from uniqcover.core.question import Question
 from uniqcover.instance import as_system
 from uniqcover.result import make_result
 
@@ -19,7 +20,7 @@ SETS = {"a": [1, 2, 3, 4], "b": [3, 4, 5], "c": [1, 2, 3], "d": [6]}
 
 def answered(choices, sets=SETS, costs=None, ranked=True, **options):
     """A result that holds just these choices, and its problem."""
-    problem = Problem.checked(as_system(sets, costs=costs), **options)
+    problem = Problem.checked(as_system(sets, costs=costs), Question.of(**options))
     first, *others = (problem.system.find(list(choice), "selected") for choice in choices)
     value = max(uc.evaluate(sets, list(c), overlap_credit=options.get("overlap_credit", 0)).value for c in choices)
     return make_result(problem, first, value, method="auto", seconds=0, others=others, ranked=ranked), problem

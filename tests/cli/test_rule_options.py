@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import uniqcover as uc
-from uniqcover.api import METHODS, RULES
+from uniqcover.answering import METHODS
 from uniqcover.cli.solving import SolveOptions
 from uniqcover.errors import NoChoiceError
 
@@ -109,7 +109,7 @@ def test_a_run_without_a_choice_is_not_bad_input(solve, monkeypatch):
     def give_up(*_, **__):
         raise NoChoiceError("the run ended too soon")
 
-    monkeypatch.setattr("uniqcover.cli.solving.solve", give_up)
+    monkeypatch.setattr("uniqcover.cli.solving.run", give_up)
     outcome = solve()
     assert (outcome.status, outcome.out, outcome.err) == (1, "", "No answer: the run ended too soon\n")
 
@@ -120,7 +120,7 @@ def test_published_methods_refuse_the_rules(solve, method, name):
     assert f"cannot honour {name}" in solve("-k", 2, "--method", method, *FLAGS[name][0]).error
 
 
-@pytest.mark.parametrize("name", [name for name in RULES if name not in ("overlap_credit", "groups", "group_limit")])
+@pytest.mark.parametrize("name", ["disjoint", "min_sets", "conflicts", "top", "min_difference"])
 def test_streams_refuse_the_rules_that_need_all_sets(run, name):
     flags, value = FLAGS[name]
     for command in (["stream", "-k", 2], ["sketch", "-k", 2, "-o", "out"], ["merge"]):

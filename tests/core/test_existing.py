@@ -2,13 +2,11 @@
 
 import random
 
-import numpy as np
 import pytest
 
 import uniqcover as uc
-from tests.brute import random_case, with_rules
+from tests.brute import RuledCase, random_case, with_rules
 from tests.test_rules import check
-from uniqcover.instance import as_system
 from uniqcover.solver import params
 
 
@@ -36,8 +34,8 @@ def test_a_proof_equals_brute_force(monkeypatch, enumeration):
         result = uc.solve(system, **case.options, gap=0, threads=1)
         check(case, result, values)
         assert result.status == "optimal"
-        assert result.to_dict()["baseline"]["selected"] == sorted(system.existing)
-        assert result.baseline.value == pytest.approx(float(case.value(system.existing)), abs=1e-3)
+        assert result.to_dict()["baseline"]["selected"] == sorted(case.existing)
+        assert result.baseline.value == pytest.approx(float(case.value(case.existing)), abs=1e-3)
 
 
 @pytest.mark.parametrize("setups", [0.001, 1e9])
@@ -50,8 +48,7 @@ def test_a_sweep_holds_at_every_limit(monkeypatch, setups):
 
 
 def test_the_published_algorithms_refuse_them():
-    system = as_system([{1}, {2}])
-    system.existing = np.array([0])
+    system = RuledCase([{1}, {2}], existing=[0]).data
     for run in (lambda: uc.solve(system, method="demaine"), lambda: uc.approx.unique_greedy(system)):
         with pytest.raises(uc.InputError, match="cannot honour existing"):
             run()

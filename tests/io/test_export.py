@@ -9,9 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from tests.brute import OF_A_SITING, random_case, with_rules
+from tests.brute import random_case, with_rules
 from uniqcover import InputError, InputWarning
 from uniqcover.core.problem import Problem
+from uniqcover.core.question import Question
 from uniqcover.instance import as_system
 from uniqcover.io.export.files import export
 
@@ -47,8 +48,7 @@ def renamed(case, ids):
         options[name] = [ids[s] for s in options[name]]
     options["conflicts"] = case.conflicts and [(ids[a], ids[b]) for a, b in case.conflicts]
     system = as_system(sets, weights=weights or None, costs=options.pop("costs") or None)
-    vars(system).update({name: getattr(case.data, name) for name in OF_A_SITING})
-    return Problem.checked(system, **options)
+    return Problem.checked(case.sited(system), Question.of(**options))
 
 
 def ids_in(text, names):
@@ -93,10 +93,10 @@ def test_highs_finds_the_optimum_and_the_ids_come_back(tmp_path):
 
 @pytest.mark.parametrize("name", ["model.lp", "model.MPS"])
 def test_no_sets_and_huge_weights(tmp_path, name):
-    export(Problem.checked(as_system({})), str(tmp_path / name))
+    export(Problem.checked(as_system({}), Question()), str(tmp_path / name))
     assert (tmp_path / name).read_text().endswith(("Binary\nEnd\n", "BOUNDS\nENDATA\n"))
     with pytest.warns(InputWarning, match="larger units"):
-        export(Problem.checked(as_system({"a": [1]}, weights={1: 10**30 + 1})), str(tmp_path / name))
+        export(Problem.checked(as_system({"a": [1]}, weights={1: 10**30 + 1}), Question()), str(tmp_path / name))
     assert "1e+30" in (tmp_path / name).read_text()
 
 
@@ -127,7 +127,7 @@ def test_the_lp_file_is_right_in_the_solvers_that_misread_mps(tmp_path, solver):
 
 
 def test_only_mps_gets_a_notice_and_it_names_lp(tmp_path, recwarn):
-    problem = Problem.checked(as_system({"a": [1]}))
+    problem = Problem.checked(as_system({"a": [1]}), Question())
     export(problem, str(tmp_path / "model.lp"))
     assert not recwarn
     with pytest.warns(InputWarning, match=r"CBC.*GLPK.*\.lp"):

@@ -1,15 +1,15 @@
 """The best of the paper's three polynomial-time algorithms."""
 
-from collections.abc import Hashable, Iterable
 from typing import Any
 
 from uniqcover.approx import greedy, greedy_freq, greedy_size
 from uniqcover.approx.collection import Choice, Collection
 from uniqcover.approx.running import problem_of, run
+from uniqcover.base.selection import Selection
 from uniqcover.result import Result
 
 
-def best_of_three(data: Any, k: int | None = None, *, weights: Any = None, exclude: Iterable[Hashable] = ()) -> Result:
+def best_of_three(data: Any, k: int | None = None, *, weights: Any = None, exclude: Selection = ()) -> Result:
     """Run `unique_greedy`, `unique_greedy_freq` and `unique_greedy_size`, and keep the highest value.
 
     For a collection of l sets, ``value >= coverage / phi(l, r, d)``, leaving d out under unequal weights. With a limit

@@ -17,6 +17,7 @@ from uniqcover.base.arrays import Longs, row_positions
 from uniqcover.base.labels import Labels
 from uniqcover.base.rounding import as_bound, sum_error
 from uniqcover.core.problem import Problem
+from uniqcover.core.question import Question
 from uniqcover.core.set_system import SetSystem
 
 Amount = int | float
@@ -66,7 +67,7 @@ class Kernel:
         """The problem of choosing among the kept sets. A set's id is its position in the set system."""
         numbered, kept = copy.copy(self.system), np.zeros(self.system.n_sets, np.bool_)
         numbered.set_ids, kept[self.sets] = Labels(range(len(kept))), True
-        return replace(Problem.checked(numbered, self.k), free=kept)
+        return replace(Problem.checked(numbered, Question(k=self.k)), free=kept)
 
     def with_stand_ins(self) -> Problem:
         """The problem whose optimum is the certificate. The kept sets come first, in order."""
@@ -83,7 +84,7 @@ class Kernel:
             extended.weights = np.array([*map(int, weights), *self.discarded], object)
         else:
             extended.weights = np.concatenate([weights, np.array(self.discarded, np.float64)])
-        return Problem.checked(extended, self.k)
+        return Problem.checked(extended, Question(k=self.k))
 
 
 def _sizes(system: SetSystem, sets: Longs) -> list[Amount]:

@@ -1,6 +1,5 @@
 """UniqueGreedy: Algorithm 1 of the paper."""
 
-from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -13,6 +12,7 @@ from uniqcover.approx.running import problem_of, run
 from uniqcover.base.arrays import Indexes, Ints, Longs
 from uniqcover.base.jit import inlined_helper
 from uniqcover.base.jit import kernel as compiled
+from uniqcover.base.selection import Selection
 from uniqcover.result import Result
 
 _GONE = np.iinfo(np.int64).max
@@ -26,7 +26,7 @@ def unique_greedy(
     k: int | None = None,
     *,
     weights: Any = None,
-    exclude: Iterable[Hashable] = (),
+    exclude: Selection = (),
     best_of_chain: bool = False,
 ) -> Result:
     """Drop the set that covers least alone, until the rest cover enough exactly once.

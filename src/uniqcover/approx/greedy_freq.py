@@ -1,6 +1,5 @@
 """UniqueGreedyFreq: Algorithm 2 of the paper."""
 
-from collections.abc import Hashable, Iterable
 from functools import partial
 from typing import Any
 
@@ -13,6 +12,7 @@ from uniqcover.approx.ratios import beta, default_epsilon, group_count
 from uniqcover.approx.running import optional_epsilon, problem_of, run
 from uniqcover.base.arrays import Indexes, Ints, Longs
 from uniqcover.base.jit import kernel as compiled
+from uniqcover.base.selection import Selection
 from uniqcover.result import Result
 
 
@@ -21,7 +21,7 @@ def unique_greedy_freq(
     k: int | None = None,
     *,
     weights: Any = None,
-    exclude: Iterable[Hashable] = (),
+    exclude: Selection = (),
     epsilon: float | None = None,
 ) -> Result:
     """Put the sets into groups that barely overlap inside, and let `unique_greedy` choose among the groups.

@@ -1,6 +1,6 @@
 """UniqueGreedySize: Algorithm 3 of the paper."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -12,6 +12,7 @@ from uniqcover.approx.ratios import beta
 from uniqcover.approx.running import optional_epsilon, problem_of, run
 from uniqcover.base.arrays import Flags, Ints, Longs
 from uniqcover.base.jit import kernel as compiled
+from uniqcover.base.selection import Selection
 from uniqcover.result import Result
 
 
@@ -20,7 +21,7 @@ def unique_greedy_size(
     k: int | None = None,
     *,
     weights: Any = None,
-    exclude: Iterable[Hashable] = (),
+    exclude: Selection = (),
     epsilon: float | None = None,
     inner_epsilon: float | None = None,
 ) -> Result:

@@ -12,6 +12,7 @@ from uniqcover.approx import max_coverage
 from uniqcover.approx.collection import Choice, Collection
 from uniqcover.base.checks import checked_epsilon
 from uniqcover.core.problem import Problem
+from uniqcover.core.question import Question, in_force
 from uniqcover.errors import InputError
 from uniqcover.instance import as_system
 from uniqcover.result import Result, make_result
@@ -21,9 +22,9 @@ from uniqcover.solver.portfolio import engine
 def problem_of(data: Any, k: int | None, weights: Any, exclude: Any) -> Problem:
     """The published algorithms know no budget and no included sets."""
     system = as_system(data, weights=weights)
-    if system.existing is not None or system.too_near is not None:
-        raise InputError("the published algorithms cannot honour existing or min_spacing; use uniqcover.solve")
-    return Problem.checked(system, k, exclude=exclude)
+    if asked := in_force(system.premises()):
+        raise InputError(f"the published algorithms cannot honour {asked[0].name}; use uniqcover.solve")
+    return Problem.checked(system, Question(k=k, exclude=exclude))
 
 
 def optional_epsilon(epsilon: float | None, name: str = "epsilon") -> float | None:

@@ -1,6 +1,5 @@
 """The baselines of Demaine, Feige, Hajiaghayi and Salavatipour, which keep each set at random."""
 
-from collections.abc import Hashable, Iterable
 from functools import partial
 from typing import Any
 
@@ -11,12 +10,11 @@ from uniqcover.approx.greedy_size import by_size
 from uniqcover.approx.ratios import demaine_phi
 from uniqcover.approx.running import problem_of, run
 from uniqcover.base.checks import whole_number
+from uniqcover.base.selection import Selection
 from uniqcover.result import Result
 
 
-def demaine(
-    data: Any, k: int | None = None, *, weights: Any = None, exclude: Iterable[Hashable] = (), seed: int = 0
-) -> Result:
+def demaine(data: Any, k: int | None = None, *, weights: Any = None, exclude: Selection = (), seed: int = 0) -> Result:
     """Find the heaviest class of elements with frequency in ``[2^i, 2^(i+1))``, and keep each set with chance 2^-i.
 
     For a collection of maximum frequency r, ``value >= coverage / (10.66 ln(r + 1))``, with or without weights. The
@@ -35,7 +33,7 @@ def demaine(
 
 
 def demaine_size(
-    data: Any, k: int | None = None, *, weights: Any = None, exclude: Iterable[Hashable] = (), seed: int = 0
+    data: Any, k: int | None = None, *, weights: Any = None, exclude: Selection = (), seed: int = 0
 ) -> Result:
     """`unique_greedy_size` with ``epsilon = 1/2``, and with `demaine` in the place of `unique_greedy_freq`.
 

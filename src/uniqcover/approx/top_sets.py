@@ -1,6 +1,6 @@
 """UniqueTopSets, the paper's approximation scheme, and the scheme that it refines."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -12,8 +12,10 @@ from uniqcover.approx.ratios import kernel_sizes
 from uniqcover.approx.running import problem_of, stopwatch
 from uniqcover.base.arrays import Longs
 from uniqcover.base.checks import checked_epsilon, whole_number
+from uniqcover.base.selection import Selection
 from uniqcover.core.problem import Problem
 from uniqcover.errors import InputError
+from uniqcover.progress import Listener
 from uniqcover.result import Progress, Result, make_result, relative_gap
 from uniqcover.solver.portfolio import engine
 from uniqcover.solver.settings import Settings
@@ -28,14 +30,14 @@ def unique_top_sets(
     k: int | None = None,
     *,
     weights: Any = None,
-    exclude: Iterable[Hashable] = (),
+    exclude: Selection = (),
     epsilon: float = 0.1,
     kernel_size: int | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
     seed: int = 0,
     threads: int | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    progress: Listener = None,
 ) -> Result:
     """Keep the ``ceil(k r (phi + 1) / epsilon)`` largest sets, and solve those exactly.
 
@@ -64,13 +66,13 @@ def mcgregor_tench_vu(
     k: int | None = None,
     *,
     weights: Any = None,
-    exclude: Iterable[Hashable] = (),
+    exclude: Selection = (),
     epsilon: float = 0.1,
     time_limit: float | None = None,
     gap: float | None = None,
     seed: int = 0,
     threads: int | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    progress: Listener = None,
 ) -> Result:
     """Keep the ``ceil(k r / epsilon)`` largest sets, and solve those exactly.
 
@@ -83,17 +85,17 @@ def mcgregor_tench_vu(
     0.25
     """
     settings = Settings.checked(time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress)
-    if checked_epsilon(epsilon) >= 0.5:
-        raise InputError(f"epsilon must be below 0.5 for a ratio of 1/2 - epsilon, not {epsilon}")
-    return run(problem_of(data, k, weights, exclude), settings, float(epsilon), "mcgregor-tench-vu")
+    return run(problem_of(data, k, weights, exclude), settings, checked_epsilon(epsilon), "mcgregor-tench-vu")
 
 
 def run(
     problem: Problem, settings: Settings, epsilon: float, method: str = "top-sets", size: int | None = None
 ) -> Result:
     """Make the kernel, solve it, and extend its bound to the discarded sets."""
+    if method != "top-sets" and epsilon >= 0.5:
+        raise InputError(f"epsilon must be below 0.5 for a ratio of 1/2 - epsilon, not {epsilon}")
     engine.compile_kernels()
-    with stopwatch() as elapsed:
+    with settings.shown() as settings, stopwatch() as elapsed:
         kernel, ratio = _kernel(problem, epsilon, method, size)
         runs = _JoinedRuns(settings, elapsed)
         share = _KERNEL_SHARE if kernel.discarded else 1.0

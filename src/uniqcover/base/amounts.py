@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.base.arrays import Amounts, Floats, Longs
+from uniqcover.base.arrays import Amounts, Floats, Longs, first_true
 from uniqcover.base.labels import Labels
 from uniqcover.base.masks import is_series
 from uniqcover.errors import InputError, notice, quoted
@@ -64,7 +64,7 @@ def aligned(given: Any, labels: Labels, kind: str) -> Amounts:
     if numbers.dtype == object:
         numbers = np.array([amount(x, f"the {kind} of {owner} {quoted(labels[i])}") for i, x in enumerate(numbers)])
     numbers = numbers.astype(np.float64)
-    for position in np.flatnonzero(~((numbers >= 0) & (numbers <= LARGEST_AMOUNT)))[:1]:
+    if (position := first_true(~((numbers >= 0) & (numbers <= LARGEST_AMOUNT)))) is not None:
         amount(numbers[position], f"the {kind} of {owner} {quoted(labels[position])}")
     return exact_amounts(given if isinstance(given, list | tuple) else np.asarray(given), numbers)
 
@@ -83,8 +83,8 @@ def _from_mapping(given: Any, labels: Labels, kind: str) -> Amounts:
     matched = exact_amounts((pair[1] for pair in itertools.compress(given.items(), found)), numbers[found])
     result = np.ones(len(labels), matched.dtype)
     result[positions[found]] = matched
-    for clash in np.flatnonzero(found)[result[positions[found]] != matched][:1]:
-        raise InputError(f"{owner} {quoted(ids[clash])} is given two different {kind}s")
+    if len(clashes := np.flatnonzero(found)[result[positions[found]] != matched]):
+        raise InputError(f"{owner} {quoted(ids[clashes[0]])} is given two different {kind}s")
     return result
 
 

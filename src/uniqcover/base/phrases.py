@@ -1,6 +1,7 @@
 """Numbers and hints for people to read."""
 
 import itertools
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,11 +9,22 @@ from uniqcover.errors import quoted
 
 _MOST_COMPARED = 100_000
 """Names that a misspelling is compared with. More would keep the user waiting for their error."""
+# Control characters, line separators, the marks that reorder text, and bytes of a file name that are not text.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def figure(number: int | float) -> str:
     """A weight or cost for people to read."""
     return f"{number:,}" if isinstance(number, int) else f"{number:,.10g}"
+
+
+def printable(text: object) -> str:
+    r"""One line that shows all of ``text`` and does nothing else.
+
+    >>> print(printable("red\x1b[31m\n"))
+    red\x1b[31m\n
+    """
+    return _UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,13 +1,22 @@
 """The ways to name some sets: one id, a collection of ids, a boolean mask, or an answer."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, Protocol
 
 import numpy as np
 
+from uniqcover.base.arrays import first_true
 from uniqcover.base.labels import Labels
 from uniqcover.base.masks import as_flags, is_series, plain_values
 from uniqcover.errors import InputError, notice, quoted
+
+
+class _Answer(Protocol):
+    @property
+    def selected(self) -> list[Any]: ...
+
+
+Selection = Iterable[Hashable] | _Answer | int
 
 
 def named_ids(given: Any, option: str, labels: Labels | None = None) -> list[Any]:
@@ -49,7 +58,7 @@ def _check_index(index: list[Any], option: str, labels: Labels) -> None:
     """As in pandas, a Series that masks must have each id in its index, once."""
     positions = labels.positions(index)
     counts = np.bincount(positions[positions >= 0], minlength=len(labels))
-    for position in np.flatnonzero(counts != 1)[:1]:
+    if (position := first_true(counts != 1)) is not None:
         raise InputError(
             f"{option} is a mask whose index {'repeats' if counts[position] else 'lacks'} the id "
             f"{quoted(labels[position])}; index it by the sets' ids, give the ids that it marks, or pass "

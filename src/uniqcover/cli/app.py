@@ -7,7 +7,7 @@ import typer
 from uniqcover.base.version import __version__
 from uniqcover.cli import convert, evaluate, generate, info, merge, sites, sketch, solve, stream
 from uniqcover.cli.groups import expanded
-from uniqcover.cli.repeats import NoticingCommand
+from uniqcover.cli.help import GroupedCommand
 from uniqcover.cli.terminal import say
 
 app = typer.Typer(
@@ -37,5 +37,5 @@ def _root(
 _SOLVING = (solve.solve, sites.sites, stream.stream, merge.merge)
 _OTHERS = (evaluate.evaluate, info.info, convert.convert)
 for _command in (solve.solve, sites.sites, stream.stream, sketch.sketch, merge.merge, *_OTHERS):
-    app.command(cls=NoticingCommand)(expanded(_command, solves=_command in _SOLVING))
+    app.command(cls=GroupedCommand)(expanded(_command, solves=_command in _SOLVING))
 app.add_typer(generate.commands, name="generate")

@@ -10,9 +10,10 @@ from uniqcover.base.files import atomic_write
 from uniqcover.base.phrases import counted
 from uniqcover.cli.paths import check_output
 from uniqcover.cli.reading import AmountOptions, ReadOptions, load_with_groups, option
-from uniqcover.cli.terminal import CLOSED_PIPE, remark, say, status_line
+from uniqcover.cli.terminal import CLOSED_PIPE, remark, say
 from uniqcover.errors import InputError
 from uniqcover.io.writers.target import ENDINGS, target_of
+from uniqcover.progress import status_line
 
 
 def convert(

@@ -47,10 +47,10 @@ def evaluate(
     system = _siting(file, places, reading, amounts, out, files) if siting else load(str(file), reading, amounts)
     ids = [*(sets or []), *(more_sets or [])]
     check_ids(system, ids, "--set")
-    if system.existing is not None:
+    if (existing := system.premises().get("existing")) is not None:
         if not ids:
-            ids = system.set_ids.take(system.existing)
-        elif closed := set(system.existing.tolist()) - set(system.find(ids, "--set").tolist()):
+            ids = system.set_ids.take(existing)
+        elif closed := set(existing.tolist()) - set(system.find(ids, "--set").tolist()):
             notice(f"--set names the whole network, which leaves out {len(closed):,} of the existing sites")
     out.present(api.evaluate(system, ids, overlap_credit=shares), system.description, system, About(files[0]))
 

@@ -15,8 +15,9 @@ from uniqcover.base.files import atomic_write
 from uniqcover.cli.paths import checked_outputs
 from uniqcover.cli.repeats import NoticingCommand
 from uniqcover.cli.solving import Seed
-from uniqcover.cli.terminal import CLOSED_PIPE, remark, status_line
+from uniqcover.cli.terminal import CLOSED_PIPE, remark
 from uniqcover.errors import InputError, quoted
+from uniqcover.progress import status_line
 
 commands = typer.Typer(no_args_is_help=True, help="Write a seeded test instance, one set a line.")
 

@@ -7,10 +7,11 @@ import typer
 
 from uniqcover.cli.output import About, OutputOptions
 from uniqcover.cli.paths import check_distinct, check_output
-from uniqcover.cli.solving import progress_line
-from uniqcover.cli.streaming import PoolOptions, RefusedRules, config_in_words, held_line
+from uniqcover.cli.solving import RefusedOptions
+from uniqcover.cli.streaming import PoolOptions, config_in_words, held_line
 from uniqcover.errors import InputError
 from uniqcover.io.source.opening import matches
+from uniqcover.progress import progress_line
 from uniqcover.stream.options import refuse_sketched
 
 Sketches = Annotated[
@@ -42,7 +43,7 @@ def merge(
     sketches: Sketches,
     solving: PoolOptions,
     out: OutputOptions,
-    rules: RefusedRules,
+    rules: RefusedOptions,
     sketched: SketchedOptions,
     save: Save = None,
 ) -> None:

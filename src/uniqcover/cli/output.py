@@ -16,12 +16,13 @@ from uniqcover.cli.delivery import Copy, deliver
 from uniqcover.cli.paths import check_distinct, check_output
 from uniqcover.cli.shortfall import shortfall
 from uniqcover.cli.summary import summary
-from uniqcover.cli.terminal import as_json, remark, say, say_json, status_line
+from uniqcover.cli.terminal import as_json, remark, say, say_json
 from uniqcover.core.problem import Problem
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError
 from uniqcover.evaluation import Evaluation
 from uniqcover.io.spreadsheet import csv_bytes
+from uniqcover.progress import status_line
 from uniqcover.result import Result
 from uniqcover.sites import geopackage
 from uniqcover.sites.geojson import write_geojson

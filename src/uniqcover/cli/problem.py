@@ -1,14 +1,11 @@
 """The options that say what is asked: the objective, the limits and the rules."""
 
-import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, fields
 from typing import Annotated, Any
 
 import typer
 
-from uniqcover.base.checks import whole_number
 from uniqcover.base.phrases import counted, figure
 from uniqcover.cli.ids import check_ids
 from uniqcover.cli.reading import option
@@ -20,13 +17,10 @@ from uniqcover.cli.rule_values import (
     parse_credits,
     parse_group_limits,
 )
-from uniqcover.core.constraints import clash
 from uniqcover.core.objective import UNIQUE, Objective
-from uniqcover.core.problem import Problem
+from uniqcover.core.question import Question
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, notice
-from uniqcover.io.attributes import check_one_source
-from uniqcover.io.options import Options
+from uniqcover.errors import notice
 from uniqcover.sites.system import SiteSystem
 
 _MOST_GROUPS_NAMED = 3
@@ -81,64 +75,18 @@ class ProblemOptions:
         """The tables that were named."""
         return [file for file in (self.groups, self.conflicts) if file is not None]
 
-    @property
-    def objective(self) -> Objective:
-        return Objective.checked(parse_credits(self.overlap_credit))
-
-    def check(self, group_column: str | None = None) -> None:
-        """Refuse what is wrong whatever the input, before the time is spent to read it."""
-        if self.k is not None:
-            whole_number(self.k, "k")
-        parse_credits(self.overlap_credit)
-        parse_group_limits(self.group_limit or ())
-        if self.min_sets is not None:
-            least = whole_number(self.min_sets, "--min-sets")
-            if self.k is not None and least > self.k:
-                raise clash(f"at least {counted(least, 'set')} (--min-sets)", f"at most {counted(self.k, 'set')} (-k)")
-        check_one_source(Options(group_column=group_column), groups=self.groups)
-        if self.group_limit and self.groups is None and group_column is None:
-            raise InputError("--group-limit needs each set's group; give --groups or --group-column")
-        if self.top is not None:
-            whole_number(self.top, "--top", 1)
-        difference = 1 if self.min_difference is None else whole_number(self.min_difference, "--min-difference", 1)
-        if difference > 1 and self.top is None:
-            raise InputError("--min-difference keeps the choices of --top apart; give --top too")
-
-    def rules_in_force(self, group_column: str | None = None) -> list[str]:
-        """The keywords that take the problem beyond the textbook one."""
-        given = {
-            "overlap_credit": self.objective != UNIQUE,
-            "disjoint": self.disjoint,
-            "min_sets": bool(self.min_sets),
-            "groups": self.groups is not None or group_column is not None,
-            "conflicts": self.conflicts is not None,
-            "top": self.top is not None,
+    def typed(self, group_column: str | None) -> dict[str, Any]:
+        """The keywords of the question, before any file is read. The name of a file stands for what it holds."""
+        return {field.name: getattr(self, field.name) for field in fields(ProblemOptions)} | {
+            "overlap_credit": parse_credits(self.overlap_credit),
+            "groups": group_column if self.groups is None else self.groups,
+            "group_limit": parse_group_limits(self.group_limit or ()) or None,
         }
-        return [name for name in given if given[name]]
 
-    def problem(
-        self, system: SetSystem, column_groups: dict[Any, str] | None = None, encoding: str | None = None
-    ) -> Problem:
-        """The checked problem. The first call for a system reads the tables, and takes the groups of --group-column."""
-        if system not in self._posed:
-            keywords = self._read(system, column_groups, encoding)
-            began = time.perf_counter()
-            self._posed[system] = Problem.checked(system, **keywords), keywords, time.perf_counter() - began
-        return self._posed[system][0]
-
-    def keywords(self, system: SetSystem) -> dict[str, Any]:
-        """The options as `uniqcover.solve` takes them, checked against ``system``."""
-        self.problem(system)
-        return self._posed[system][1]
-
-    @cached_property
-    def _posed(self) -> dict[SetSystem, tuple[Problem, dict[str, Any], float]]:
-        return {}
-
-    def _read(self, system: SetSystem, groups: dict[Any, str] | None, encoding: str | None) -> dict[str, Any]:
-        include, exclude = self.include or [], self.exclude or []
-        check_ids(system, include, "--include")
-        check_ids(system, exclude, "--exclude")
+    def read(self, system: SetSystem, groups: dict[Any, str] | None, encoding: str | None) -> dict[str, Any]:
+        """The keywords whose values depend on the sets. ``groups`` are those of --group-column."""
+        check_ids(system, self.include or [], "--include")
+        check_ids(system, self.exclude or [], "--exclude")
         if system.costs is not None and self.budget is None:
             notice(UNUSED_COSTS)
         conflicts = None
@@ -149,29 +97,22 @@ class ProblemOptions:
             reader = RuleReader(system, encoding, *names)
             groups = groups if self.groups is None else reader.groups(self.groups)
             conflicts = None if self.conflicts is None else reader.conflicts(self.conflicts)
-        as_typed = ("k", "budget", "disjoint", "min_sets", "top", "min_difference")
-        return {name: getattr(self, name) for name in as_typed} | {
-            "include": include,
-            "exclude": exclude,
-            "overlap_credit": parse_credits(self.overlap_credit),
-            "groups": groups,
-            "group_limit": group_limit_for(parse_group_limits(self.group_limit or ()), groups or {}),
-            "conflicts": conflicts,
-        }
+        limits = group_limit_for(parse_group_limits(self.group_limit or ()), groups or {})
+        return {"groups": groups, "group_limit": limits, "conflicts": conflicts}
 
-    def in_words(self, noun: str = "set", group_column: str | None = None) -> str:
+    def in_words(self, question: Question, noun: str) -> str:
         """The limits and the rules that the answer and its bound hold under."""
         named = (self.include or [], self.exclude or [])
-        limits = limits_in_words(self.min_sets or 0, self.k, self.budget, *named, self.objective, noun)
+        limits = limits_in_words(self.min_sets or 0, self.k, self.budget, *named, question.objective, noun)
         if self.disjoint:
             limits.append("no overlap")
-        if "groups" in self.rules_in_force(group_column):
+        if question.rules["groups"] is not None:
             limits += groups_in_words(parse_group_limits(self.group_limit or ["1"]), noun)
         if self.conflicts is not None:
             limits.append("no conflicting pair")
         if self.top is not None:
-            apart = self.min_difference or 1
-            limits.append(f"the best {self.top:,}" + f" that differ in {counted(apart, noun)} or more" * (apart > 1))
+            apart = f" that differ in {counted(self.min_difference or 1, noun)} or more"
+            limits.append(f"the best {self.top:,}{apart if (self.min_difference or 1) > 1 else ''}")
         return ", ".join(limits)
 
 
@@ -202,7 +143,7 @@ def groups_in_words(limits: Mapping[Any, Limit], noun: str = "set") -> list[str]
     if len(words) > _MOST_GROUPS_NAMED:
         words = [f"limits on {len(words):,} groups"]
     if None in limits:
-        words.append(f"{_between(*limits[None], noun)} from each {'other ' * bool(named)}group")
+        words.append(f"{_between(*limits[None], noun)} from each {'other ' if named else ''}group")
     return words
 
 

@@ -6,12 +6,12 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from uniqcover.cli.terminal import status_line
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError
 from uniqcover.io.attributes import check_one_source
 from uniqcover.io.formats.registry import MODULES
 from uniqcover.io.options import Options
+from uniqcover.progress import status_line
 
 _System = TypeVar("_System", bound=SetSystem)
 

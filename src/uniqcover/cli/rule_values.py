@@ -62,8 +62,8 @@ def parse_credits(text: str | None) -> list[Any]:
     try:
         Objective.checked(shares)
     except InputError as error:
-        hint = "; write a decimal with a point" * bool(re.fullmatch(r"-?0,[0-9]+", text or ""))
-        raise InputError(f"--overlap-credit: {error}{hint}") from None
+        hint = "; write a decimal with a point" if re.fullmatch(r"-?0,[0-9]+", text or "") else ""
+        raise InputError(f"--overlap-credit: {error.marked}{hint}") from None
     return shares
 
 

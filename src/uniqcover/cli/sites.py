@@ -6,12 +6,12 @@ from typing import Annotated, Any
 import typer
 
 from uniqcover.cli.ids import check_ids
-from uniqcover.cli.output import About, OutputOptions
+from uniqcover.cli.output import OutputOptions
 from uniqcover.cli.reading import AmountOptions, TableOptions
-from uniqcover.cli.solving import SweepOptions
-from uniqcover.cli.terminal import status_line
+from uniqcover.cli.solving import SolveOptions
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.instance import unwrapped
+from uniqcover.progress import status_line
 from uniqcover.sites.geojson import check_geographic
 from uniqcover.sites.geopackage import check_located
 from uniqcover.sites.progress import watching
@@ -98,7 +98,7 @@ def sites(
     ] = None,
     *,
     places: SiteOptions,
-    options: SweepOptions,
+    options: SolveOptions,
     group_column: Annotated[str | None, _option("--group-column", "The sites' groups, for --group-limit.")] = None,
     amounts: AmountOptions,
     tables: TableOptions,
@@ -111,13 +111,12 @@ def sites(
     """Choose sites that reach the most clients exactly once.
 
     Each site is the set of the clients within its radius. Give today's network with --existing.
-    For example: uniqcover sites towns.csv --radius 40km -k 20 --weight-column population --report plan.html
     """
-    options.check(group_column)
+    question = options.question(group_column)
     named = (clients, *places.files, *amounts.files, *options.files)
     files = [file for file in named if file is not None]
     out.check(files, geographic=True)
-    options.check_export(files, out)
+    options.check_outputs(files, out)
     if base_map is not None and out.report is None:
         raise InputError("--base-map is for the report's map; give --report too")
     siting = load_siting(clients, places, amounts, tables, out, files)
@@ -129,14 +128,13 @@ def sites(
         options, include=_ids(siting, options.include, "--include"), exclude=_ids(siting, options.exclude, "--exclude")
     )
     groups = None if group_column is None else siting.column_groups(group_column)
-    problem = options.problem(siting, groups, tables.encoding)
-    limits, result = options.in_words("site", group_column), options.solve(siting, tables.encoding)
+    result, about = options.answer(siting, question, groups, tables.encoding, "site")
+    limits = str(about.limits)
     if places.relocate:
         limits += f", at most {places.relocate:,} closed"
     if places.min_spacing is not None:
         limits += f", {places.min_spacing} apart"
-    about = About(files[0], limits, options.include or (), problem, options.advice(result), options.curve, base_map)
-    out.present(result, siting.description, siting, about)
+    out.present(result, siting.description, siting, replace(about, file=files[0], limits=limits, base_map=base_map))
 
 
 def load_siting(
@@ -169,10 +167,9 @@ def load_siting(
         ("--weights", amounts.weights, siting.geography.client_rows, "--client-id-column"),
         ("--costs", amounts.costs, siting.geography.site_rows, "--id-column"),
     ):
-        for name in rows.confusable_columns[:1] if file is not None else ():
-            notice(
-                f"{flag}: its ids are read as row numbers; if they are those of column {quoted(name)}, give {id_flag}"
-            )
+        if file is not None and rows.confusable_columns:
+            name = quoted(rows.confusable_columns[0])
+            notice(f"{flag}: its ids are read as row numbers; if they are those of column {name}, give {id_flag}")
     return amounts.apply(siting, tables.encoding, tables.decimal)
 
 

@@ -9,9 +9,11 @@ from uniqcover.cli.delivery import Copy, deliver, write_all
 from uniqcover.cli.output import Json
 from uniqcover.cli.paths import checked_outputs
 from uniqcover.cli.reading import ReadOptions
-from uniqcover.cli.streaming import InputFiles, RefusedRules, SketchOptions, held_line, watched
+from uniqcover.cli.solving import RefusedOptions
+from uniqcover.cli.streaming import InputFiles, SketchOptions, held_line, watched
 from uniqcover.cli.terminal import say, say_json
 from uniqcover.stream.input import interrupts
+from uniqcover.stream.options import refuse_rules
 
 if TYPE_CHECKING:
     from uniqcover.stream.sketches.summary import Summary
@@ -27,14 +29,14 @@ def sketch(
     output: Target,
     options: SketchOptions,
     reading: ReadOptions,
-    rules: RefusedRules,
+    rules: RefusedOptions,
     json: Json = False,
 ) -> None:
     """Summarise input now, to merge and solve it later.
 
     Give every shard the same options, and name the files of different shards differently.
     """
-    rules.check()
+    refuse_rules(vars(rules))
     run = options.run(files, reading)
     paths = checked_outputs(output, options.inputs(files))
     with watched(run, "no sketch was saved"), interrupts.watched():

@@ -1,28 +1,29 @@
 """The options of `uniqcover.solve`, for every command that solves a set system held in memory."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from typing import Annotated, Any
+from dataclasses import dataclass, fields, make_dataclass
+from typing import Annotated, Any, get_args
 
 import typer
 
-from uniqcover.api import METHODS, check_honoured, check_method, solve
-from uniqcover.base.checks import checked_epsilon
-from uniqcover.base.phrases import figure
+from uniqcover.answering import METHODS, check, run
 from uniqcover.cli.advice import advice
-from uniqcover.cli.output import OutputOptions
+from uniqcover.cli.output import About, OutputOptions
 from uniqcover.cli.paths import check_distinct, check_output
 from uniqcover.cli.problem import ProblemOptions
 from uniqcover.cli.reading import option
-from uniqcover.cli.terminal import on_terminal, remark, status_line
+from uniqcover.cli.terminal import remark
+from uniqcover.core.problem import Problem
+from uniqcover.core.question import KEYWORDS, Question
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, for_shell
+from uniqcover.errors import option as spelled
+from uniqcover.io.attributes import check_one_source
 from uniqcover.io.export.files import check_ending, export
-from uniqcover.result import Progress, Result, shown_bound
+from uniqcover.io.options import Options
+from uniqcover.progress import status_line
+from uniqcover.result import Result
 from uniqcover.sites.system import SiteSystem
 from uniqcover.solver.settings import Settings
-from uniqcover.solver.start import checked_start
 
 TimeLimit = Annotated[
     float | None,
@@ -38,7 +39,7 @@ Threads = Annotated[int | None, typer.Option("--threads", metavar="N", help="Cor
 
 @dataclass(frozen=True)
 class SolveOptions(ProblemOptions):
-    """The problem, the method and when to stop. But for ``export``, the fields are keywords of `uniqcover.solve`."""
+    """The problem, the method and when to stop. But for the files to write, the fields are keywords of `solve`."""
 
     start: Annotated[
         str | None, option("--start", "FILE", "A choice to begin from, as --output saves it, or a list of ids.")
@@ -55,67 +56,6 @@ class SolveOptions(ProblemOptions):
     gap: Gap = None
     seed: Seed = 0
     threads: Threads = None
-
-    @property
-    def files(self) -> list[str]:
-        return super().files if self.start is None else [*super().files, self.start]
-
-    @property
-    def stops(self) -> dict[str, Any]:
-        """The keywords of `Settings`."""
-        return {name: getattr(self, name) for name in ("time_limit", "gap", "seed", "threads")}
-
-    def check(self, group_column: str | None = None) -> None:
-        check_method(self.method)
-        super().check(group_column)
-        if self.epsilon is not None:
-            checked_epsilon(self.epsilon)
-        Settings.checked(**self.stops)
-        check_honoured(self.method, self.rules_in_force(group_column) + ["start"] * (self.start is not None))
-
-    def check_export(self, inputs: list[str], out: OutputOptions) -> None:
-        """Refuse a path that would lose an input or another output. Call this before the work."""
-        if self.export is not None:
-            check_distinct([*out.files, self.export])
-            check_output(self.export, inputs)
-            check_ending(self.export)
-
-    def advice(self, result: Result) -> str:
-        """How to ask for more."""
-        other = f"leave out --method{' and --epsilon' * (self.epsilon is not None)}, so that the method auto searches"
-        return advice(result, self.time_limit, self.gap, other * (self.method != "auto"))
-
-    def solve(self, system: SetSystem, encoding: str | None = None) -> Result:
-        """Read the start, export the model, and solve with a live line on a terminal."""
-        start = None
-        if self.start is not None:
-            from uniqcover.io.choice_files import ChoiceReader
-
-            names = [system.geography.site_rows.is_name] if isinstance(system, SiteSystem) else []
-            start = ChoiceReader(system, encoding, *names).read(self.start)
-        if self.export is not None:
-            with status_line(f"Writing {self.export}"):
-                export(self.problem(system), self.export)
-            remark(f"Wrote {self.export}")
-        return self._run(system, start)
-
-    def _run(self, system: SetSystem, start: list[Any] | None) -> Result:
-        keywords = self.keywords(system) | self.stops
-        if self.epsilon is not None:
-            keywords["epsilon"] = self.epsilon
-        with progress_line() as progress:
-            if self.method == "auto" and self.epsilon is None:  # Stating a large problem twice would take seconds.
-                from uniqcover.solver.portfolio.alternatives import run_top
-
-                settings = replace(Settings.checked(progress=progress, **self.stops), spent=self._posed[system][2])
-                return run_top(problem := self.problem(system), settings, checked_start(problem, start))
-            return solve(system, start=start, method=self.method, progress=progress, **keywords)
-
-
-@dataclass(frozen=True)
-class SweepOptions(SolveOptions):
-    """The same, with the choice of solving for every limit."""
-
     sweep: Annotated[
         bool, typer.Option("--sweep", help="Give value and bound for every limit from 1 to k, within --time-limit.")
     ] = False
@@ -123,43 +63,71 @@ class SweepOptions(SolveOptions):
         str | None, typer.Option("--curve", metavar="FILE", help="With --sweep, save a row for each limit as .csv.")
     ] = None
 
-    def check_export(self, inputs: list[str], out: OutputOptions) -> None:
-        super().check_export(inputs, out)
+    @property
+    def files(self) -> list[str]:
+        return super().files if self.start is None else [*super().files, self.start]
+
+    @property
+    def settings(self) -> Settings:
+        return Settings.checked(
+            time_limit=self.time_limit, gap=self.gap, seed=self.seed, threads=self.threads, progress=True
+        )
+
+    def question(self, group_column: str | None) -> Question:
+        """What is asked, checked as far as that can be done before the time is spent to read the input."""
+        check_one_source(Options(group_column=group_column), groups=self.groups)
+        how = {"start": self.start, "sweep": self.sweep, "method": self.method, "epsilon": self.epsilon}
+        check(question := Question.of(**self.typed(group_column), **how), self.settings)
+        return question
+
+    def check_outputs(self, inputs: list[str], out: OutputOptions) -> None:
+        """Refuse a path that would lose an input or another output. Call this before the work."""
+        check_distinct([*out.files, self.export, self.curve])
+        if self.export is not None:
+            check_output(self.export, inputs)
+            check_ending(self.export)
         if self.curve is not None:
-            check_distinct([*out.files, self.export, self.curve])
             check_output(self.curve, inputs)
             if not self.sweep or not self.curve.lower().endswith(".csv"):
                 raise InputError("--curve saves the table of a sweep; give --sweep, and a name that ends in .csv")
 
-    def check(self, group_column: str | None = None) -> None:
-        super().check(group_column)
-        if self.sweep:
-            from uniqcover.solver.sweep.schedule import check_limit
+    def answer(
+        self, system: SetSystem, question: Question, groups: dict[Any, str] | None, encoding: str | None, noun: str
+    ) -> tuple[Result, About]:
+        """Read the side tables, export the model and solve. ``groups`` are those of --group-column."""
+        question = question.changed(include=self.include, exclude=self.exclude, **self.read(system, groups, encoding))
+        if self.start is not None:
+            from uniqcover.io.choice_files import ChoiceReader
 
-            check_limit(self.k)
-            if self.method != "auto" or self.epsilon is not None:
-                raise InputError("--sweep always uses the method auto; leave out --method and --epsilon")
+            names = [system.geography.site_rows.is_name] if isinstance(system, SiteSystem) else []
+            question = question.changed(start=ChoiceReader(system, encoding, *names).read(self.start))
+        problems: list[Problem] = []
 
-    def _run(self, system: SetSystem, start: list[Any] | None) -> Result:
-        if not self.sweep:
-            return super()._run(system, start)
-        from uniqcover.solver.sweep.schedule import run_sweep
+        def posed(problem: Problem) -> None:
+            problems.append(problem)
+            if self.export is not None:
+                with status_line(f"Writing {self.export}"):
+                    export(problem, self.export)
+                remark(f"Wrote {self.export}")
 
-        limits: list[int] = []
-        problem = self.problem(system)
-        with progress_line(lambda: f"k = {limits[-1]}  " if limits else "") as progress:
-            settings = replace(Settings.checked(progress=progress, **self.stops), spent=self._posed[system][2])
-            return run_sweep(problem, settings, limits.append, checked_start(problem, start))
+        result = run(system, question, self.settings, posed)
+        given = "--method" if self.epsilon is None else "--method and --epsilon"
+        first = "" if self.method == "auto" else f"leave out {given}, so that the method auto searches"
+        more = advice(result, self.time_limit, self.gap, first)
+        return result, About(None, self.in_words(question, noun), self.include or (), problems[0], more, self.curve)
 
 
-@contextmanager
-def progress_line(stage: Callable[[], str] = str) -> Iterator[Callable[[Progress], None] | None]:
-    """A ``progress`` function that keeps one line up to date, or None when there is no terminal to show it."""
-    with status_line("Solving") as show:
-
-        def progress(now: Progress) -> None:
-            gap = f"  gap {now.gap:.2%}" if now.upper_bound < float("inf") else ""
-            figures = f"value {figure(now.value)}  {shown_bound(now)}{gap}"
-            show(f"{now.seconds:.1f} s  {stage()}{figures}  (Ctrl-C stops here)")
-
-        yield progress if on_terminal() else None
+RefusedOptions: Any = make_dataclass(
+    "RefusedOptions",
+    [
+        (
+            entry.name,
+            Annotated[get_args(entry.type)[0], typer.Option(for_shell(spelled(entry.name)), hidden=True)],
+            entry.default,
+        )
+        for entry in fields(SolveOptions)
+        if entry.name in KEYWORDS and KEYWORDS[entry.name].not_streamed
+    ],
+    frozen=True,
+)
+"""The flags that a stream cannot honour, declared so that it refuses them with the reason and not as unknown ones."""

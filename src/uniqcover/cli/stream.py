@@ -7,16 +7,17 @@ import typer
 
 from uniqcover.cli.output import About, OutputOptions
 from uniqcover.cli.reading import ReadOptions
+from uniqcover.cli.solving import RefusedOptions
 from uniqcover.cli.streaming import (
     InputFiles,
     PoolOptions,
-    RefusedRules,
     SketchOptions,
     chance_line,
     config_in_words,
     held_line,
     watched,
 )
+from uniqcover.stream.options import refuse_rules
 
 Passes = Annotated[
     int, typer.Option("--passes", metavar="N", help="Read up to N times, for a better answer and a tighter bound.")
@@ -29,7 +30,7 @@ def stream(
     solving: PoolOptions,
     reading: ReadOptions,
     out: OutputOptions,
-    rules: RefusedRules,
+    rules: RefusedOptions,
     passes: Passes = 1,
 ) -> None:
     """Choose sets from input of any size, in fixed memory.
@@ -37,7 +38,7 @@ def stream(
     The upper bound holds for the whole stream, also for the sets that were not held. The rules of `solve` that
     are not listed here, such as --disjoint and --top, need all sets in memory.
     """
-    rules.check()
+    refuse_rules(vars(rules))
     run = options.run(files, reading)
     out.check(options.inputs(files))
     with watched(run, "there is no answer") as progress:

@@ -23,12 +23,13 @@ from uniqcover.cli.problem import (
 from uniqcover.cli.reading import CostsFile, ReadOptions, WeightsFile, option
 from uniqcover.cli.rule_values import Limit, OverlapCredit, parse_credits, parse_group_limits
 from uniqcover.cli.solving import Gap, Seed
-from uniqcover.cli.terminal import on_terminal, remark, status_line
+from uniqcover.cli.terminal import remark
 from uniqcover.errors import InputError, notice
+from uniqcover.progress import on_terminal, status_line
 from uniqcover.result import Progress, Result, shown_bound
 from uniqcover.solver.settings import Settings
 from uniqcover.stream.data.config import METHODS, NO_LIMIT, TABLES, SketchConfig, finite
-from uniqcover.stream.options import reading_options, refuse_rules
+from uniqcover.stream.options import reading_options
 from uniqcover.stream.run import StreamRun, solver_threads
 
 if TYPE_CHECKING:
@@ -90,21 +91,6 @@ class SketchOptions:
     def inputs(self, files: list[str]) -> list[str]:
         """Every file that is read, so that no output replaces one."""
         return [*files, *filter(None, [self.weights, self.costs, self.groups])]
-
-
-@dataclass(frozen=True)
-class RefusedRules:
-    """The other rules of `solve`, declared so that they are refused with the reason and not as unknown flags."""
-
-    disjoint: Annotated[bool, typer.Option("--disjoint", hidden=True)] = False
-    min_sets: Annotated[int | None, typer.Option("--min-sets", hidden=True)] = None
-    conflicts: Annotated[str | None, typer.Option("--conflicts", hidden=True)] = None
-    top: Annotated[int | None, typer.Option("--top", hidden=True)] = None
-    min_difference: Annotated[int | None, typer.Option("--min-difference", hidden=True)] = None
-    start: Annotated[str | None, typer.Option("--start", hidden=True)] = None
-
-    def check(self) -> None:
-        refuse_rules(vars(self))
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,12 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TextIO
 
+from uniqcover.base.phrases import printable
 from uniqcover.errors import for_shell
-from uniqcover.wording import printable
 
 CLOSED_PIPE = 141
 """The status that a shell reports for a program whose reader went away."""
@@ -69,21 +69,3 @@ def columns(rows: Sequence[Sequence[str]], align: str) -> list[str]:
         "  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(row, align, widths, strict=True)).rstrip(" ")
         for row in rows
     ]
-
-
-def on_terminal() -> bool:
-    """Whether standard error is a terminal, the only place for progress."""
-    return sys.stderr is not None and sys.stderr.isatty()
-
-
-@contextmanager
-def status_line(text: str) -> Iterator[Callable[[str], None]]:
-    """A line on a terminal that the yielded function rewrites, and that is gone afterwards."""
-    if not on_terminal():
-        yield lambda _: None
-        return
-    from rich.console import Console
-    from rich.text import Text
-
-    with Console(stderr=True, highlight=False).status(Text(printable(text)), spinner="line") as status:
-        yield lambda later: status.update(Text(printable(later)))

@@ -8,14 +8,13 @@ from typing import Any, Self
 import numpy as np
 
 from uniqcover.base.amounts import exact_amount, is_whole, total
-from uniqcover.base.arrays import Flags, Longs
-from uniqcover.base.checks import whole_number
+from uniqcover.base.arrays import Flags, Longs, first_true
 from uniqcover.base.phrases import counted
 from uniqcover.core.rows import Rows
 from uniqcover.core.rules import Rule
 from uniqcover.core.scaling import scale_costs
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, quoted
+from uniqcover.errors import InputError, option, quoted
 
 
 def fits(count: Any, spent: Any, k: int, capacity: int) -> Any:
@@ -40,22 +39,23 @@ class Constraints:
     rules: tuple[Rule, ...] = ()
 
     @classmethod
-    def checked(cls, system: SetSystem, k: int | None, budget: float | None, include: Any, exclude: Any) -> Self:
-        """Check the user's limits against each other and against the sets."""
-        k = None if k is None else whole_number(k, "k")
+    def checked(
+        cls, system: SetSystem, k: int | None, budget: float | None, include: Any, exclude: Any, staying: Longs | None
+    ) -> Self:
+        """Check the user's limits against each other and against the sets. ``staying`` are sites that may not close."""
+        k = None if k is None else int(k)
         included = system.find(() if include is None else include, "include")
         excluded = system.find(() if exclude is None else exclude, "exclude")
-        if system.existing is not None and not system.relocate:
-            for position in np.intersect1d(system.existing, excluded)[:1]:
-                raise InputError(f"site {quoted(system.set_ids[position])} exists but is excluded; allow --relocate")
-            included = np.union1d(included, system.existing)
-            if k is not None and len(system.existing) > k:
-                raise InputError(
-                    f"k is {k}, too few for {counted(len(system.existing), 'existing site')}, which count toward it; "
-                    "raise k or allow --relocate"
-                )
-        for position in np.intersect1d(included, excluded)[:1]:
-            raise InputError(f"set {quoted(system.set_ids[position])} is both included and excluded")
+        if staying is not None:
+            cure = f"allow {option('relocate')}"
+            if len(both := np.intersect1d(staying, excluded)):
+                raise InputError(f"site {quoted(system.set_ids[both[0]])} exists but is excluded; {cure}")
+            included = np.union1d(included, staying)
+            if k is not None and len(staying) > k:
+                sites = counted(len(staying), "existing site")
+                raise InputError(f"k is {k}, too few for {sites}, which count toward it; raise k or {cure}")
+        if len(both := np.intersect1d(included, excluded)):
+            raise InputError(f"set {quoted(system.set_ids[both[0]])} is both included and excluded")
         if k is not None and len(included) > k:
             raise InputError(
                 f"k is {k}, too few for {counted(len(included), 'included set')}; raise k or include fewer"
@@ -73,22 +73,22 @@ class Constraints:
         """Add rules, and refuse the clashes that counting shows. It takes a search to find all others."""
         other = replace(self, least=least, rules=rules)
         names = other.names()
-        if self.k is not None and least > self.k:
-            raise clash(names["min_sets"], names["k"])
         if least > system.n_sets:
             raise InputError(f"no choice has {names['min_sets']}: there are only {system.n_sets:,}")
         allowed = np.setdiff1d(np.arange(system.n_sets if rules else 0), self.exclude)
         for rule in (rule for rule in rules if (rule.rows.signs > 0).all()):
             rows, taken = rule.rows, rule.rows.load(self.include)
-            for row in np.flatnonzero(taken > rows.upper)[:1].tolist():
+            if (row := first_true(taken > rows.upper)) is not None:
                 held = np.intersect1d(rows.sets[rows.members == row], self.include)
                 shown = ", ".join(map(quoted, system.set_ids.take(held[: rows.upper[row] + 1])))
-                raise clash(f"including {shown} (--include)", rule.row_name(row))
+                raise clash(f"including {shown} ({option('include')})", rule.row_name(row))
             if not least and not (rows.lower > 0).any():
                 continue
             sizes = rows.load(allowed)
-            for row in np.flatnonzero(sizes < rows.lower)[:1].tolist():
-                spare = " that are not excluded (--exclude)" * bool(sizes[row] < (rows.members == row).sum())
+            if (row := first_true(sizes < rows.lower)) is not None:
+                spare = (
+                    f" that are not excluded ({option('exclude')})" if sizes[row] < (rows.members == row).sum() else ""
+                )
                 raise InputError(f"no choice has {rule.row_name(row)}: it has only {counted(sizes[row], 'set')}{spare}")
             if np.diff(rows.offsets).max(initial=0) == 1:  # No set is in two rows, so their spare sets add up.
                 most = len(allowed) - int(np.maximum(sizes - rows.upper, 0).sum())
@@ -98,12 +98,13 @@ class Constraints:
 
     def names(self) -> dict[str | int, str]:
         """Each constraint in force, in words, under the key that `without` takes."""
+        fewest, most = count_names(self.least, self.most if self.k is None else self.k)
         named: dict[str | int, Any] = {
-            "exclude": len(self.exclude) and f"{counted(len(self.exclude), 'excluded set')} (--exclude)",
-            "include": len(self.include) and f"{counted(len(self.include), 'included set')} (--include)",
-            "budget": self.budget is not None and f"a budget of {_in_full(self.budget)} (--budget)",
-            "k": self.k is not None and f"at most {counted(self.k, 'set')} (-k)",
-            "min_sets": self.least and f"at least {counted(self.least, 'set')} (--min-sets)",
+            "exclude": len(self.exclude) and f"{counted(len(self.exclude), 'excluded set')} ({option('exclude')})",
+            "include": len(self.include) and f"{counted(len(self.include), 'included set')} ({option('include')})",
+            "budget": self.budget is not None and f"a budget of {_in_full(self.budget)} ({option('budget')})",
+            "k": self.k is not None and most,
+            "min_sets": self.least and fewest,
         }
         return {key: name for key, name in named.items() if name} | {
             i: rule.name for i, rule in enumerate(self.rules) if rule.rows.n_rows
@@ -180,6 +181,11 @@ class Constraints:
                 f"the costs have too many digits to tell {spent} from the budget of {_in_full(self.budget)}; "
                 "give them in larger units"
             )
+
+
+def count_names(least: int, k: int) -> tuple[str, str]:
+    """The two limits on the number of sets, in words."""
+    return f"at least {counted(least, 'set')} ({option('min_sets')})", f"at most {counted(k, 'set')} ({option('k')})"
 
 
 def clash(*names: str) -> InputError:

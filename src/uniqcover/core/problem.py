@@ -1,19 +1,15 @@
 """The sets, the objective and the constraints together, checked once so that no method has to."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
-
-import numpy as np
+from typing import Self
 
 from uniqcover.base.amounts import exact_sum
 from uniqcover.base.arrays import Flags, Longs
-from uniqcover.base.checks import whole_number
 from uniqcover.base.rounding import as_bound
 from uniqcover.core.constraints import Constraints
 from uniqcover.core.objective import Objective
-from uniqcover.core.rules import conflict_rule, disjoint_rule, group_rule, relocation_rule, spacing_rule
+from uniqcover.core.question import Question, in_force
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, quoted
 
 
 @dataclass(frozen=True)
@@ -31,48 +27,32 @@ class Problem:
     top: int | None = None
     """How many of the best choices are wanted."""
     min_difference: int = 1
+    existing: Longs | None = None
+    """The sets that are in place already."""
 
     @classmethod
-    def checked(
-        cls,
-        system: SetSystem,
-        k: int | None = None,
-        budget: float | None = None,
-        include: Any = (),
-        exclude: Any = (),
-        *,
-        overlap_credit: Any = 0,
-        disjoint: bool = False,
-        min_sets: int | None = None,
-        groups: Any = None,
-        group_limit: Any = None,
-        conflicts: Any = None,
-        top: int | None = None,
-        min_difference: int | None = None,
-    ) -> Self:
-        """From the options of `uniqcover.solve`."""
-        objective, constraints = (
-            Objective.checked(overlap_credit),
-            Constraints.checked(system, k, budget, include, exclude),
+    def checked(cls, system: SetSystem, question: Question) -> Self:
+        """Check a question against the sets."""
+        question = question.about(system)
+        question.check()
+        given, asked = question.rules, in_force(question.rules)
+        staying = None if given.get("relocate") else given.get("existing")
+        constraints = Constraints.checked(
+            system, question.k, question.budget, question.include, question.exclude, staying
         )
-        if not isinstance(disjoint, bool | np.bool_):
-            raise InputError(f"disjoint must be True or False, not {quoted(disjoint)}")
-        if groups is None and group_limit is not None:
-            raise InputError("--group-limit needs each set's group; give --groups")
-        top = None if top is None else whole_number(top, "--top", 1)
-        difference = 1 if min_difference is None else whole_number(min_difference, "--min-difference", 1)
-        if top is None and difference > 1:
-            raise InputError("--min-difference keeps the choices of --top apart; give --top too")
-        rules = [disjoint_rule(system)] if disjoint else []
-        rules += [] if groups is None else [group_rule(system, groups, group_limit)]
-        rules += [] if conflicts is None else [conflict_rule(system, conflicts)]
-        rules += [] if system.too_near is None else [spacing_rule(system, system.too_near)]
-        if system.existing is not None and 0 < system.relocate < len(system.existing):
-            rules.append(relocation_rule(system, system.existing))
-        least = 0 if min_sets is None else whole_number(min_sets, "--min-sets")
-        constraints = constraints.with_rules(system, least, tuple(rule for rule in rules if rule.rows.n_rows))
-        free = constraints.addable(constraints.include)
-        return cls(system, objective, constraints, free, bool(disjoint), top, min(difference, system.n_sets + 1))
+        rules = [keyword.rule(system, given) for keyword in asked if keyword.rule]
+        rules_with_rows = tuple(rule for rule in rules if rule and rule.rows.n_rows)
+        constraints = constraints.with_rules(system, int(question.min_sets or 0), rules_with_rows)
+        return cls(
+            system,
+            question.objective,
+            constraints,
+            constraints.addable(constraints.include),
+            bool(given.get("disjoint")),
+            question.top and int(question.top),
+            min(int(question.min_difference or 1), system.n_sets + 1),
+            given.get("existing"),
+        )
 
     @property
     def whole(self) -> bool:

@@ -12,7 +12,11 @@ from uniqcover.base.masks import is_missing, plain_values
 from uniqcover.base.phrases import counted, suggestion
 from uniqcover.core.rows import Rows
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, quoted
+from uniqcover.errors import InputError, either, option, quoted
+
+_LIMIT = option("group_limit")
+SEARCHES = ("auto", "greedy")
+"""The methods that honour every rule."""
 
 
 class Rule(NamedTuple):
@@ -23,15 +27,37 @@ class Rule(NamedTuple):
     """One of its rows in words."""
 
 
-def disjoint_rule(system: SetSystem) -> Rule:
+class Keyword(NamedTuple):
+    """All that is known of one option of a question, but for its place in the signatures and among the flags."""
+
+    name: str
+    neutral: Any = None
+    """A value that asks nothing, as None always does."""
+    methods: tuple[str, ...] = SEARCHES
+    """The methods that honour it. The others refuse it."""
+    not_streamed: str = ""
+    """Why a stream refuses it, if it does."""
+    needs: tuple[str, str] | None = None
+    """Another option without which it means nothing, and the message for that."""
+    rule: Callable[[SetSystem, Mapping[str, Any]], Rule | None] | None = None
+    """Checks the user's value, which it finds among all the rules' under its name, and gives its rows."""
+
+
+def disjoint_rule(system: SetSystem, given: Mapping[str, Any]) -> Rule:
     """A row for every element, whatever it weighs."""
+    if not isinstance(given["disjoint"], bool | np.bool_):
+        raise InputError(f"disjoint must be True or False, not {quoted(given['disjoint'])}")
     sets = np.repeat(np.arange(system.n_sets, dtype=np.int32), np.diff(system.offsets))
-    rows = Rows.of(system.n_sets, sets, system.members, 0, np.ones(system.n_elements, np.int8))
-    name = "no element in two chosen sets (--disjoint)"
-    return Rule(name, rows, lambda e: f"element {quoted(system.element_ids[e])} in at most one chosen set (--disjoint)")
+    rows, named = (
+        Rows.of(system.n_sets, sets, system.members, 0, np.ones(system.n_elements, np.int8)),
+        option("disjoint"),
+    )
+    name = f"no element in two chosen sets ({named})"
+    return Rule(name, rows, lambda e: f"element {quoted(system.element_ids[e])} in at most one chosen set ({named})")
 
 
-def conflict_rule(system: SetSystem, conflicts: Any) -> Rule:
+def conflict_rule(system: SetSystem, given: Mapping[str, Any]) -> Rule:
+    conflicts = given["conflicts"]
     if hasattr(type(conflicts), "edges"):  # A NetworkX graph.
         conflicts = conflicts.edges()
     elif hasattr(type(conflicts), "columns"):  # A table.
@@ -45,21 +71,28 @@ def conflict_rule(system: SetSystem, conflicts: Any) -> Rule:
             raise InputError(f"conflicts: {quoted(pair)} is not a pair of set ids; give pairs, such as [('a', 'b')]")
         ids += both
     pairs = np.sort(system.locate(ids, "conflicts").reshape(-1, 2), axis=1)
-    for position in pairs[pairs[:, 0] == pairs[:, 1], 0][:1]:
-        raise InputError(f"conflicts: set {quoted(system.set_ids[position])} is paired with itself; exclude it instead")
+    if len(twice := pairs[pairs[:, 0] == pairs[:, 1], 0]):
+        raise InputError(f"conflicts: set {quoted(system.set_ids[twice[0]])} is paired with itself; exclude it instead")
     pairs = np.column_stack(np.divmod(np.unique(pairs[:, 0] * system.n_sets + pairs[:, 1]), max(1, system.n_sets)))
-    return _pair_rule(system, pairs, f"{counted(len(pairs), 'conflict')}", "the conflict", "--conflicts")
+    return _pair_rule(system, pairs, counted(len(pairs), "conflict"), "the conflict", option("conflicts"))
 
 
-def spacing_rule(system: SetSystem, pairs: Longs) -> Rule:
-    return _pair_rule(system, pairs, "the least distance between sites", "the least distance", "--min-spacing")
+def spacing_rule(system: SetSystem, given: Mapping[str, Any]) -> Rule:
+    """A siting has turned the length into the pairs of sites that are too near."""
+    name = "the least distance"
+    return _pair_rule(system, given["min_spacing"], f"{name} between sites", name, option("min_spacing"))
 
 
-def relocation_rule(system: SetSystem, existing: Longs) -> Rule:
-    """Stated with negative signs, because its sets may also be in a group that has a least."""
-    kept = len(existing) - system.relocate
+def relocation_rule(system: SetSystem, given: Mapping[str, Any]) -> Rule | None:
+    """Stated with negative signs, because its sets may also be in a group that has a least.
+
+    Sites of which none may close are included, and need no row.
+    """
+    existing = given["existing"]
+    if not 0 < (kept := len(existing) - given.get("relocate", 0)) < len(existing):
+        return None
     rows = Rows.of(system.n_sets, existing, np.zeros_like(existing), [-len(existing)], [-kept], -1)
-    name = f"keeping at least {kept:,} of the {counted(len(existing), 'existing site')} (--relocate)"
+    name = f"keeping at least {kept:,} of the {counted(len(existing), 'existing site')} ({option('relocate')})"
     return Rule(name, rows, lambda _: name)
 
 
@@ -73,7 +106,8 @@ def _pair_rule(system: SetSystem, pairs: Longs, name: str, each: str, flag: str)
     return Rule(f"{name} ({flag})", rows, row_name)
 
 
-def group_rule(system: SetSystem, groups: Any, group_limit: Any) -> Rule:
+def group_rule(system: SetSystem, given: Mapping[str, Any]) -> Rule:
+    groups, group_limit = given["groups"], given.get("group_limit")
     if not hasattr(groups, "items") or hasattr(type(groups), "columns"):
         raise InputError(f"groups must map each set id to its group, such as {{'a': 'north'}}, not {quoted(groups)}")
     numbers: dict[Any, int] = {}
@@ -91,13 +125,29 @@ def group_rule(system: SetSystem, groups: Any, group_limit: Any) -> Rule:
     sets, rows = (np.fromiter(column, np.int64) for column in (group_of, group_of.values()))
 
     def row_name(row: int) -> str:
-        sides = [f"at least {least[row]:,}"] * bool(least[row]) + [f"at most {most[row]:,}"] * bool(
-            most[row] <= system.n_sets
-        )
-        return f"{' and '.join(sides)} from group {quoted(labels[row])} (--group-limit)"
+        sides = [f"at least {least[row]:,}"] if least[row] else []
+        sides += [f"at most {most[row]:,}"] if most[row] <= system.n_sets else []
+        return f"{' and '.join(sides)} from group {quoted(labels[row])} ({_LIMIT})"
 
-    name = row_name(0) if len(labels) == 1 else f"the limits on {counted(len(labels), 'group')} (--group-limit)"
+    name = row_name(0) if len(labels) == 1 else f"the limits on {counted(len(labels), 'group')} ({_LIMIT})"
     return Rule(name, Rows.of(system.n_sets, sets, rows, least, most), row_name)
+
+
+_BY_WORTH = "as it keeps sets for their worth, and those may all"
+_NO_SITES = "as it knows no sites"
+RULES = (
+    Keyword("disjoint", False, not_streamed=f"{_BY_WORTH} overlap", rule=disjoint_rule),
+    Keyword("groups", rule=group_rule),
+    Keyword(
+        "group_limit",
+        needs=("groups", f"needs each set's group; give {either('groups', '--groups or --group-column')}"),
+    ),
+    Keyword("conflicts", [], not_streamed=f"{_BY_WORTH} be in conflict", rule=conflict_rule),
+    Keyword("min_spacing", not_streamed=_NO_SITES, rule=spacing_rule),
+    Keyword("existing", not_streamed=_NO_SITES, rule=relocation_rule),
+    Keyword("relocate", 0, not_streamed=_NO_SITES),
+)
+"""Every rule on which sets may be chosen together. The search, presolve, the bounds and the tree honour any rows."""
 
 
 def distance_rule(n_sets: int, chosen: Longs, difference: int) -> Rule:
@@ -105,7 +155,7 @@ def distance_rule(n_sets: int, chosen: Longs, difference: int) -> Rule:
     signs = np.full(n_sets, -1)
     signs[chosen] = 1
     rows = Rows.of(n_sets, np.arange(n_sets), np.zeros(n_sets, np.int64), [-n_sets], [len(chosen) - difference], signs)
-    name = f"a difference of {counted(difference, 'set')} (--min-difference)"
+    name = f"a difference of {counted(difference, 'set')} ({option('min_difference')})"
     return Rule(name, rows, lambda _: name)
 
 
@@ -128,7 +178,7 @@ def _group_limits(labels: Labels, given: Any, free: int) -> tuple[Longs, Longs]:
 
 def unknown_group(name: Any, groups: Sequence[Any]) -> InputError:
     known = f"the groups begin {', '.join(map(quoted, groups[:3]))}" if groups else "no set has a group"
-    return InputError(f"--group-limit: there is no group {quoted(name)}; {known}{suggestion(name, groups)}")
+    return InputError(f"{_LIMIT}: there is no group {quoted(name)}; {known}{suggestion(name, groups)}")
 
 
 def group_range(limit: Any, what: str, free: int, cap: int = 2**31) -> tuple[int, int]:
@@ -137,5 +187,5 @@ def group_range(limit: Any, what: str, free: int, cap: int = 2**31) -> tuple[int
     least = 0 if least is None else whole_number(least, what)
     most = max(free, least) if most is None else whole_number(most, what)
     if least > most:
-        raise InputError(f"{what} asks for at least {least:,} and at most {most:,} (--group-limit), which clash")
+        raise InputError(f"{what} asks for at least {least:,} and at most {most:,} ({_LIMIT}), which clash")
     return min(least, cap), min(most, cap)

@@ -29,11 +29,6 @@ class SetSystem:
     """None when all are 1. So is ``costs``."""
     costs: Amounts | None = None
     description: str = ""
-    existing: Longs | None = None
-    """The sets that are in place already. All but ``relocate`` of them stay."""
-    relocate: int = 0
-    too_near: Longs | None = None
-    """Pairs of sets that may not both be chosen, a row each."""
 
     @classmethod
     def from_rows(cls, offsets: Any, members: Any, set_ids: Any, element_ids: Any) -> Self:
@@ -67,6 +62,10 @@ class SetSystem:
         if description is not None:
             other.description = description
         return other
+
+    def premises(self) -> dict[str, Any]:
+        """The rules that come with the data, by their keywords."""
+        return {}
 
     @property
     def n_sets(self) -> int:

@@ -4,22 +4,24 @@ import numpy as np
 
 from uniqcover.base.amounts import is_whole, total
 from uniqcover.base.arrays import Longs
-from uniqcover.core.set_system import SetSystem
+from uniqcover.core.problem import Problem
 
 
-def waste(system: SetSystem, chosen: Longs) -> tuple[int, int | float, int]:
+def waste(problem: Problem, chosen: Longs) -> tuple[int, int | float, int]:
     """Less is better."""
-    closed = 0 if system.existing is None else len(np.setdiff1d(system.existing, chosen, assume_unique=True))
+    system = problem.system
+    closed = 0 if problem.existing is None else len(np.setdiff1d(problem.existing, chosen, assume_unique=True))
     cost = 0 if system.costs is None else total(paid := system.costs[chosen], is_whole(paid))
     return closed, cost, len(chosen)
 
 
-def waste_ranks(system: SetSystem) -> Longs:
+def waste_ranks(problem: Problem) -> Longs:
     """A rank for each set, and a last one for no set. Exchanging one for another of lower rank lowers the `waste`."""
+    system = problem.system
     ranks = np.ones(system.n_sets + 1, np.int64)
     if system.costs is not None:
         ranks[:-1] += np.unique(system.costs, return_inverse=True)[1]
-    if system.existing is not None:
-        ranks[system.existing] -= system.n_sets + 1
+    if problem.existing is not None:
+        ranks[problem.existing] -= system.n_sets + 1
     ranks[-1] = 0
     return ranks

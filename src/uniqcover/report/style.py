@@ -7,7 +7,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from uniqcover.wording import printable
+from uniqcover.base.phrases import printable
 
 # Blue and orange from Okabe and Ito's palette, which stay apart under every common colour blindness and in grey.
 ONCE, MORE, NEVER = "#0072b2", "#e69f00", "#b4b4b4"

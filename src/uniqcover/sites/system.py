@@ -20,10 +20,18 @@ class SiteSystem(SetSystem):
 
     unused_weights: str | None = None
     """A column of the clients that looks like weights, but was not named as such."""
+    existing: Longs | None = None
+    """The sites that are in place already. All but ``relocate`` of them stay."""
+    relocate: int = 0
+    too_near: Longs | None = None
+    """Pairs of sites that may not both be chosen, a row each."""
 
     def __init__(self, system: SetSystem, geography: Geography) -> None:
         vars(self).update(vars(system))
         self.geography = geography
+
+    def premises(self) -> dict[str, Any]:
+        return {"existing": self.existing, "relocate": self.relocate, "min_spacing": self.too_near}
 
     def replace(self, *, weights: Any = None, costs: Any = None, description: str | None = None) -> Self:
         weights = self.geography.client_rows.amounts(weights, "weight")

@@ -3,9 +3,8 @@
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from uniqcover.errors import InputError
+from uniqcover.core.question import KEYWORDS, in_force
+from uniqcover.errors import InputError, option
 from uniqcover.io.options import Options
 from uniqcover.stream.data.config import COLUMN, IN_MEMORY, SketchConfig
 
@@ -13,17 +12,6 @@ if TYPE_CHECKING:
     from uniqcover.stream.data.terms import CostsAndGroups
     from uniqcover.stream.data.weights import Weights
 
-_ONLY_BEST = "as it keeps the sets of the best choice and not of the next best"
-_REFUSED = {
-    "disjoint": "as it keeps sets for their worth, and those may all overlap",
-    "min_sets": "as the sets that it drops may be the only ones that make up the number",
-    "conflicts": "as it keeps sets for their worth, and those may all be in conflict",
-    "top": _ONLY_BEST,
-    "min_difference": _ONLY_BEST,
-    "start": "as it may not hold those sets",
-}
-"""The options of `solve` that cannot be honoured in fixed memory, and why."""
-_NEUTRAL = {"disjoint": False, "min_sets": 0, "min_difference": 1, "conflicts": []}
 _COLUMNS = ("set_column", "element_column", "value_column", "weight_column", "cost_column", "group_column", "sheet")
 SKETCHED = (
     *("k", "budget", "weights", "weight_column", "costs", "cost_column", "file_costs"),
@@ -34,17 +22,10 @@ SKETCHED = (
 
 def refuse_rules(given: dict[str, Any]) -> dict[str, Any]:
     """Refuse what needs all sets in memory, unless it only spells out a default, and return the other keywords."""
-    for name, value in given.items():
-        if name in _REFUSED and value is not None and not _is_neutral(name, value):
-            raise InputError(
-                f"a stream or a sketch cannot honour {name}, {_REFUSED[name]}; leave out {flag_of(name)}, {IN_MEMORY}"
-            )
-    return {name: value for name, value in given.items() if name not in _REFUSED}
-
-
-def _is_neutral(name: str, value: Any) -> bool:
-    value = value.item() if isinstance(value, np.generic) else list(value) if isinstance(value, tuple) else value
-    return isinstance(value, int | list) and value == _NEUTRAL.get(name)
+    if refused := [keyword for keyword in in_force(given) if keyword.not_streamed]:
+        name, reason = refused[0].name, refused[0].not_streamed
+        raise InputError(f"a stream or a sketch cannot honour {name}, {reason}; leave out {option(name)}, {IN_MEMORY}")
+    return {name: value for name, value in given.items() if name not in KEYWORDS or not KEYWORDS[name].not_streamed}
 
 
 def refuse_sketched(given: dict[str, Any]) -> dict[str, Any]:

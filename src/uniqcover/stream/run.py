@@ -17,7 +17,7 @@ from uniqcover.result import Progress, Result
 from uniqcover.solver.settings import Settings
 from uniqcover.stream.data.config import SketchConfig
 from uniqcover.stream.input import interrupts
-from uniqcover.stream.options import reading_options, with_tables
+from uniqcover.stream.options import reading_options, refuse_rules, with_tables
 
 if TYPE_CHECKING:
     from uniqcover.stream.passes.solution import StreamSolution
@@ -155,9 +155,8 @@ class StreamRun:
     def _opened(self, passes: int) -> Any:
         from uniqcover.stream.passes.source import open_source
 
-        system = unwrapped(self.source) if isinstance(self.source, Instance) else None
-        if system is not None and (system.existing is not None or system.too_near is not None):
-            raise InputError("a stream or a sketch cannot honour existing or min_spacing; use solve")
+        if isinstance(self.source, Instance):
+            refuse_rules(unwrapped(self.source).premises())
         executor: dict[str, Any] = {"workers": self.workers, "scheduler": self.scheduler}
         return open_source(self.source, method=self.config.method, passes=passes, reading=self.reading, **executor)
 

@@ -94,7 +94,7 @@ def test_searches_share_the_time_and_start_from_neighbours(monkeypatch):
     assert all(started == k for k, _, started in runs[1:2])
 
 
-@pytest.mark.parametrize(("k", "message"), [(None, "needs -k"), (0, "1 or more"), (2001, "up to k = 2,000")])
+@pytest.mark.parametrize(("k", "message"), [(None, "needs k"), (0, "1 or more"), (2001, "up to k = 2,000")])
 def test_limits_that_cannot_be_swept(k, message):
     with pytest.raises(uc.InputError, match=message):
         uc.sweep([{element} for element in range(2001)], k)

@@ -11,8 +11,9 @@ import numpy as np
 from uniqcover.base.arrays import Longs
 from uniqcover.core.constraints import clash
 from uniqcover.core.problem import Problem
+from uniqcover.core.question import Question
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import NoChoiceError, notice, warn_of_refuted_bound
+from uniqcover.errors import NoChoiceError, notice, option, warn_of_refuted_bound
 from uniqcover.result import Result, make_result, relative_gap
 from uniqcover.solver import params, work
 from uniqcover.solver.bounds.subgradient import Subgradient
@@ -31,6 +32,8 @@ from uniqcover.solver.search.state import new_state
 from uniqcover.solver.settings import Settings
 from uniqcover.solver.start import fitting, no_worse
 from uniqcover.solver.statistics import Statistics
+
+_MORE_TIME = f"allow more time with {option('time_limit')}"
 
 
 def run_auto(problem: Problem, settings: Settings, start: Longs | None = None) -> Result:
@@ -57,7 +60,7 @@ def run_greedy(problem: Problem, settings: Settings, start: Longs | None = None)
 
 def _first_choice(problem: Problem, start: Longs | None) -> Longs:
     """Without a start of the user's, the existing sites."""
-    start = problem.system.existing if start is None else start
+    start = problem.existing if start is None else start
     return NOTHING if start is None else np.asarray(start, np.int64)
 
 
@@ -75,14 +78,14 @@ def result_of(problem: Problem, outcome: Outcome, method: str) -> Result:
             raise clash(*_clashing(problem).constraints.names().values())
         if outcome.interrupted:
             raise KeyboardInterrupt
-        cure = "allow more time with --time-limit" if method == "auto" else "use the method auto"
+        cure = _MORE_TIME if method == "auto" else "use the method auto"
         raise NoChoiceError(
             "the run ended before it found any choice that meets the rules, and it has not proved that none exists; "
             f"{cure}, or loosen a rule"
         )
     if len(outcome.choices) < (problem.top or 1) and not (outcome.complete or outcome.interrupted):
         found = f"{len(outcome.choices):,} of the {problem.top:,} choices"
-        notice(f"the run ended with only {found} that --top asks for; allow more time with --time-limit")
+        notice(f"the run ended with only {found} that {option('top')} asks for; {_MORE_TIME}")
     make = partial(
         make_result,
         problem,
@@ -261,7 +264,9 @@ def _samples() -> list[Problem]:
     """Problems that between them call every kernel."""
     members = [(s * s + 3 * i * (s % 5 + 1)) % 23 for s in range(20) for i in range(6)]
     system = SetSystem.from_rows(range(0, 121, 6), members, range(20), range(23))
-    return [Problem.checked(system, 6), Problem.checked(system, 6, conflicts=[(s, s + 1) for s in range(19)])]
+    return [
+        Problem.checked(system, Question.of(k=6, conflicts=pairs)) for pairs in ([], [(s, s + 1) for s in range(19)])
+    ]
 
 
 @cache

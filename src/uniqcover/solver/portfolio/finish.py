@@ -50,7 +50,7 @@ def _led_by_lean(problem: Problem, formulation: Formulation, found: Outcome, lim
     best = [choice for choice, value in zip(found.choices, found.values, strict=True) if value == found.values[0]]
     until = (limit or time.perf_counter()) + params.GRACE_SECONDS
     first = Polisher(problem, formulation).polish(
-        min(best, key=lambda choice: waste(problem.system, choice)),
+        min(best, key=lambda choice: waste(problem, choice)),
         lambda: time.perf_counter() > until,
         best=found.complete and formulation.scale.exact,
     )

@@ -60,7 +60,7 @@ class Polisher:
             model.base.copy(),
             np.zeros(model.rows.n_rows, np.int64),
             np.array([0, 0, broken, 0, 0], np.int64),
-            waste_ranks(problem.system),
+            waste_ranks(problem),
         )
 
     def polish(self, chosen: Longs, late: Callable[[], bool], *, k: int | None = None, best: bool = False) -> Longs:
@@ -73,7 +73,7 @@ class Polisher:
         wanted = np.zeros_like(choice.chosen)
         wanted[chosen], wanted[problem.include] = True, False
         _toggle_all(model, choice, np.flatnonzero(wanted != choice.chosen))
-        pointless = best and problem.system.costs is None and problem.system.existing is None
+        pointless = best and problem.system.costs is None and problem.existing is None
         while True:
             while _drop_all(model, choice, np.flatnonzero(choice.chosen)):
                 pass

@@ -123,7 +123,7 @@ class Curve:
         polisher = Polisher(problem, formulate(problem))
         for k in self.limits:
             rivals = [self._best[k], self._best.get(k - 1, self._best[k])]
-            value, chosen = min(rivals, key=lambda entry: (-entry[0], waste(system, entry[1])))
+            value, chosen = min(rivals, key=lambda entry: (-entry[0], waste(problem, entry[1])))
             if chosen is not self._polished.get(k):
                 polished = polisher.polish(chosen, late, k=k, best=value == self._bounds[k])
                 if not np.array_equal(polished, chosen):

@@ -3,13 +3,12 @@
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from uniqcover.base.arrays import Longs
-from uniqcover.base.checks import whole_number
 from uniqcover.core.problem import Problem
 from uniqcover.errors import InputError
 from uniqcover.evaluation import recount
@@ -22,20 +21,8 @@ MOST_LIMITS = 2000
 """Each limit lists its sets, so the answer grows with the square of k."""
 
 
-def check_limit(k: int | None) -> None:
-    """Refuse a k that cannot be swept, whatever the input."""
-    if k is None:
-        raise InputError("a sweep needs -k, the highest limit to try")
-    whole_number(k, "k", 1)
-
-
-def run_sweep(
-    problem: Problem, settings: Settings, visit: Callable[[int], object] = lambda k: None, start: Longs | None = None
-) -> Result:
-    """The result for ``problem.k`` with its sweep. ``visit`` hears of each limit as its search begins.
-
-    ``start`` holds the positions of sets to begin from, which pass no upper limit.
-    """
+def run_sweep(problem: Problem, settings: Settings, start: Longs | None = None) -> Result:
+    """The result for ``problem.k`` with its sweep. ``start`` holds sets to begin from, which pass no upper limit."""
     from uniqcover.solver.portfolio import engine
 
     assert problem.k is not None
@@ -43,7 +30,7 @@ def run_sweep(
     if top > MOST_LIMITS:
         raise InputError(f"a sweep goes up to k = {MOST_LIMITS:,}, not {top:,}; lower k, or solve without the sweep")
     engine.compile_kernels()
-    run = _Sweep(problem, settings, top, visit)
+    run = _Sweep(problem, settings, top)
     others: list[Longs] = []
     ranked = False
     try:
@@ -72,10 +59,10 @@ def run_sweep(
 
 
 class _Sweep:
-    def __init__(self, problem: Problem, settings: Settings, top: int, visit: Callable[[int], object]) -> None:
+    def __init__(self, problem: Problem, settings: Settings, top: int) -> None:
         self.began = time.perf_counter() - settings.spent
         self.asked, self.problem = problem, replace(problem, top=None)
-        self.settings, self.top, self.visit = replace(settings, spent=0.0), top, visit
+        self.settings, self.top = replace(settings, spent=0.0), top
         allowed = math.inf if settings.time_limit is None else settings.time_limit
         allowed *= 1 - params.TOP_LIMIT_SHARE if problem.top else 1
         system = problem.system
@@ -140,7 +127,7 @@ class _Sweep:
 
         if self.interrupted:
             return [], False
-        self.visit(self.top)
+        self.settings.stage(f"k = {self.top}")
         limit = self.settings.time_limit
         settings = replace(self.settings, time_limit=limit and max(0.0, limit - self.seconds))
         result = run_top(self.asked, settings, self.curve.chosen(self.top))
@@ -167,7 +154,7 @@ class _Sweep:
 
         if self.interrupted or not self.open([k]):
             return
-        self.visit(k)
+        self.settings.stage(f"k = {k}")
         curve, began = self.curve, self.seconds
 
         def merged(now: Progress) -> Progress:

@@ -6,6 +6,7 @@ import numpy as np
 
 from uniqcover.base.arrays import Floats
 from uniqcover.core.problem import Problem
+from uniqcover.core.question import Question
 from uniqcover.core.set_system import SetSystem
 from uniqcover.stream.data.index import Index
 from uniqcover.stream.data.sets import NO_GROUP
@@ -36,14 +37,14 @@ def pool_problem(pool: Pool, stand_ins: Floats | None = None) -> Problem:
     if config.costs is not None or (config.budget is not None and len(extra)):
         system.costs = np.concatenate([sets.costs, np.zeros(len(extra))])
     fixed = sets.rows_of(pool.included)
-    return Problem.checked(
-        system,
-        config.k if config.has_k else None,
-        config.budget,
-        fixed.tolist(),
+    question = Question.of(
+        k=config.k if config.has_k else None,
+        budget=config.budget,
+        include=fixed.tolist(),
         overlap_credit=config.objective.shares[2:] or 1,
         **_groups(pool, demands=stand_ins is None),
     )
+    return Problem.checked(system, question)
 
 
 def _groups(pool: Pool, *, demands: bool) -> dict[str, Any]:
