@@ -12,6 +12,7 @@ import time
 import pytest
 
 import uniqcover as uc
+from uniqcover import answering
 from uniqcover.cli import reading
 from uniqcover.instance import as_system
 
@@ -115,9 +116,9 @@ def test_every_command_that_solves_takes_verbose(run, command):
 def test_verbose_prints_the_debug_log_of_that_run_alone(run, gmt, monkeypatch):
     def solve(*arguments, **keywords):
         logging.getLogger("uniqcover.solver").debug("a detail")
-        return uc.solve(*arguments, **keywords)
+        return answering.run(*arguments, **keywords)
 
-    monkeypatch.setattr("uniqcover.cli.solving.solve", solve)
+    monkeypatch.setattr("uniqcover.cli.solving.run", solve)
     verbose, quiet = (run("solve", gmt(), "-k", 2, "--json", *flag) for flag in (["-v"], []))
     assert "a detail" in verbose.err
     assert "a detail" not in quiet.err

@@ -155,7 +155,7 @@ def test_a_sketch_takes_a_default_but_no_unknown_keyword():
     ],
 )
 def test_the_rules_in_words(options, words):
-    assert SolveOptions(**options).in_words() == words
+    assert (typed := SolveOptions(**options)).in_words(typed.question(None), "set") == words
 
 
 @pytest.fixture
