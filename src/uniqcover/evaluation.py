@@ -9,6 +9,7 @@ import numpy as np
 
 from uniqcover.base.amounts import FLOAT_LIMIT, is_whole, total
 from uniqcover.base.arrays import Longs, row_positions
+from uniqcover.columns import COLUMNS, SHARE_KEYS, Cells, arrow_table
 from uniqcover.core.objective import UNIQUE, Objective
 from uniqcover.core.set_system import SetSystem
 
@@ -64,7 +65,7 @@ class Evaluation:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``uniqcover evaluate --json`` prints."""
-        sets = [{key: getattr(share, key) for key in _SHARE_KEYS} for share in self.sets]
+        sets = [{key: getattr(share, key) for key in SHARE_KEYS} for share in self.sets]
         return {key: getattr(self, key) for key in _KEYS} | {"overlap_credit": list(self.overlap_credit), "sets": sets}
 
     def to_table(self) -> Any:
@@ -72,27 +73,19 @@ class Evaluation:
 
         Ids of mixed or compound types become text.
         """
-        import pyarrow as pa
-
-        columns = {"id": id_column(self.selected)}
-        for name in ("alone", "overlap") if self.cost is None else ("alone", "overlap", "cost"):
-            numbers = [getattr(share, name) for share in self.sets]
-            whole = all(isinstance(number, int) and number < 2**63 for number in numbers)
-            if not whole and all(isinstance(number, int) and number < 10**38 for number in numbers):
-                columns[name] = pa.array(numbers, pa.decimal128(38))
-            else:
-                columns[name] = pa.array(np.array(numbers, np.int64 if whole else np.float64))
-        for name, cells in (self._details or {}).items():
-            columns[name] = pa.array(cells, pa.string() if name in ("name", "status") else pa.float64())
-        return pa.table(columns)
+        return arrow_table(cells_of(self))
 
 
-def id_column(ids: list[Any]) -> Any:
-    """Ids as an Arrow array: of whole numbers if they all are, and else of text."""
-    import pyarrow as pa
-
-    numbered = all(isinstance(label, int) and abs(label) < 2**63 for label in ids)
-    return pa.array(ids, pa.int64()) if numbered and ids else pa.array(map(str, ids), pa.string())
+def cells_of(score: Evaluation, details: dict[str, list[Any]] | None = None) -> Cells:
+    """The columns that a score has. ``details`` stand in for those of the sites that it was counted from."""
+    known = dict((score._details or {}) if details is None else details)  # noqa: SLF001
+    for column in COLUMNS:
+        if not column.detail:
+            cells = [getattr(share, column.key) for share in score.sets]
+            overall = getattr(score, column.key, None)  # An empty choice has no cells, but still a cost.
+            if column.present == "always" or any(cell is not None for cell in (overall, *cells)):
+                known[column.key] = cells
+    return {column: known[column.key] for column in COLUMNS if column.key in known}
 
 
 _KEYS = (
@@ -105,7 +98,6 @@ _KEYS = (
     "average_frequency",
     "cost",
 )
-_SHARE_KEYS = ("id", "alone", "overlap", "cost")
 
 
 def recount(system: SetSystem, chosen: Longs, objective: Objective = UNIQUE) -> Evaluation:
@@ -130,7 +122,7 @@ def recount(system: SetSystem, chosen: Longs, objective: Objective = UNIQUE) -> 
         cost=cost,
         overlap_credit=objective.credits,
         _earned=None if objective == UNIQUE else in_units(objective.earned(weights, counts), system, objective),
-        _details=system.detail_columns(chosen) if hasattr(system, "detail_columns") else None,
+        _details=system.detail_columns(chosen),
     )
 
 

@@ -2,20 +2,20 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from html import escape
 from typing import Any, Literal
 
 import numpy as np
 
 from uniqcover.base.arrays import Longs
-from uniqcover.base.phrases import counted, figure
 from uniqcover.base.rounding import slack, sum_error
 from uniqcover.core.problem import Problem
 from uniqcover.core.ties import waste
 from uniqcover.errors import InputError, warn_of_refuted_bound
 from uniqcover.evaluation import Evaluation, quick_score, recount
+from uniqcover.notebook import as_html
+from uniqcover.verdict import Verdict
 
 
 def relative_gap(value: int | float, upper_bound: int | float) -> float:
@@ -136,26 +136,7 @@ class Result:
 
     def _repr_html_(self) -> str:
         """A compact display for notebooks."""
-        shares = sorted(self.evaluation.sets, key=lambda share: -share.alone)
-        rows = "".join(
-            f"<tr><td>{escape(str(share.id))}</td><td>{figure(share.alone)}</td><td>{figure(share.overlap)}</td></tr>"
-            for share in shares[:10]
-        )
-        if len(shares) > 10:
-            rows += f'<tr><td colspan="3">and {len(shares) - 10:,} more</td></tr>'
-        if self.partial:
-            verdict, caveat = "partial, no bound", f"<p>{partial_caveat(self)}</p>"
-        elif self.status == "optimal":
-            verdict, caveat = "optimal", ""
-        else:
-            verdict, caveat = f"bound {figure(self.upper_bound)}, gap {shown_gap(self)}", ""
-        credited = self.evaluation.overlap_credit != (0,)
-        what, shared = ("earned", "Shared") if credited else ("covered exactly once", "Lost to overlap")
-        return (
-            f"<div><p><b>{'About ' if self.estimated else ''}{figure(self.value)}</b> {what} by "
-            f"{counted(len(shares), 'set')} ({verdict}; {escape(self.method)}, {self.seconds:.2f} s)</p>{caveat}"
-            f"<table><tr><th>Set</th><th>Covers alone</th><th>{shared}</th></tr>{rows}</table></div>"
-        )
+        return as_html(self.evaluation, Verdict.of(self))
 
 
 def make_result(
@@ -183,31 +164,58 @@ def make_result(
         problem.constraints.check_cost(system, choice)
     listed = best_first(problem, choices) if problem.top else []
     evaluation = recount(system, listed[0][1] if listed else choices[0], objective)
-    value = evaluation.value
-    upper_bound = math.floor(upper_bound) if isinstance(value, int) else float(upper_bound)
-    if value - upper_bound > (allowed := tolerance(evaluation)):
-        warn_of_refuted_bound()
+    upper_bound = math.floor(upper_bound) if isinstance(evaluation.value, int) else float(upper_bound)
+    if refutes(evaluation, upper_bound):
         upper_bound, ranked, guarantee = problem.ceiling, False, None
-        history = [replace(step, upper_bound=upper_bound) for step in history]
-    upper_bound = max(upper_bound, value)
+        history = withdrawn(history, upper_bound)
     baseline = None if problem.existing is None else recount(system, np.sort(problem.existing), objective)
     alternatives = tuple(Alternative(selected=system.set_ids.take(choice), value=worth) for worth, choice in listed)
-    seconds += time.perf_counter() - began
-    return Result(
-        selected=evaluation.selected,
-        value=value,
-        upper_bound=upper_bound,
-        status="optimal" if upper_bound - value <= allowed else "feasible",
+    return result_of(
+        evaluation,
+        upper_bound,
+        upper_bound,
+        seconds + time.perf_counter() - began,
+        history,
         method=method,
-        seconds=seconds,
         guarantee=guarantee,
         interrupted=interrupted,
-        evaluation=evaluation,
-        history=(*history, Progress(seconds, value, upper_bound)),
         alternatives=alternatives,
         baseline=baseline,
-        ranked=ranked and problem.top is not None and upper_bound - value <= allowed,
+        ranked=ranked and problem.top is not None and meets(evaluation, upper_bound),
     )
+
+
+def result_of(
+    score: Evaluation, bound: int | float, proof: int | float, seconds: float, history: Iterable[Progress], **more: Any
+) -> Result:
+    """The result of any run, with ``more`` of its fields. ``bound`` is reported, and ``proof`` settles the status."""
+    last = Progress(seconds, score.value, max(score.value, bound))
+    return Result(
+        selected=score.selected,
+        value=last.value,
+        upper_bound=last.upper_bound,
+        status="optimal" if meets(score, proof) else "feasible",
+        seconds=seconds,
+        evaluation=score,
+        history=(*history, last),
+        **more,
+    )
+
+
+def meets(score: Evaluation, bound: int | float) -> bool:
+    """Whether a bound proves a choice optimal."""
+    return bound - score.value <= tolerance(score)
+
+
+def refutes(score: Evaluation, bound: int | float) -> bool:
+    """Whether a choice proves a bound wrong."""
+    return score.value - bound > tolerance(score)
+
+
+def withdrawn(history: Iterable[Progress], looser: int | float) -> tuple[Progress, ...]:
+    """Warn of a refuted bound, and give the history one that still holds."""
+    warn_of_refuted_bound()
+    return tuple(replace(step, upper_bound=looser) for step in history)
 
 
 def best_first(problem: Problem, choices: Sequence[Longs]) -> list[tuple[int | float, Longs]]:
@@ -233,21 +241,3 @@ _KEYS = (
 )
 _BASELINE_KEYS = ("selected", "value", "covered_once", "covered_more_than_once", "uncovered")
 _SWEEP_KEYS = ("k", "value", "upper_bound", "gap", "status", "selected")
-
-
-def partial_caveat(result: Result) -> str:
-    """For a partial result, how much was read."""
-    read = counted(result._sets_read, "set")  # noqa: SLF001
-    return f"This answer covers only the {read} read before Ctrl-C. Nothing bounds the rest of the stream."
-
-
-def shown_bound(now: Progress) -> str:
-    """The bound for a line of progress."""
-    return f"bound {figure(now.upper_bound)}" if now.upper_bound < math.inf else "no bound"
-
-
-def shown_gap(answer: Result | SweepPoint) -> str:
-    """The gap for people to read. It is rounded up, so that an open gap never shows as 0."""
-    if answer.status == "optimal":
-        return "0%"
-    return f"{max(math.ceil(round(answer.gap * 10_000, 6)), 1) / 10_000:.2%}"

@@ -1,7 +1,6 @@
-"""The words and sentences that the summary and the report share."""
+"""The figures and sentences that the summary and the report share."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from uniqcover.base.phrases import figure
@@ -10,37 +9,7 @@ from uniqcover.core.set_system import SetSystem
 from uniqcover.evaluation import Evaluation, recount
 from uniqcover.result import Result
 from uniqcover.sites.system import SiteSystem
-
-
-@dataclass(frozen=True)
-class Words:
-    """What things are called: sets and elements, or sites and clients."""
-
-    noun: str
-    element: str
-    verb: str
-    alone: str
-    once: str
-    more: str
-    never: str
-    shared: str = "Lost to overlap"
-    states: tuple[str, str, str] = ("Unreached", "Served", "Interfered")
-    """On a map, the clients that no site, one site and more sites reach."""
-
-
-SETS = Words("set", "element", "cover", "Covers alone", "Covered exactly once", "Covered more than once", "Not covered")
-SITES = Words(
-    "site", "client", "serve", "Serves alone", "Served (one site)", "Interfered (two or more)", "Unreached (no site)"
-)
-
-
-_SHARING_SITES = Words(
-    *("site", "client", "reach", "Reaches alone", "Reached by one site", "Reached by two or more", SITES.never),
-    shared="Shared",
-    states=("Unreached", "One site", "Two or more sites"),
-)
-UNIQUE_CREDIT, FULL_CREDIT = (0,), (1,)
-"""The overlap credits of unique coverage and of ordinary coverage."""
+from uniqcover.words import FULL_CREDIT, SETS, SHARING_SETS, SHARING_SITES, SITES, UNIQUE_CREDIT, Words
 
 
 def evaluation_of(answer: Result | Evaluation) -> Evaluation:
@@ -59,8 +28,14 @@ def credited(answer: Result | Evaluation) -> bool:
 def words_for(system: SetSystem | None, answer: Result | Evaluation) -> Words:
     """Overlap is called lost, or interference, only where it earns nothing."""
     if isinstance(system, SiteSystem):
-        return _SHARING_SITES if credited(answer) else SITES
-    return replace(SETS, shared="Shared") if credited(answer) else SETS
+        return SHARING_SITES if credited(answer) else SITES
+    return SHARING_SETS if credited(answer) else SETS
+
+
+def coverage(score: Evaluation, words: Words) -> dict[str, int | float]:
+    """By their headings, the weight that is covered once, more than once and, if that is known, not at all."""
+    parts = {words.once: score.covered_once, words.more: score.covered_more_than_once}
+    return parts if score.uncovered is None else parts | {words.never: score.uncovered}
 
 
 def objective_in_words(answer: Result | Evaluation, words: Words) -> str:
@@ -139,16 +114,3 @@ def ranking(result: Result) -> str:
     if result.ranked:
         return "The ranking is proven: no better choice belongs in this list."
     return "The ranking is not proven: these are the best found, and a better choice may be missing."
-
-
-def shown_guarantee(guarantee: float) -> str:
-    """The promise is rounded down, so that it stays true."""
-    return f"at least {math.floor(round(guarantee * 1000, 6)) / 1000:.1%} of the optimum"
-
-
-def sampling_caveat(result: Result) -> list[str]:
-    """A sentence if the figures are estimates."""
-    if result.partial:
-        return ["Elements were sampled: the figures are estimates."] * result.estimated
-    start = "Elements were sampled: the figures are estimates, and the bound holds with probability"
-    return [f"{start} {result.confidence:.6g}."] if result.estimated else []

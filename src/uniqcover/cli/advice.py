@@ -23,9 +23,10 @@ def advice(result: Result, time_limit: float | None, gap: float | None, first: s
     timed = time_limit is not None and time_limit < float("inf")
     longer = f"--time-limit {_longer(max(result.seconds, time_limit or 0) if timed else result.seconds)}"
     if gap and max(gaps) <= gap:
-        return f"{_LEAD} lower --gap; --gap 0 runs to a proof{' or to the time limit' * timed}."
+        return f"{_LEAD} lower --gap; --gap 0 runs to a proof{' or to the time limit' if timed else ''}."
     if timed:
-        return f"{_LEAD} allow more time, as with {longer}{', or use --gap 0 alone to run to a proof' * (gap is None)}."
+        proof = ", or use --gap 0 alone to run to a proof" if gap is None else ""
+        return f"{_LEAD} allow more time, as with {longer}{proof}."
     # A gap that a finished search leaves open comes from rounding, which no option removes.
     return f"{_LEAD} add {longer}, or --gap 0 to run to a proof." if gap is None else ""
 

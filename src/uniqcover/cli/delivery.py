@@ -39,8 +39,9 @@ def write_all(copies: Iterable[Copy]) -> None:
     if unwritten:
         remark(f"Stopped by Ctrl-C: did not write {', '.join(unwritten)}.")
     errors = [failure for failure in failures if not isinstance(failure, SystemExit)]
-    if len(errors) > 1 and all(isinstance(error, InputError) for error in errors):
-        raise InputError("; ".join(map(str, errors)))
+    refusals = [error.marked for error in errors if isinstance(error, InputError)]
+    if len(errors) == len(refusals) > 1:
+        raise InputError("; ".join(refusals))
     if errors:  # They outrank the closed pipe's quiet exit.
         raise errors[0]
     if stopped:

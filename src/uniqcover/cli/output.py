@@ -17,17 +17,18 @@ from uniqcover.cli.paths import check_distinct, check_output
 from uniqcover.cli.shortfall import shortfall
 from uniqcover.cli.summary import summary
 from uniqcover.cli.terminal import as_json, remark, say, say_json
+from uniqcover.columns import records
 from uniqcover.core.problem import Problem
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError
-from uniqcover.evaluation import Evaluation
+from uniqcover.evaluation import Evaluation, cells_of
 from uniqcover.io.spreadsheet import csv_bytes
 from uniqcover.progress import status_line
 from uniqcover.result import Result
 from uniqcover.sites import geopackage
 from uniqcover.sites.geojson import write_geojson
 from uniqcover.sites.system import SiteSystem
-from uniqcover.wording import changes, credited, evaluation_of, objective_of, rescored, words_for
+from uniqcover.wording import changes, credited, evaluation_of, rescored, words_for
 
 _TABLES, _MAPS = (".csv", ".json"), (".geojson", ".gpkg")
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")]
@@ -123,21 +124,21 @@ class OutputOptions:
 
     def _print(self, answer: Result | Evaluation, heading: str, system: SetSystem | None, about: About) -> None:
         if self.json:
-            say_json(_record(answer, system))
+            say_json(_record(answer))
         else:
             say(*summary(answer, heading, system, about.problem), *filter(None, [about.advice]))
 
 
 def _save(path: str, answer: Result | Evaluation, system: SetSystem | None) -> None:
     with atomic_write(path) as file:
-        if _suffix(path) == ".geojson":
+        if _suffix(path) in _MAPS:
             assert isinstance(system, SiteSystem)
-            write_geojson(file, system, system.find(answer.selected, "selected"), objective_of(answer))
-        elif _suffix(path) == ".gpkg":
-            assert isinstance(system, SiteSystem)
-            geopackage.write_geopackage(file, system, answer)
+            if _suffix(path) == ".geojson":
+                write_geojson(file, system, evaluation_of(answer))
+            else:
+                geopackage.write_geopackage(file, system, answer)
         elif _suffix(path) == ".json":
-            file.write(f"{as_json(_record(answer, system))}\n".encode())
+            file.write(f"{as_json(_record(answer))}\n".encode())
         else:
             file.write(csv_bytes(_rows(answer, system)))
 
@@ -148,14 +149,15 @@ def _rows(answer: Result | Evaluation, system: SetSystem | None) -> Iterator[lis
     others = answer.alternatives if isinstance(answer, Result) else ()
     if system is not None:
         scores += [rescored(answer, system, other.selected) for other in others[1:]]
-    details = system.detail_names if isinstance(system, SiteSystem) else []
-    names = ["id", *details, "alone", "overlap"] + ["cost"] * (scores[0].cost is not None) + ["rank"] * bool(others)
+    names = [column.key for column in cells_of(scores[0])]
+    if others:
+        names.append("rank")
     if others or credited(answer):
         names += ["total_value", "total_reach", "average_frequency"]
     yield list(names)
     for rank, score in enumerate(scores, 1):
         totals = {"total_value": score.value, "total_reach": score.reach, "average_frequency": score.average_frequency}
-        for entry in _record(score, system)["sets"] or [{}] * bool(others):
+        for entry in records(cells_of(score)) or ([{}] if others else []):
             row = entry | totals | {"rank": rank}
             yield [row.get(name) for name in names]
 
@@ -172,14 +174,11 @@ def _suffix(path: str) -> str:
     return Path(path).suffix.lower()
 
 
-def _record(answer: Result | Evaluation, system: SetSystem | None) -> dict[str, Any]:
+def _record(answer: Result | Evaluation) -> dict[str, Any]:
     """The answer as JSON has it. A site also has its name, position and radius."""
     record = answer.to_dict()
-    if isinstance(system, SiteSystem):
-        details = system.details(system.find(answer.selected, "selected"))
-        record["sets"] = [
-            {"id": entry["id"]} | more | entry for entry, more in zip(record["sets"], details, strict=True)
-        ]
+    rows = records(cells_of(evaluation_of(answer)))
+    record["sets"] = [row | entry for row, entry in zip(rows, record["sets"], strict=True)]
     if isinstance(answer, Result) and answer.baseline is not None:
         record |= dict(zip(("kept", "added", "closed"), changes(answer), strict=True))
     return record

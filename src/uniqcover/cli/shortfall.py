@@ -25,14 +25,14 @@ def shortfall(result: Result, problem: Problem, noun: str) -> str:
     chosen = problem.system.find(result.selected, "selected")
     addable, wanted = limits.addable(chosen), min(k, available)
     if addable.any():
-        others = f"other {noun}" + " that fits" * bool(addable.sum() < available - count)
+        others = f"other {noun} that fits" if addable.sum() < available - count else f"other {noun}"
         reason = _by_gain(result, problem, chosen, np.flatnonzero(addable), others)
     elif limits.budget is not None and limits.without("budget").addable(chosen).sum() == available - count:
         reason = f"what is left of the budget buys no other {noun}"
     else:
         rules = "rules" if limits.budget is None else "rules and the budget"
         reason = f"the {rules} leave no {noun} that fits beside {'them' if count != 1 else 'it'}"
-    proviso = ", if the limits allow it" * (bool(limits.rules) or limits.budget is not None)
+    proviso = ", if the limits allow it" if limits.rules or limits.budget is not None else ""
     return f"{start}: {reason}. Use --min-sets {wanted} to get {wanted:,}{proviso}."
 
 

@@ -26,11 +26,12 @@ from uniqcover.cli.solving import Gap, Seed
 from uniqcover.cli.terminal import remark
 from uniqcover.errors import InputError, notice
 from uniqcover.progress import on_terminal, status_line
-from uniqcover.result import Progress, Result, shown_bound
+from uniqcover.result import Progress, Result
 from uniqcover.solver.settings import Settings
 from uniqcover.stream.data.config import METHODS, NO_LIMIT, TABLES, SketchConfig, finite
 from uniqcover.stream.options import reading_options
 from uniqcover.stream.run import StreamRun, solver_threads
+from uniqcover.verdict import shown_bound
 
 if TYPE_CHECKING:
     from uniqcover.stream.sketches.summary import Summary
@@ -172,7 +173,7 @@ def bar_line(number: int, done: int, total: int | None, seconds: float, stage: s
 
 
 def _solving(now: Progress) -> str:
-    return f"{now.seconds:.1f} s  value {figure(now.value)}  {shown_bound(now)}  (Ctrl-C stops here)"
+    return f"{now.seconds:.1f} s  value {figure(now.value)}  {shown_bound(now.upper_bound)}  (Ctrl-C stops here)"
 
 
 def held_line(summary: "Summary", passes: int = 1) -> str:

@@ -124,6 +124,10 @@ class SetSystem:
         _, entries = row_positions(self.offsets, chosen)
         return np.bincount(self.members[entries], minlength=self.n_elements)
 
+    def detail_columns(self, chosen: Longs) -> dict[str, list[Any]]:
+        """What else is known of some sets, by the keys of an answer's columns. Only sites have such details."""
+        return {}
+
     def find(self, ids: Iterable[Any], option: str) -> Longs:
         """The positions of the sets that the user named in ``option``, each once, in the order named."""
         named = named_ids(ids, option, self.set_ids)

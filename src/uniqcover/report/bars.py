@@ -21,7 +21,9 @@ def plot_coverage(answer: Answer, data: Any = None, *, ax: Axes | None = None) -
     ``answer`` is a `Result` or an `Evaluation`. Give a `Siting` as ``data`` for the words of siting.
     """
     score = evaluation_of(answer)
-    bars = [("Value", score.value, VALUE)] * credited(answer) + totals(answer, words_for(unwrapped(data), answer))
+    bars = totals(answer, words_for(unwrapped(data), answer))
+    if credited(answer):
+        bars.insert(0, ("Value", score.value, VALUE))
     ax = axes_or_new(ax, (6.4, 1.1 + 0.5 * len(bars)))
     labels, amounts, colours = zip(*bars, strict=True)
     ax.set_xlabel(f"Reach {figure(score.reach)}, average frequency {shown_frequency(score)}")

@@ -14,7 +14,8 @@ from uniqcover.evaluation import Evaluation, SetShare, recount
 from uniqcover.report.style import MORE, NEVER, ONCE
 from uniqcover.result import Result
 from uniqcover.sites.system import SiteSystem
-from uniqcover.wording import Words, evaluation_of, objective_of
+from uniqcover.wording import coverage, evaluation_of, objective_of
+from uniqcover.words import Words
 
 Answer = Result | Evaluation
 _BATCH = 5_000_000
@@ -32,9 +33,8 @@ class Collision:
 
 def totals(answer: Answer, words: Words) -> list[tuple[str, int | float, str]]:
     """The label, weight and colour of what is covered once, more than once and, if that is known, not at all."""
-    score = evaluation_of(answer)
-    parts = [(words.once, score.covered_once, ONCE), (words.more, score.covered_more_than_once, MORE)]
-    return parts if score.uncovered is None else [*parts, (words.never, score.uncovered, NEVER)]
+    parts = coverage(evaluation_of(answer), words).items()
+    return [(label, amount, colour) for (label, amount), colour in zip(parts, (ONCE, MORE, NEVER), strict=False)]
 
 
 def ranked(answer: Answer) -> list[SetShare]:
@@ -42,14 +42,14 @@ def ranked(answer: Answer) -> list[SetShare]:
     return sorted(evaluation_of(answer).sets, key=lambda share: -share.alone)
 
 
-def largest_clients(system: SetSystem | None, shares: list[SetShare]) -> dict[Any, str]:
+def largest_clients(system: SetSystem | None, ids: list[Any]) -> dict[Any, str]:
     """For each site, the name of the heaviest client in its reach, which tells where it is better than its own may."""
     if not isinstance(system, SiteSystem) or system.geography.clients.names is None or system.weights is None:
         return {}
     found = {}
-    for share, site in zip(shares, system.find([share.id for share in shares], "selected"), strict=True):
+    for label, site in zip(ids, system.find(ids, "selected"), strict=True):
         if len(members := system.members[system.offsets[site] : system.offsets[site + 1]]):
-            found[share.id] = system.geography.clients.names[int(members[system.weights[members].argmax()])]
+            found[label] = system.geography.clients.names[int(members[system.weights[members].argmax()])]
     return found
 
 

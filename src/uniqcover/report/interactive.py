@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from uniqcover.base.extras import install_command
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, option
 from uniqcover.report.facts import Answer
 from uniqcover.report.layers import Layers, views_of
 from uniqcover.report.mercator import Projection, fits
@@ -77,7 +77,8 @@ def tile_server(template: str) -> str:
     server = _TILE_SERVER.match(template)
     if server is None or not all(f"{{{axis}}}" in template.lower() for axis in "xyz"):
         raise InputError(
-            f"base_map must be a URL template like https://tiles.example/{{z}}/{{x}}/{{y}}.png, not {template!r}"
+            f"{option('base_map')} must be a URL template like https://tiles.example/{{z}}/{{x}}/{{y}}.png, "
+            f"not {template!r}"
         )
     return server[0]
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from uniqcover.base.arrays import Floats, Longs
-from uniqcover.base.phrases import figure
+from uniqcover.base.phrases import counted, figure
 from uniqcover.report.facts import Answer
 from uniqcover.report.mercator import Projection
 from uniqcover.report.style import plain
@@ -84,7 +84,7 @@ class Layers:
         if len(points) > MOST_CLIENTS:
             cells, points, side = _pooled(points)
             weights = np.asarray(np.bincount(cells, weights), np.float64)
-            labels = [f"Cell of {count:,} client{'s' * (count != 1)}" for count in np.bincount(cells).tolist()]
+            labels = [f"Cell of {counted(count, 'client')}" for count in np.bincount(cells).tolist()]
             self.notes.append(
                 f"The {len(cells):,} clients are pooled in {len(points):,} cells, each coloured by its main state and "
                 "paler where it holds less."

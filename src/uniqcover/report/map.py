@@ -68,8 +68,10 @@ def _draw_legend(ax: Axes, states: tuple[str, ...], scene: Scene) -> None:
     marks = [(states[state], *_STATES[state], _STATES[state][0]) for state in (1, 2, 0)] + [
         ("Chosen site", INK, "^", INK)
     ]
-    marks += [("Existing site", "white", "s", INK)] * bool(scene.existing.any())
-    marks += [("Closed site", CLOSED, "X", CLOSED)] * bool(len(scene.closed))
+    if scene.existing.any():
+        marks.append(("Existing site", "white", "s", INK))
+    if len(scene.closed):
+        marks.append(("Closed site", CLOSED, "X", CLOSED))
     handles = [Line2D([], [], ls="", label=name, mfc=face, marker=shape, mec=edge) for name, face, shape, edge in marks]
     columns = 6 if _width(ax) > NARROW_MAP else 3
     place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": columns}

@@ -11,28 +11,23 @@ from matplotlib import style
 from uniqcover.base.files import atomic_write
 from uniqcover.base.phrases import counted, figure, percent
 from uniqcover.base.version import __version__
+from uniqcover.columns import ID, Display, displayed
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError
+from uniqcover.evaluation import cells_of
 from uniqcover.instance import as_system
 from uniqcover.report import sentences
 from uniqcover.report.curves import plot_history, plot_sweep
-from uniqcover.report.facts import (
-    Answer,
-    checked_choice,
-    collisions,
-    largest_clients,
-    ranked,
-    totals,
-)
+from uniqcover.report.facts import Answer, checked_choice, collisions, largest_clients, totals
 from uniqcover.report.interactive import interactive_map, tile_server
 from uniqcover.report.map import MOST_DOTS
 from uniqcover.report.pictures import Picture, chart, map_picture
 from uniqcover.report.scene import Scene
 from uniqcover.report.style import CLOSED, MORE, NEVER, ONCE, VALUE, plain
-from uniqcover.result import Result, shown_gap
+from uniqcover.result import Result
 from uniqcover.sites.system import SiteSystem
+from uniqcover.verdict import Verdict, shown_gap
 from uniqcover.wording import (
-    FULL_CREDIT,
     Comparison,
     changes,
     credited,
@@ -43,12 +38,12 @@ from uniqcover.wording import (
     site_names,
     words_for,
 )
+from uniqcover.words import FULL_CREDIT
 
 MOST_ROWS, MOST_PAIRS = 1000, 10
 """Chosen sets and colliding pairs listed. More make the page larger and harder to read."""
 MOST_ALTERNATIVES = 50
 """Alternatives shown side by side. More make the table wider."""
-_AXES = {"latitude": "Latitude", "longitude": "Longitude", "x": "x", "y": "y"}
 
 
 def write_report(
@@ -102,17 +97,19 @@ def check_base_map(system: SetSystem | None, template: str) -> None:
 
 def _content(answer: Answer, system: SetSystem | None, included: Any, base_map: str | None) -> dict[str, Any]:
     words, score = words_for(system, answer), evaluation_of(answer)
-    shares, parts = ranked(answer), totals(answer, words)
+    parts = totals(answer, words)
     included = [included] if isinstance(included, str) else list(included)
-    pairs = None
+    pairs, details = None, {}
     if system is not None:
         included = system.set_ids.take(system.find(included, "included"))
-        pairs = collisions(system, checked_choice(answer, system), MOST_PAIRS)
+        chosen = checked_choice(answer, system)
+        pairs, details = collisions(system, chosen, MOST_PAIRS), system.detail_columns(chosen)
+    columns, shares = displayed(cells_of(score, details), Display.PAGE, MOST_ROWS)
     content: dict[str, Any] = {
         "colours": {"once": ONCE, "more": MORE, "never": NEVER, "value": VALUE, "closed": CLOSED},
         "words": words,
         "headline": sentences.headline(answer, system),
-        "measure": sentences.measure(system),
+        "measure": sentences.measure(system, words),
         "score": score,
         "frequency": shown_frequency(score),
         "objective": objective_in_words(answer, words) if credited(answer) else "",
@@ -121,27 +118,25 @@ def _content(answer: Answer, system: SetSystem | None, included: Any, base_map: 
         "most_rows": MOST_ROWS,
         "parts": parts,
         "total": sum(amount for _, amount, _ in parts),
-        "shares": shares[:MOST_ROWS],
-        "largest": max((share.alone + share.overlap for share in shares), default=0),
+        "columns": [column for column in columns if column is not ID],
+        "shares": shares,
+        "largest": max((share.alone + share.overlap for share in score.sets), default=0),
         "names": site_names(system, answer),
-        "nearby": largest_clients(system, shares[:MOST_ROWS]),
+        "nearby": largest_clients(system, [share["id"] for share in shares]),
         "included": set(included),
         "pairs": pairs,
-        "axes": [],
         "maps": [],
         "live": None,
         "result": None,
         "bounded": False,
     }
-    if isinstance(system, SiteSystem):
-        content |= _coordinates(system, [share.id for share in shares[:MOST_ROWS]])
-        if system.geography.located:
-            content["live"] = interactive_map(answer, system, included, base_map)
-            content["maps"] = _maps(answer, system, included)
+    if isinstance(system, SiteSystem) and system.geography.located:
+        content["live"] = interactive_map(answer, system, included, base_map)
+        content["maps"] = _maps(answer, system, included)
     if isinstance(answer, Result):
         content |= {
             "result": answer,
-            "verdict": sentences.verdict(answer, system),
+            "verdict": Verdict.of(answer),
             "bounded": not answer.partial,
             "history": None if answer.partial else chart(lambda ax: plot_history(answer, ax=ax)),
         }
@@ -149,23 +144,12 @@ def _content(answer: Answer, system: SetSystem | None, included: Any, base_map: 
             kept, added, closed = changes(answer)
             content["before"] = totals(answer.baseline, words)
             content["changes"] = {"Kept": kept, "Added": added, "Closed": closed}
-            content["names"] |= site_names(system, answer.baseline)
         if answer.alternatives:
             content |= {"table": Comparison.of(answer, system, MOST_ALTERNATIVES), "ranking": ranking(answer)}
         if answer.sweep:
             content["enough"] = sentences.enough(answer, words.noun)
             content["curve"] = chart(lambda ax: plot_sweep(answer, ax=ax).set_xlabel(f"Most {words.noun}s allowed"))
     return content
-
-
-def _coordinates(siting: SiteSystem, ids: list[Any]) -> dict[str, Any]:
-    """The headings of the columns of coordinates, and each site's cells."""
-    geography = siting.geography
-    axes = [name for name in geography.detail_names if name in _AXES]
-    details = geography.details(siting.find(ids, "selected"))
-    form = ".10g" if geography.planar else ".5f"
-    cells = [[format(site[axis], form) for axis in axes] for site in details]
-    return {"axes": [_AXES[axis] for axis in axes], "coordinates": dict(zip(ids, cells, strict=True))}
 
 
 def _maps(answer: Answer, siting: SiteSystem, included: list[Any]) -> list[tuple[Picture, str]]:
@@ -180,7 +164,7 @@ def _maps(answer: Answer, siting: SiteSystem, included: list[Any]) -> list[tuple
             "Clients are pooled in small cells, coloured by their main state and paler where there are fewer."
         )
     elif scene.weights is not None:
-        caption.append(f"Larger dots have more {sentences.measure(siting)}.")
+        caption.append(f"Larger dots have more {sentences.measure(siting, words_for(siting, answer))}.")
     if scene.has_landmarks:
         caption.append("Names in bold are sites, and names in italics are the largest clients.")
     if scene.vast:

@@ -121,7 +121,8 @@ class Scene:
     def _window_of_all(self) -> Window:
         places = np.concatenate([self.clients, self.sites, self.closed])
         edges = [ring for rings in self.areas for ring in rings]
-        edges += [self.outlines.reshape(-1, 2)] * self.geography.discs
+        if self.geography.discs:
+            edges.append(self.outlines.reshape(-1, 2))
         if not edges:
             return Window.around(places)
         low, high = places.min(axis=0), places.max(axis=0)

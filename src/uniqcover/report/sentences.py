@@ -5,27 +5,19 @@ import numpy as np
 from uniqcover.base.phrases import counted, figure, percent
 from uniqcover.core.set_system import SetSystem
 from uniqcover.report.facts import Answer
-from uniqcover.result import Result, partial_caveat, shown_gap
+from uniqcover.result import Result
 from uniqcover.sites.lengths import shown_length
 from uniqcover.sites.system import SiteSystem
-from uniqcover.wording import (
-    FULL_CREDIT,
-    SETS,
-    SITES,
-    credited,
-    evaluation_of,
-    sampling_caveat,
-    shown_guarantee,
-    words_for,
-)
+from uniqcover.wording import credited, evaluation_of, words_for
+from uniqcover.words import FULL_CREDIT, SITES, Words
 
 
-def measure(system: SetSystem | None) -> str:
+def measure(system: SetSystem | None, words: Words) -> str:
     """What the figures count, or "" if that is not known."""
     if system is None:
         return ""
     if system.weights is None:
-        return f"{(SITES if isinstance(system, SiteSystem) else SETS).element}s"
+        return f"{words.element}s"
     column = (system.geography.weighed_by if isinstance(system, SiteSystem) else None) or ""
     if column.isalpha() and len(column) > 3:
         return column.lower()
@@ -34,21 +26,20 @@ def measure(system: SetSystem | None) -> str:
 
 def _radius(answer: Answer, system: SetSystem | None) -> str:
     """How far the chosen sites reach, as words to follow "3 sites", or "" unless each has a radius."""
-    if not isinstance(system, SiteSystem):
-        return ""
-    radii = system.geography.radii[system.find(answer.selected, "selected")]
+    details = {} if system is None else system.detail_columns(system.find(answer.selected, "selected"))
+    radii = np.array(details.get("radius_m", details.get("radius", [])))
     if not len(radii) or np.isnan(radii).any():
         return ""
-    least, most = (shown_length(float(radius), system.geography.metric) for radius in (radii.min(), radii.max()))
+    least, most = (shown_length(float(radius), "radius_m" in details) for radius in (radii.min(), radii.max()))
     return f" with a radius of {least}" if least == most else f" with radii of {least} to {most}"
 
 
 def headline(answer: Answer, system: SetSystem | None) -> str:
     """What the choice achieves."""
     score, words = evaluation_of(answer), words_for(system, answer)
-    about = "about " * (isinstance(answer, Result) and answer.estimated)
+    about = "about " if isinstance(answer, Result) and answer.estimated else ""
     one = len(score.sets) == 1
-    verb = words.verb + ("es" if words.verb.endswith("ch") else "s") * one
+    verb = words.verb + ("es" if words.verb.endswith("ch") else "s") if one else words.verb
     if not credited(answer):
         amount, how = score.value, " without interference" if words is SITES else " exactly once"
     else:
@@ -62,25 +53,7 @@ def headline(answer: Answer, system: SetSystem | None) -> str:
     share = percent(amount, total)
     if system is not None and system.weights is None:
         return f"{start} of {counted(int(total), words.element)} ({share}){how}."
-    return f"{start}{how}, {share} of the total {measure(system)}".rstrip() + "."
-
-
-def verdict(result: Result, system: SetSystem | None) -> list[str]:
-    """How far the choice can be from the best, and what else bears on trusting it."""
-    plan = "plan" if isinstance(system, SiteSystem) else "choice"
-    if result.partial:
-        sentences = [partial_caveat(result)]
-    elif result.status == "optimal":
-        sentences = [f"This is proven optimal: no {plan} within the same limits does better."]
-    else:
-        sentences = [
-            f"No {plan} within the same limits can exceed {figure(result.upper_bound)}, so at most "
-            f"{figure(result.upper_bound - result.value)} more could be gained (a gap of {shown_gap(result)})."
-        ]
-    if result.guarantee is not None:
-        sentences.append(f"The method guarantees {shown_guarantee(result.guarantee)}.")
-    sentences += sampling_caveat(result)
-    return sentences + ["The run was stopped by Ctrl-C; this is the best answer so far."] * result.interrupted
+    return f"{start}{how}, {share} of the total {measure(system, words)}".rstrip() + "."
 
 
 def enough(result: Result, noun: str) -> str:

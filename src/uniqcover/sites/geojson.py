@@ -7,9 +7,10 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from uniqcover.base.arrays import Longs, row_positions
+from uniqcover.columns import records
 from uniqcover.core.objective import UNIQUE, Objective
 from uniqcover.errors import InputError
-from uniqcover.evaluation import recount
+from uniqcover.evaluation import Evaluation, cells_of
 from uniqcover.sites.places import Geography
 from uniqcover.sites.system import SiteSystem
 
@@ -23,15 +24,14 @@ def check_geographic(geography: Geography) -> None:
         raise InputError("GeoJSON needs the latitude and longitude of sites and clients; save as .csv or .json")
 
 
-def features(system: SiteSystem, chosen: Longs, objective: Objective = UNIQUE) -> Iterator[dict[str, Any]]:
+def features(system: SiteSystem, score: Evaluation) -> Iterator[dict[str, Any]]:
     """The features one at a time, since there may be millions."""
     geography = system.geography
-    assert geography.sites.points is not None and geography.clients.points is not None
-    shares = recount(system, chosen).sets
-    for share, details in zip(shares, system.details(chosen), strict=True):
-        point = details.pop("latitude"), details.pop("longitude")
-        scores = {name: number for name, number in vars(share).items() if name != "id" and number is not None}
-        yield _feature(point, {"kind": "site", "id": share.id, **details, **scores})
+    assert geography.clients.points is not None
+    for row in records(cells_of(score)):
+        point = row.pop("latitude"), row.pop("longitude")
+        yield _feature(point, {"kind": "site", **row})
+    chosen, objective = system.find(score.selected, "selected"), Objective.checked(score.overlap_credit)
     counts, weights = system.cover_counts(chosen), system.exact_weights()
     weights = weights.astype(np.int64) if system.whole and weights.dtype != object else weights
     server = servers(system, chosen)
@@ -45,7 +45,7 @@ def features(system: SiteSystem, chosen: Longs, objective: Objective = UNIQUE) -
         ):
             named = {} if clients.names is None else {"name": name}
             credit = credits[min(count, objective.depth)]
-            state = {"state": client_state(count, credit), "site": shares[site].id if count == 1 else None}
+            state = {"state": client_state(count, credit), "site": score.sets[site].id if count == 1 else None}
             if credited:
                 state["credit"] = credit
             yield _feature(
@@ -61,11 +61,11 @@ def servers(system: SiteSystem, chosen: Longs) -> Longs:
     return server
 
 
-def write_geojson(file: BinaryIO, system: SiteSystem, chosen: Longs, objective: Objective = UNIQUE) -> None:
+def write_geojson(file: BinaryIO, system: SiteSystem, score: Evaluation) -> None:
     """One feature a line."""
     encode = json.JSONEncoder(default=str, allow_nan=False).encode
     file.write(b'{"type": "FeatureCollection", "features": [')
-    for number, feature in enumerate(features(system, chosen, objective)):
+    for number, feature in enumerate(features(system, score)):
         file.write(f"{',' if number else ''}\n{encode(feature)}".encode())
     file.write(b"\n]}\n")
 

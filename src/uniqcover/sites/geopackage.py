@@ -9,9 +9,10 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from uniqcover.base.arrays import Floats, Longs
+from uniqcover.columns import arrow_table, id_column
 from uniqcover.core.objective import Objective
 from uniqcover.errors import InputError, quoted
-from uniqcover.evaluation import Evaluation, id_column, recount
+from uniqcover.evaluation import Evaluation, cells_of, recount
 from uniqcover.result import Result
 from uniqcover.sites.geojson import client_state, servers
 from uniqcover.sites.geometry import EARTH_RADIUS, compass, unit_vectors
@@ -55,7 +56,9 @@ def write_geopackage(file: BinaryIO, system: SiteSystem, answer: Result | Evalua
         layers["service_areas"] = (sites, _discs(shapely, geography, chosen), "Polygon")
     layers["clients"] = (_clients(system, chosen, objective), points(geography.clients.points), "Point")
     if system.existing is not None and len(closed := np.setdiff1d(system.existing, chosen)):
-        table = recount(system, closed).to_table().drop_columns(["alone", "overlap", "status"])
+        table = arrow_table(
+            {column: cells for column, cells in cells_of(recount(system, closed)).items() if column.own}
+        )
         layers["closed_sites"] = (table, points(geography.sites.points[closed]), "Point")
     crs, tables = None if geography.planar else "EPSG:4326", {}
     for name, (table, shapes, kind) in layers.items():

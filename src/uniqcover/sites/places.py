@@ -57,17 +57,12 @@ class Geography:
         """Whether there are coordinates."""
         return self.clients.points is not None and self.sites.points is not None
 
-    @property
-    def detail_names(self) -> list[str]:
-        """The keys of `details`."""
-        axes = [] if self.sites.points is None else ["x", "y"] if self.planar else ["latitude", "longitude"]
-        radius = ["radius_m" if self.metric else "radius"] if self.has_radii else []
-        return [*axes, *radius] if self.sites.names is None else ["name", *axes, *radius]
-
-    def details(self, sites: Any) -> list[dict[str, Any]]:
-        """What there is to say about some sites besides their ids."""
-        columns = [] if self.sites.names is None else [self.sites.names_at(sites)]
-        columns += [] if self.sites.points is None else self.sites.points[sites].T.tolist()
-        columns += [self.radii[sites].tolist()] if self.has_radii else []
-        names, rows = self.detail_names, zip(range(len(sites)), *columns, strict=True)
-        return [dict(zip(names, row[1:], strict=True)) for row in rows]
+    def detail_columns(self, sites: Any) -> dict[str, list[Any]]:
+        """What there is to say about some sites besides their ids, by the keys of an answer's columns."""
+        details: dict[str, list[Any]] = {} if self.sites.names is None else {"name": self.sites.names_at(sites)}
+        if self.sites.points is not None:
+            axes = ("x", "y") if self.planar else ("latitude", "longitude")
+            details.update(zip(axes, self.sites.points[sites].T.tolist(), strict=True))
+        if self.has_radii:
+            details["radius_m" if self.metric else "radius"] = self.radii[sites].tolist()
+        return details

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from uniqcover.core.objective import Objective
+from uniqcover.evaluation import recount
 from uniqcover.instance import Instance
 from uniqcover.sites.geojson import check_geographic, features
 from uniqcover.sites.options import Attributes, Column, Coordinates, Network, Reach, SitingOptions, Tables
@@ -139,7 +140,8 @@ class Siting(Instance):
 
     def site(self, site_id: Any) -> dict[str, Any]:
         """What is known of one site: any ``name``, its coordinates, and ``radius_m`` (``radius`` without a unit)."""
-        return self._system.geography.details(self._system.find([site_id], "site"))[0]
+        details = self._system.geography.detail_columns(self._system.find([site_id], "site"))
+        return {key: cells[0] for key, cells in details.items()}
 
     def to_geojson(self, answer: Any) -> dict[str, Any]:
         """A GeoJSON feature collection of the chosen sites, and of each client with its state and serving site.
@@ -149,7 +151,10 @@ class Siting(Instance):
         check_geographic(self._system.geography)
         chosen = self._system.find(getattr(answer, "selected", answer), "selected")
         objective = Objective.checked(getattr(getattr(answer, "evaluation", answer), "overlap_credit", 0))
-        return {"type": "FeatureCollection", "features": list(features(self._system, chosen, objective))}
+        return {
+            "type": "FeatureCollection",
+            "features": list(features(self._system, recount(self._system, chosen, objective))),
+        }
 
     def __repr__(self) -> str:
         return f"<Siting: {self.n_sets:,} sites, {self.n_elements:,} clients, {self.n_memberships:,} memberships>"

@@ -60,23 +60,12 @@ class SiteSystem(SetSystem):
                 rows.check_known(named[at], option)
         return super().find(named if len(unknown) or isinstance(given, Iterator) else given, option)
 
-    @property
-    def detail_names(self) -> list[str]:
-        """The keys of `details`."""
-        return self.geography.detail_names + ["status"] * (self.existing is not None)
-
-    def details(self, chosen: Longs) -> list[dict[str, Any]]:
-        """What is known of some chosen sites, and with existing sites whether each is kept or added."""
-        details = self.geography.details(chosen)
-        if self.existing is None:
-            return details
-        marks = zip(details, np.isin(chosen, self.existing), strict=True)
-        return [known | {"status": "kept" if kept else "added"} for known, kept in marks]
-
     def detail_columns(self, chosen: Longs) -> dict[str, list[Any]]:
-        """The same by column. `recount` keeps these with a score, for its table."""
-        details = self.details(chosen)
-        return {name: [known[name] for known in details] for name in self.detail_names}
+        """With existing sites, also whether each is kept or added."""
+        details = self.geography.detail_columns(chosen)
+        if self.existing is not None:
+            details["status"] = ["kept" if kept else "added" for kept in np.isin(chosen, self.existing)]
+        return details
 
     def locate(self, ids: list[Any], option: str) -> Longs:
         self.geography.site_rows.remark_on_numbers(ids, option)

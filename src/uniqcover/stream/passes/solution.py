@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from uniqcover.base.amounts import FLOAT_LIMIT
-from uniqcover.base.rounding import slack
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import notice, warn_of_refuted_bound
+from uniqcover.errors import notice
 from uniqcover.evaluation import Evaluation, recount
-from uniqcover.result import Progress, Result
+from uniqcover.result import Progress, Result, meets, refutes, result_of, withdrawn
 from uniqcover.solver.settings import Settings
 from uniqcover.stream.bounds.sizes import (
     plain_bound,
@@ -49,11 +48,14 @@ class StreamSolution:
     rounded: bool
 
     @property
+    def proof(self) -> int | float:
+        """The bound that can prove the answer optimal, which is infinite unless the value is exact."""
+        blurred = self.rounded and (self.certain >= FLOAT_LIMIT or self.certain - self.evaluation.value >= 1)
+        return math.inf if blurred or self.estimated else self.certain
+
+    @property
     def optimal(self) -> bool:
-        value = self.evaluation.value
-        if self.rounded and (self.certain >= FLOAT_LIMIT or self.certain - value >= 1):
-            return False
-        return not self.estimated and self.certain - value <= slack(value)
+        return meets(self.evaluation, self.proof)
 
     def system(self, weights: Weights) -> SetSystem | None:
         """The chosen sets under the user's ids, unless only a sample of their elements is held."""
@@ -69,19 +71,17 @@ class StreamSolution:
         value, seconds = self.evaluation.value, time.perf_counter() - began
         bound = max(value, self.bound if self.bound >= value else self.certain)
         probable = self.estimated or (self.sampled and not self.optimal and (bound < self.certain or self.guarantee))
-        return Result(
-            selected=self.evaluation.selected,
-            value=value,
-            upper_bound=bound,
-            status="optimal" if self.optimal else "feasible",
+        return result_of(
+            self.evaluation,
+            bound,
+            self.proof,
+            seconds,
+            [step for step in self.history if step.value <= value],
             method=method,
-            seconds=seconds,
             guarantee=self.guarantee,
             estimated=self.estimated,
             confidence=1 - 2 * FAILURE if probable else 1.0,
             interrupted=self.interrupted,
-            evaluation=self.evaluation,
-            history=(*(step for step in self.history if step.value <= value), Progress(seconds, value, bound)),
         )
 
 
@@ -120,10 +120,9 @@ def solve_summary(
     chosen = pool.held.take(rows)
     evaluation = _restated(recount(problem.system, rows, problem.objective), summary.labels(chosen), factor)
     history = tuple(map(in_stream, found.history))
-    if factor == 1 and evaluation.value - certain > slack(evaluation.value):
-        warn_of_refuted_bound()
+    if factor == 1 and refutes(evaluation, certain):
         bound = certain = plain_bound(summary)
-        history = tuple(replace(step, upper_bound=bound) for step in history)
+        history = withdrawn(history, bound)
     guarantee = None if summary.partial else guarantee_of(pool, problem, found, certain)
     sampled, rounded = factor > 1, pool.weights.rounded
     return StreamSolution(

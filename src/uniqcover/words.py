@@ -1,0 +1,44 @@
+"""What things are called in an answer."""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Words:
+    """What things are called: sets and elements, or sites and clients."""
+
+    noun: str
+    element: str
+    verb: str
+    alone: str
+    once: str
+    more: str
+    never: str
+    shared: str = "Lost to overlap"
+    choice: str = "choice"
+    states: tuple[str, str, str] = ("Unreached", "Served", "Interfered")
+    """On a map, the clients that no site, one site and more sites reach."""
+
+
+SETS = Words("set", "element", "cover", "Covers alone", "Covered exactly once", "Covered more than once", "Not covered")
+SITES = Words(
+    *(
+        "site",
+        "client",
+        "serve",
+        "Serves alone",
+        "Served (one site)",
+        "Interfered (two or more)",
+        "Unreached (no site)",
+    ),
+    choice="plan",
+)
+SHARING_SETS = replace(SETS, shared="Shared")
+SHARING_SITES = Words(
+    *("site", "client", "reach", "Reaches alone", "Reached by one site", "Reached by two or more", SITES.never),
+    shared="Shared",
+    choice="plan",
+    states=("Unreached", "One site", "Two or more sites"),
+)
+UNIQUE_CREDIT, FULL_CREDIT = (0,), (1,)
+"""The overlap credits of unique coverage and of ordinary coverage."""
