@@ -21,19 +21,12 @@ class Words:
 
 
 SETS = Words("set", "element", "cover", "Covers alone", "Covered exactly once", "Covered more than once", "Not covered")
+SHARING_SETS = replace(SETS, shared="Shared")
 SITES = Words(
-    *(
-        "site",
-        "client",
-        "serve",
-        "Serves alone",
-        "Served (one site)",
-        "Interfered (two or more)",
-        "Unreached (no site)",
-    ),
+    *("site", "client", "serve", "Serves alone"),
+    *("Served (one site)", "Interfered (two or more)", "Unreached (no site)"),
     choice="plan",
 )
-SHARING_SETS = replace(SETS, shared="Shared")
 SHARING_SITES = Words(
     *("site", "client", "reach", "Reaches alone", "Reached by one site", "Reached by two or more", SITES.never),
     shared="Shared",
