@@ -22,7 +22,7 @@ from uniqcover.cli import main
 from uniqcover.cli.app import app
 
 RELEASED = Path(__file__).parent / "released"
-MODULES = ("uniqcover", "uniqcover.approx", "uniqcover.report")
+MODULES = ("uniqcover", "uniqcover.approx", "uniqcover.generators", "uniqcover.report")
 INPUTS = {
     "sets.csv": "set,element,price\na,1,2\na,2,2\nb,2,1\nb,3,1\nc,4,3\n",
     "towns.csv": "name,lat,lon,price\nA,52.0,21.0,1\nB,52.01,21.0,2\nC,53.0,21.0,1\n",
@@ -138,6 +138,10 @@ def breaks(old, new, where=""):
         "/uniqcover/solve/parameters/epsilon/default"
     ):  # It read 0.1, but never meant that to every method.
         return [] if new == "None" else [f"{where} is {new}"]
+    if where.endswith("/kind") and (old, new) == ("KEYWORD_ONLY", "POSITIONAL_OR_KEYWORD"):  # The keyword still works.
+        return []
+    if where.endswith("/position") and old is None:
+        return []
     if not (isinstance(old, dict) and isinstance(new, dict)):
         return [] if old == new and type(old) is type(new) else [f"{where} was {old!r} and is {new!r}"]
     found = [f"{where}/{key} is lost" for key in old if key not in new]

@@ -181,8 +181,8 @@ def evaluate(
 
 def read(
     path: Any,
-    *,
     format: str | None = None,
+    *,
     set_column: str | int | None = None,
     element_column: str | int | None = None,
     element_separator: str | None = None,
@@ -202,7 +202,7 @@ def read(
     """Read sets from a file or a data frame. The instance's ``description`` says how they were read.
 
     Whatever is not given is found out from the input. Ids in a file are text, and a file without ids numbers its
-    sets from 1. Each keyword is also a flag of the command, which is how messages name it.
+    sets from 1. Each keyword is also a flag of the command.
 
     Args:
         path: A path, an fsspec URL or "-" for standard input, compressed or not; or a pandas, Polars or Arrow table.
@@ -217,7 +217,7 @@ def read(
         value_column: The column that holds each pair's value. Without ``threshold``, it must say yes or no.
         weight_column: The column that holds each element's weight.
         cost_column: The column that holds each set's cost.
-        file_costs: Use the costs inside an scp or rail file.
+        file_costs: Use the costs inside an scp, rail, hMETIS or HIF file.
         transpose: Swap sets and elements. Weights and costs go to the elements and sets that result.
         sheet: The sheet of a workbook, by name or by number from 1.
         header: Whether the first row holds column names.

@@ -10,7 +10,7 @@ from uniqcover.base.files import atomic_write
 from uniqcover.base.phrases import counted
 from uniqcover.cli.paths import check_output
 from uniqcover.cli.reading import AmountOptions, ReadOptions, load_with_groups, option
-from uniqcover.cli.terminal import CLOSED_PIPE, remark, say
+from uniqcover.cli.terminal import remark, say, say_bytes
 from uniqcover.errors import InputError
 from uniqcover.io.writers.target import ENDINGS, target_of
 from uniqcover.progress import status_line
@@ -60,9 +60,5 @@ def convert(
 def _print(pieces: Iterable[bytes]) -> None:
     if sys.stdout.isatty():  # An id must not steer the terminal.
         say(*b"".join(pieces).decode().expandtabs().removesuffix("\n").split("\n"))
-        return
-    try:
-        sys.stdout.buffer.writelines(pieces)
-        sys.stdout.buffer.flush()
-    except BrokenPipeError:
-        sys.exit(CLOSED_PIPE)
+    else:
+        say_bytes(pieces)

@@ -93,7 +93,7 @@ def group_limit_for(limits: Mapping[str | None, Limit], groups: Mapping[Any, str
     names = [name for name in limits if name is not None]
     if not names:
         return limits.get(None)
-    from uniqcover.io.amount_files import positions_among
+    from uniqcover.io.side_tables import positions_among
     from uniqcover.io.tables.columns import texts
 
     known = list(dict.fromkeys(groups.values()))

@@ -99,8 +99,8 @@ class SolveOptions(ProblemOptions):
         if self.start is not None:
             from uniqcover.io.choice_files import ChoiceReader
 
-            names = [system.geography.site_rows.is_name] if isinstance(system, SiteSystem) else []
-            question = question.changed(start=ChoiceReader(system, encoding, *names).read(self.start))
+            is_name = system.geography.site_rows.is_name if isinstance(system, SiteSystem) else lambda _: False
+            question = question.changed(start=ChoiceReader(system, encoding, is_name).read(self.start))
         problems: list[Problem] = []
 
         def posed(problem: Problem) -> None:

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, TextIO
 
@@ -23,6 +23,15 @@ def say(*lines: str) -> None:
     """Print lines of the answer on standard output."""
     try:
         _write(sys.stdout, [printable(line) for line in lines])
+    except BrokenPipeError:
+        sys.exit(CLOSED_PIPE)
+
+
+def say_bytes(pieces: Iterable[bytes]) -> None:
+    """Write data to standard output as it is."""
+    try:
+        sys.stdout.buffer.writelines(pieces)
+        sys.stdout.buffer.flush()
     except BrokenPipeError:
         sys.exit(CLOSED_PIPE)
 

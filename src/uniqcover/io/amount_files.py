@@ -2,25 +2,20 @@
 
 import os
 import re
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from uniqcover.base.arrays import Amounts, Longs
+from uniqcover.base.arrays import Amounts
 from uniqcover.base.labels import Labels
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.io.attributes import OWNER
 from uniqcover.io.options import Options
-from uniqcover.io.source.input import Source
-from uniqcover.io.tables.columns import TEXT, comparable, from_numpy, texts, to_numpy
-from uniqcover.io.tables.header import Record, is_usual_name, table_start
-from uniqcover.io.tables.loading import first_records, load_table
+from uniqcover.io.side_tables import data_columns, first_rows, positions_among, side_table
+from uniqcover.io.tables.columns import texts
+from uniqcover.io.tables.header import is_usual_name
 from uniqcover.io.tables.numbers import is_number
 from uniqcover.io.tables.table import Table
-from uniqcover.io.tables.workbook import open_sheet
 
 _NO_NUMBER = re.compile(r"nan|-?inf(inity)?|n/?a|null|none|#.*|-", re.IGNORECASE)
 
@@ -29,28 +24,17 @@ def amount_table(
     path: str | os.PathLike[str], kind: str, options: Options, labels: Labels | None = None
 ) -> tuple[Table, Any, Amounts]:
     """A table of ids and numbers, with or without a header: the table, its ids as Arrow text, and its numbers."""
-    with Source(path, encoding=options.encoding, whole=True, beside=True) as source:
-        if source.container == "workbook":
-            open_sheet(source, options, usual=kind)
-        if source.container not in ("parquet", "spss") and options.header is None:
-            options = replace(options, header=_header(first_records(source, options), labels))
-        table = load_table(source, options, assume_header=False)
+    table = side_table(path, kind, options, lambda _, rows: _header(rows[0], labels))
     if not len(table):
         raise InputError(f"{table.name} holds no {kind}s; each row needs an id and a number")
-    places = list(range(len(table.names)))
-    if len(places) == 3:
-        places = [place for place in places if table.names[place] != ""]
-    named = table.find(kind, kind + "s")
-    if (
-        len(places) > 2
-        and named is not None
-        and (owner := table.find(OWNER[kind], OWNER[kind] + " id", "id")) is not None
-    ):
+    unit = OWNER[kind]
+    places, named = data_columns(table), table.find(kind, kind + "s")
+    if len(places) > 2 and named is not None and (owner := table.find(unit, f"{unit} id", "id")) is not None:
         places = [owner, named]
     if len(places) != 2:
         raise InputError(
             f"{table.name}: a table of {kind}s needs two columns, an id and a number, or columns called "
-            f"{OWNER[kind]} and {kind}; {table.listing()}"
+            f"{unit} and {kind}; {table.listing()}"
         )
     ids, numbers = places[::-1] if named == places[0] else places
     if labels is None and table.has_header and not any(map(is_usual_name, table.names)):
@@ -59,24 +43,19 @@ def amount_table(
     if labels is None and table.has_header and is_usual_name(table.names[0]) and is_number(table.names[-1]):
         notice(
             f"{table.name}: its first row was taken as a header; if {quoted(table.names[0])} is "
-            f"{'an element' if kind == 'weight' else 'a set'}, put the header {OWNER[kind]},{kind} above it"
+            f"{'an element' if kind == 'weight' else 'a set'}, put the header {unit},{kind} above it"
         )
     return table, table.text(ids, required=True), table.amounts(numbers, kind)
 
 
-def _header(top: list[Record], labels: Labels | None) -> bool | None:
+def _header(first: list[str], labels: Labels | None) -> bool | None:
     """False if the first row is data even though its number may be spoilt, so that it is not lost as a header."""
-    top = top[table_start(top) :]
-    if not top or len(top[0][1]) != 2 or not top[0][1][0] or is_usual_name(top[0][1][1]):
+    if len(first) != 2 or not first[0] or is_usual_name(first[1]):
         return None
-    label, number = top[0][1]
-    if (
-        is_usual_name(label)
-        and is_number(number)
-        and (labels is None or positions_among(texts([label]), labels)[0] < 0)
-    ):
-        return True  # A header such as "id,2020".
+    label, number = first
     known = labels is not None and positions_among(texts([label]), labels)[0] >= 0
+    if is_usual_name(label) and is_number(number) and not known:
+        return True  # A header such as "id,2020".
     return False if known or _NO_NUMBER.fullmatch(number) else None
 
 
@@ -101,11 +80,8 @@ def read_amounts(path: str | os.PathLike[str], labels: Labels, kind: str, option
 def amounts_by_label(table: Table, positions: Any, numbers: Amounts, labels: Labels, kind: str) -> Amounts:
     """One amount for each label, from one for each row. Rows with position -1 or a NaN say nothing."""
     owner = OWNER[kind]
-    rows = np.flatnonzero((positions >= 0) & ~np.isnan(numbers.astype(np.float64, copy=False)))
-    first = np.full(len(labels), len(numbers))
-    np.minimum.at(first, positions[rows], rows)
-    result = np.append(numbers, np.ones(1, numbers.dtype))[first]
-    for row in rows[result[positions[rows]] != numbers[rows]][:1]:
+    first, row = first_rows(positions, numbers, ~np.isnan(numbers.astype(np.float64, copy=False)), len(labels))
+    if row is not None:
         earlier = int(first[positions[row]])
         raise InputError(
             f"{table.where(row)}: {owner} {quoted(labels[int(positions[row])])} has the {kind} {numbers[row]:.15g} "
@@ -117,19 +93,4 @@ def amounts_by_label(table: Table, positions: Any, numbers: Amounts, labels: Lab
             f"{table.name}: {len(missing):,} of {len(labels):,} {owner}s are given no {kind} and count as 1, "
             f"such as {quoted(labels[int(missing[0])])}"
         )
-    return result
-
-
-def positions_among(ids: Any, labels: Labels) -> Longs:
-    """Where each of some ids in Arrow text stands, or -1. Ids that are `comparable` find each other."""
-    known = labels.stored
-    if isinstance(known, range):
-        known = np.arange(known.start, known.stop, known.step)
-    if isinstance(known, np.ndarray) and known.dtype.kind in "iu":
-        known = from_numpy(known).cast(TEXT)
-    if isinstance(known, list) and all(isinstance(label, str) for label in known):
-        known = texts(known)
-    if not (isinstance(known, pa.Array) and known.type == TEXT):
-        return labels.positions(ids.to_pylist())
-    found = pc.index_in(comparable(ids), value_set=comparable(known))
-    return np.where(to_numpy(found.is_null()), -1, to_numpy(found)).astype(np.int64)
+    return np.append(numbers, np.ones(1, numbers.dtype))[first]

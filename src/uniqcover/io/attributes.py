@@ -31,3 +31,8 @@ def no_row_for(name: str, kind: str, other_cure: str = "") -> InputError:
     return InputError(
         f"{name}: no row stands for one {OWNER[kind]}, so no column can hold {kind}s; use {own_table(kind)}{other_cure}"
     )
+
+
+def no_groups(name: str, column: str) -> InputError:
+    """The refusal of a column of groups that is empty."""
+    return InputError(f"{name}: column {column} is empty, so no set has a group")

@@ -5,17 +5,14 @@ import io
 import json
 import os
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice, option, quoted
-from uniqcover.io.amount_files import positions_among
 from uniqcover.io.options import Options
+from uniqcover.io.side_tables import SideReader
 from uniqcover.io.source.input import Source
 from uniqcover.io.spreadsheet import inert
-from uniqcover.io.tables.columns import texts
 from uniqcover.io.tables.header import SET_NAMES
 from uniqcover.io.tables.loading import load_table
 from uniqcover.io.tables.table import name_key
@@ -27,17 +24,9 @@ _SEPARATOR = re.compile(r"\s*[,;\t]\s*")
 
 
 @dataclass(frozen=True)
-class ChoiceReader:
-    """Reads files that name some sets of ``system``.
+class ChoiceReader(SideReader):
+    """Messages name the option ``keyword``, which gave the file."""
 
-    Attributes:
-        is_name: Whether text that is no id is a name that ``system`` finds a set by.
-        keyword: The option that gave the file.
-    """
-
-    system: SetSystem
-    encoding: str | None = None
-    is_name: Callable[[str], bool] = lambda _: False
     keyword: str = "start"
 
     def read(self, path: str | os.PathLike[str]) -> list[Any]:
@@ -47,8 +36,8 @@ class ChoiceReader:
             if source.container:
                 table = load_table(source, Options(header=source.container == "parquet"))
                 columns = [table.text(place).to_pylist() for place in range(len(table.names))]
-                rows = [table.names] * table.has_header + list(map(list, zip(*columns, strict=True)))
-                ids = self._in_rows(name, rows)
+                rows = list(map(list, zip(*columns, strict=True)))
+                ids = self._in_rows(name, [table.names, *rows] if table.has_header else rows)
             else:
                 ids = self._in_text(name, _text(source), source.suffix in (".json", ".geojson"))
         return self.system.set_ids.take(self.system.find(ids, f"{option(self.keyword)} {name}"))
@@ -101,7 +90,7 @@ class ChoiceReader:
 
     def _spellings(self, cell: str) -> list[Any]:
         """The ids that a cell may stand for: itself, and what gets an apostrophe to become it."""
-        forms = [cell, *[cell[1:]] * (inert(cell[1:]) == cell)]
+        forms = [cell, cell[1:]] if inert(cell[1:]) == cell else [cell]
         places = self.system.set_ids.positions(forms)
         return self.system.set_ids.take(places[places >= 0])
 
@@ -117,7 +106,7 @@ class ChoiceReader:
             )
         if found or self.is_name(cell):
             return found[0] if found else cell
-        place = positions_among(texts([cell]), self.system.set_ids)[0]
+        place = self.positions([cell])[0]
         label = self.system.set_ids[int(place)] if place >= 0 else cell
         self.system.find([label], f"{option(self.keyword)} {name}")
         return label

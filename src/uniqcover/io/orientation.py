@@ -20,8 +20,8 @@ def matrix_choice(system: SetSystem, transposed: bool) -> str:
     rows, columns = counted(system.n_sets, "row"), counted(system.n_elements, "column")
     names = _examples(system.element_ids)
     if transposed:
-        return f"transposed: choosing among {columns}{f' ({names})' * bool(names)} to cover {rows}"
-    return f"choosing among {rows} to cover {columns}{f': {names}' * bool(names)}"
+        return f"transposed: choosing among {columns}{f' ({names})' if names else ''} to cover {rows}"
+    return f"choosing among {rows} to cover {columns}{f': {names}' if names else ''}"
 
 
 def transposed_choice(system: SetSystem, sets: str | None, elements: str | None) -> str:
@@ -31,7 +31,7 @@ def transposed_choice(system: SetSystem, sets: str | None, elements: str | None)
     names = _examples(system.element_ids)
     chosen = chosen or f"the input's {counted(system.n_elements, 'element')}"
     covered = covered or f"the input's {counted(system.n_sets, 'set')}"
-    return f"then transposed: choosing among {chosen}{f' ({names})' * bool(names)} to cover {covered}"
+    return f"then transposed: choosing among {chosen}{f' ({names})' if names else ''} to cover {covered}"
 
 
 def remark_on_shape(table: Table, labels: int | None, n_rows: int, columns: Labels, options: Options) -> None:
@@ -58,4 +58,4 @@ def _examples(ids: Labels) -> str:
         return ""
     names = map(str, ids[:_SHOWN])
     shown = [name if name.isprintable() and len(name) <= _LONGEST else quoted(name, _LONGEST) for name in names]
-    return ", ".join(shown + ["..."] * (len(ids) > _SHOWN))
+    return ", ".join([*shown, "..."] if len(ids) > _SHOWN else shown)

@@ -3,26 +3,22 @@
 import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from typing import Any
 from unicodedata import normalize
 
 import numpy as np
 
-from uniqcover.base.arrays import Longs
+from uniqcover.base.arrays import Longs, first_true
 from uniqcover.base.labels import Labels
-from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import samples
-from uniqcover.io.amount_files import positions_among
+from uniqcover.io.attributes import no_groups
 from uniqcover.io.options import Options
-from uniqcover.io.source.input import Source
-from uniqcover.io.tables.columns import encode, filled, texts
-from uniqcover.io.tables.header import EDGE_NAMES, SET_NAMES, is_usual_name, table_start
-from uniqcover.io.tables.loading import first_records, load_table
+from uniqcover.io.side_tables import SideReader, data_columns, first_rows, side_table
+from uniqcover.io.tables.columns import encode, filled
+from uniqcover.io.tables.header import EDGE_NAMES, SET_NAMES, is_usual_name
 from uniqcover.io.tables.numbers import is_number
 from uniqcover.io.tables.table import Table, name_key
-from uniqcover.io.tables.workbook import open_sheet
 
 _GROUP_NAMES = ("group", "groups", "group id", "group name")
 _SIDE = re.compile("first|second|left|right|conflicts?(with)?")
@@ -31,21 +27,12 @@ _BLANK = re.compile(r"nan|n/?a|null|none|#n/a|-", re.IGNORECASE)
 """What programs and people write for no value."""
 
 
-@dataclass(frozen=True)
-class RuleReader:
-    """Reads tables that name the sets of ``system``. Unknown ids are refused, as a rule that is lost would not show.
-
-    Attributes:
-        is_name: Whether text that is no id is a name that ``system`` finds a set by.
-    """
-
-    system: SetSystem
-    encoding: str | None = None
-    is_name: Callable[[str], bool] = lambda _: False
+class RuleReader(SideReader):
+    """Unknown ids are refused, as a rule that is lost would not show."""
 
     def groups(self, path: str | os.PathLike[str]) -> dict[Any, str]:
         """The group of each set that has one, from a row for each set."""
-        table = _table(path, "group", self.encoding, self._has_header)
+        table = side_table(path, "group", Options(encoding=self.encoding), self._has_header)
         ids, groups = _group_columns(table, self._holds_ids)
         positions, spellings = self._sets(table, ids)
         found = groups_in(table, groups, positions, self.system.set_ids)
@@ -54,11 +41,11 @@ class RuleReader:
 
     def conflicts(self, path: str | os.PathLike[str]) -> list[tuple[Any, Any]]:
         """The pairs of sets, from a row for each pair."""
-        table = _table(path, "conflict", self.encoding, self._has_header)
+        table = side_table(path, "conflict", Options(encoding=self.encoding), self._has_header)
         if not len(table):
             notice(f"{table.name} holds no conflicts")
             return []
-        places = _data_columns(table)
+        places = data_columns(table)
         if len(places) > 2:
             ends = ([place for place in map(table.find, names) if place is not None] for names in EDGE_NAMES)
             named = next((pair for pair in ends if len(pair) == 2), None)
@@ -69,7 +56,7 @@ class RuleReader:
                 f"columns called source and target; {table.listing()}"
             )
         (left, left_ids), (right, right_ids) = (self._sets(table, place) for place in places)
-        for row in np.flatnonzero(left == right)[:1]:
+        if (row := first_true(left == right)) is not None:
             raise InputError(
                 f"{table.where(row)}: set {quoted(left_ids[row])} is paired with itself; remove the row, and give "
                 f"{option('exclude')} if the set must not be chosen"
@@ -94,7 +81,7 @@ class RuleReader:
         return True
 
     def _any_known(self, cells: list[str]) -> bool:
-        return bool((positions_among(texts(cells), self.system.set_ids) >= 0).any()) or any(map(self.is_name, cells))
+        return bool((self.positions(cells) >= 0).any()) or any(map(self.is_name, cells))
 
     def _holds_ids(self, table: Table, place: int, *, numbers: bool = True) -> bool:
         """Whether a column names some set. Without ``numbers``, those do not count, as they may be ids by chance."""
@@ -105,7 +92,7 @@ class RuleReader:
         """The position of each row's set, and its id, or its name where the row gives that."""
         codes, cells = encode(table.text(place, required=True))
         cells = list(Labels(cells))
-        positions = positions_among(texts(cells), self.system.set_ids)
+        positions = self.positions(cells)
         rows = np.unique(codes, return_index=True)[1]
         named = np.flatnonzero(positions < 0).tolist()
         for code in named:
@@ -133,28 +120,13 @@ def group_table(path: str | os.PathLike[str], encoding: str | None) -> tuple[Tab
         doubt = "" if all(map(_is_heading, cells)) else _taken_as_header(name, cells)
         return False
 
-    table = _table(path, "group", encoding, has_header)
+    table = side_table(path, "group", Options(encoding=encoding), has_header)
     ids, groups = _group_columns(table, lambda *_, **__: False)
     cells = table.text(groups)
     if not filled(cells).any():
-        raise InputError(f"{table.name}: column {table.label(groups)} is empty, so no set has a group")
+        raise no_groups(table.name, table.label(groups))
     remark_on_groups(table.name, list(Labels(encode(cells)[1])))
     return table, table.text(ids, required=True), cells, doubt
-
-
-def _table(
-    path: str | os.PathLike[str], kind: str, encoding: str | None, has_header: Callable[[str, list[list[str]]], bool]
-) -> Table:
-    """``has_header`` is given the file's name and its first rows."""
-    options = Options(encoding=encoding)
-    with Source(path, encoding=encoding, whole=True, beside=True) as source:
-        if source.container == "workbook":
-            open_sheet(source, options, usual=kind)
-        if source.container != "parquet":
-            top = first_records(source, options)
-            rows = [cells for _, cells in top[table_start(top) :]]
-            options = replace(options, header=bool(rows) and has_header(source.name, rows))
-        return load_table(source, options, assume_header=False)
 
 
 def _repeats(first: list[str], below: list[list[str]]) -> bool:
@@ -170,7 +142,7 @@ def _group_columns(table: Table, holds_ids: Callable[..., bool]) -> list[int]:
     """The places of the ids and of the groups."""
     if not len(table):
         raise InputError(f"{table.name} holds no groups; each row needs a set's id and its group")
-    places, named = _data_columns(table), table.find(*_GROUP_NAMES)
+    places, named = data_columns(table), table.find(*_GROUP_NAMES)
     if named is not None and len(places) > 2:
         owner = table.find(*SET_NAMES, "id", "site", "site id")
         others = [place for place in places if place != named]
@@ -193,19 +165,17 @@ def groups_in(table: Table, place: int, owners: Any, set_ids: Labels) -> dict[An
     cells = table.text(place)
     codes, names = encode(cells)
     names = list(Labels(names))
-    rows = np.flatnonzero(filled(cells) & (owners >= 0))
-    first = np.full(len(set_ids), len(table))
-    np.minimum.at(first, owners[rows], rows)
-    for row in rows[codes[first[owners[rows]]] != codes[rows]][:1]:
+    first, row = first_rows(owners, codes, filled(cells), len(set_ids))
+    if row is not None:
         earlier = int(first[owners[row]])
         raise InputError(
             f"{table.where(row)}: set {quoted(set_ids[int(owners[row])])} is in group {quoted(names[codes[row]])} here "
             f"but in {quoted(names[codes[earlier]])} on {table.locate(earlier)}; give each set one group"
         )
-    if not len(rows):
-        raise InputError(f"{table.name}: column {table.label(place)} is empty, so no set has a group")
-    remark_on_groups(table.name, names)
     sets = np.flatnonzero(first < len(table))
+    if not len(sets):
+        raise no_groups(table.name, table.label(place))
+    remark_on_groups(table.name, names)
     return dict(zip(set_ids.take(sets), (names[code] for code in codes[first[sets]].tolist()), strict=True))
 
 
@@ -217,12 +187,6 @@ def remark_on_groups(name: str, groups: list[str]) -> None:
         if (first := spellings.setdefault(normalize("NFKC", group).casefold().rstrip("."), group)) != group:
             notice(f"{name}: {quoted(first)} and {quoted(group)} look alike but count as two groups")
             return
-
-
-def _data_columns(table: Table) -> list[int]:
-    """All but the unnamed index that pandas and R write."""
-    places = range(len(table.names))
-    return [place for place in places if len(places) < 3 or table.names[place] not in ("", "Unnamed: 0")]
 
 
 def _is_heading(cell: str) -> bool:

@@ -14,13 +14,13 @@ from uniqcover.errors import for_shell, option
 from uniqcover.io.formats import registry
 from uniqcover.io.formats.batches import SetBatch
 from uniqcover.io.formats.format import Format
-from uniqcover.io.tables.rows import Rows
+from uniqcover.io.tables.rows import CellRows
 
 TEXT = "north>1>2\n# a comment\nsouth>2>3>4\nwest>5"
 
 
 def parse(first, block, state):
-    rows = Rows.split(*state.comments.content(first, block), ">")
+    rows = CellRows.split(*state.comments.content(first, block), ">")
     return SetBatch(state.name, rows, rows.column(0), lead=1)
 
 
@@ -77,3 +77,7 @@ def test_an_option_is_spelled_for_its_user_and_other_text_is_left_alone():
         uc.read(pa.table({"a": ["x"], "b": ["y"]}), set_column="--transpose")
     error = pickle.loads(pickle.dumps(uc.InputError(f"give {option('format', 'pairs')}")))
     assert (for_shell(error.marked), str(error)) == ("give --format pairs", 'give format="pairs"')
+
+
+def test_the_format_may_be_given_by_position(file):
+    assert uc.read(file("1 2\n2 3\n"), "edges").n_sets == 3

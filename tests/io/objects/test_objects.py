@@ -99,7 +99,7 @@ def test_tables_keep_the_types_of_their_ids(frame):
 
 def test_read_chooses_the_columns_of_a_table(frame):
     table = frame({"user": [1, 2], "film": [10, 10], "spend": [0.5, 2.0]})
-    with pytest.raises(uc.InputError, match="set_column= and element_column=; the columns are 'user'"):
+    with pytest.raises(uc.InputError, match="set_column and element_column; the columns are 'user'"):
         uc.Instance(table)
     instance = uc.read(table, set_column="film", element_column="user", weight_column="spend")
     assert (sets_of(instance), instance.weights.tolist()) == ({10: {1, 2}}, [0.5, 2])

@@ -172,7 +172,7 @@ def refuse_binary(source: Source) -> None:
     """Refuse a file that begins with the signature of a binary format that is not read."""
     for signature, what in _BINARY.items():
         if source.head.startswith(signature):
-            places = "; if it holds places, give it to `uniqcover sites`" * any(name in what for name in _GIS)
+            places = "; if it holds places, give it to `uniqcover sites`" if any(name in what for name in _GIS) else ""
             raise InputError(f"{source.name} seems to be {what}, which is not read as sets; {_AS_TABLE}{places}")
 
 

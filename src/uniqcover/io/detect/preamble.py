@@ -60,7 +60,9 @@ def refuse_counts(source: Source, options: Options, form: str) -> None:
         )
     if not (widths := _counted(source, lines[0], lines[1:], form)):
         return
-    readings = [form, *["pairs"] * (widths == {2}), *["edges"] * (widths in ({2}, {3}))]
+    readings = [form, "pairs"] if widths == {2} else [form]
+    if widths in ({2}, {3}):
+        readings.append("edges")
     advice = "".join(
         f"\n  {option('format', name)} {option('header', True)} if {format_named(name).hint}" for name in readings
     )

@@ -121,7 +121,11 @@ def table_format(name: str, top: Sequence[Record], options: Options, delimiter: 
             raise undecided(name, "it has two values a row and no clear header", [each_a_set, "pairs", "edges"])
     if min(sizes) == max(sizes) and len(rows) > 1 and delimiter != " " and (width <= 6 or evidence > 0):
         header = f" (the first row is {', '.join(map(repr, rows[0][:12]))[:200]})"
-        readings = ["columns", each_a_set, *["named baskets"] * own_column(rows, 0), *["edges"] * (width == 3)]
+        readings = ["columns", each_a_set]
+        if own_column(rows, 0):
+            readings.append("named baskets")
+        if width == 3:
+            readings.append("edges")
         raise undecided(name, f"every row has {width} cells{header}", readings)
     if min(sizes) == max(sizes) == 3 and len(rows) > 3 and _ends_in_weights(rows):
         raise undecided(name, "the third value of each row could be a weight", [each_a_set, "edges", "columns"])

@@ -22,7 +22,7 @@ from uniqcover.io.tables.dialect import (
     whole_rows,
 )
 from uniqcover.io.tables.header import Record, is_usual_name
-from uniqcover.io.tables.rows import Comments, Rows, block_lines
+from uniqcover.io.tables.rows import CellRows, Comments, block_lines
 from uniqcover.io.tables.workbook import open_sheet
 
 _WIDEST_HEADING = 10_000
@@ -49,7 +49,7 @@ def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
     return (_laid_out(rows, state, layout) for rows in blocks)
 
 
-def _laid_out(rows: Rows, state: ReadState, layout: BasketLayout) -> SetBatch:
+def _laid_out(rows: CellRows, state: ReadState, layout: BasketLayout) -> SetBatch:
     if layout.wanted is None and layout.separator is None:
         return listed_sets(rows, state)
     rows, names = _after_header(rows, state), None
@@ -57,24 +57,24 @@ def _laid_out(rows: Rows, state: ReadState, layout: BasketLayout) -> SetBatch:
     if wanted is None:
         wanted, place = ([True], None) if state.options.set_column is None else ([False, True], 0)
     if place is not None:
-        for line in rows.lines[rows.sizes <= place][:1]:
-            raise InputError(f"{state.name}, line {line}: the set has no name in column {place + 1}; fill it in")
+        if len(faulty := rows.lines[rows.sizes <= place]):
+            raise InputError(f"{state.name}, line {faulty[0]}: the set has no name in column {place + 1}; fill it in")
         names = rows.column(place)
     places = np.arange(len(rows.cells)) - np.repeat(offsets_of(rows.sizes)[:-1], rows.sizes)
     rows = rows.only(np.array(wanted)[np.minimum(places, len(wanted) - 1)])
     if layout.separator is not None:
-        parts = Rows.split(rows.cells, rows.lines, None if layout.separator == " " else layout.separator)
-        rows = Rows(parts.cells, np.diff(offsets_of(parts.sizes)[offsets_of(rows.sizes)]), rows.lines)
+        parts = CellRows.split(rows.cells, rows.lines, None if layout.separator == " " else layout.separator)
+        rows = CellRows(parts.cells, np.diff(offsets_of(parts.sizes)[offsets_of(rows.sizes)]), rows.lines)
     return SetBatch(state.name, rows, names)
 
 
-def _after_header(rows: Rows, state: ReadState) -> Rows:
+def _after_header(rows: CellRows, state: ReadState) -> CellRows:
     if state.header_due and len(rows.lines):
         state.remarks.append(f"header on line {rows.lines[0]} skipped")
     return state.after_header(rows)
 
 
-def listed_sets(rows: Rows, state: ReadState) -> SetBatch:
+def listed_sets(rows: CellRows, state: ReadState) -> SetBatch:
     """Each row is a set. With a set column, which must be the first, that cell is its name."""
     rows = _after_header(rows, state)
     if state.options.set_column is None:
@@ -82,7 +82,7 @@ def listed_sets(rows: Rows, state: ReadState) -> SetBatch:
     return SetBatch(state.name, rows, pc.replace_substring_regex(rows.column(0), r"\s*:$", ""), lead=1)
 
 
-def review(name: str, rows: Rows, options: Options) -> None:
+def review(name: str, rows: CellRows, options: Options) -> None:
     """Give notice of a first row that may be no set."""
     if options.header is None and _looks_like_heading(rows, options.set_column is not None):
         notice(
@@ -101,7 +101,7 @@ def delimiter_of(source: Source, options: Options) -> str:
     return next((mark for mark in marks if cuts[mark] and 2 * cuts[mark] >= max(cuts.values())), ",")
 
 
-def _rows(source: Source, delimiter: str, size: int) -> Iterator[Rows]:
+def _rows(source: Source, delimiter: str, size: int) -> Iterator[CellRows]:
     """Block by block, the rows that are neither empty nor comments. Their cells are trimmed and may be empty."""
     comments = Comments(source.name, source.hash_ids)
     for first, block in whole_rows(source, delimiter, size):
@@ -109,22 +109,22 @@ def _rows(source: Source, delimiter: str, size: int) -> Iterator[Rows]:
             found = records(source.name, block.decode(), delimiter, first, skip=comments.holds)
             yield _gathered(found)
             continue
-        rows = Rows.split(*block_lines(first, block), delimiter)
+        rows = CellRows.split(*block_lines(first, block), delimiter)
         used = np.diff(offsets_of(filled(rows.cells))[offsets_of(rows.sizes)]) > 0
-        yield Rows(keep(rows.cells, np.repeat(used, rows.sizes)), rows.sizes[used], rows.lines[used])
+        yield CellRows(keep(rows.cells, np.repeat(used, rows.sizes)), rows.sizes[used], rows.lines[used])
     comments.report()
 
 
-def _gathered(found: Iterable[Record]) -> Rows:
+def _gathered(found: Iterable[Record]) -> CellRows:
     rows = list(found)
-    return Rows(
+    return CellRows(
         texts([cell for _, cells in rows for cell in cells]),
         np.array([len(cells) for _, cells in rows], np.int64),
         np.array([line for line, _ in rows], np.int64),
     )
 
 
-def _looks_like_heading(rows: Rows, named: bool) -> bool:
+def _looks_like_heading(rows: CellRows, named: bool) -> bool:
     """Whether the first row stands apart, is words over numbers, or counts its columns: "Item 1, Item 2"."""
     if len(rows.sizes) < 3 or rows.sizes[0] > _WIDEST_HEADING:
         return False

@@ -8,13 +8,13 @@ import numpy as np
 import pyarrow as pa
 
 from uniqcover.base.amounts import FLOAT_LIMIT
-from uniqcover.base.arrays import Amounts, Flags, Floats
+from uniqcover.base.arrays import Amounts, Flags, Floats, first_true
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, option, quoted
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import CHUNK_SIZE
 from uniqcover.io.tables.columns import TEXT, encode, filled, first_repeat, offsets_of
-from uniqcover.io.tables.rows import Comments, Rows
+from uniqcover.io.tables.rows import CellRows, Comments
 
 
 class ReadState:
@@ -28,7 +28,7 @@ class ReadState:
         self.check_set: Callable[[str, int], None] = lambda where, members: None
         """Refuses a set that a stream has no room for, given where it stands and how many members it declares."""
 
-    def after_header(self, rows: Rows) -> Rows:
+    def after_header(self, rows: CellRows) -> CellRows:
         """The rows without the input's first, if the user called that a header."""
         if self.header_due and len(rows.lines):
             rows, self.header_due = rows.without_first(), False
@@ -53,7 +53,7 @@ class SetBatch:
     """
 
     file: str
-    rows: Rows
+    rows: CellRows
     names: Any = None
     lead: int = 0
     joinable: Flags | None = None
@@ -64,16 +64,15 @@ class SetBatch:
     numbered: bool = False
 
     def __post_init__(self) -> None:
-        if self.names is not None:
-            for row in np.flatnonzero(~filled(self.names))[:1]:
-                raise InputError(f"{self.locator()(row)}: the set has no name; put one first on the line")
+        if self.names is not None and (row := first_true(~filled(self.names))) is not None:
+            raise InputError(f"{self.locator()(row)}: the set has no name; put one first on the line")
 
     @classmethod
     def join(cls, file: str, batches: Sequence["SetBatch"]) -> "SetBatch":
         """The batches of one input as one."""
         named = [batch.names for batch in batches if batch.names is not None]
         chunks = [chunk for names in named for chunk in getattr(names, "chunks", [names])]
-        rows, lead = Rows.join(batch.rows for batch in batches), batches[0].lead if batches else 0
+        rows, lead = CellRows.join(batch.rows for batch in batches), batches[0].lead if batches else 0
         return cls(file, rows, pa.chunked_array(chunks, TEXT) if named else None, lead)
 
     def locator(self) -> Callable[[Any], str]:
@@ -81,7 +80,7 @@ class SetBatch:
         file, lines, locate = self.file, self.rows.lines, self.locate
         return lambda row: f"{file}, {locate(int(row))}" if locate else f"{file}, line {lines[row]}"
 
-    def elements(self) -> Rows:
+    def elements(self) -> CellRows:
         """The rows with nothing but their elements."""
         return self.rows.only(self._are_elements())
 
@@ -114,7 +113,7 @@ class SetBatch:
 def streamed_costs(costs: Amounts, where: Callable[[int], str]) -> Floats:
     """Costs as floats, which must hold them exactly. ``where`` gives the start of a message about one."""
     rough = costs.astype(np.float64)
-    for row in np.flatnonzero(rough >= FLOAT_LIMIT)[:1].tolist():
+    if (row := first_true(rough >= FLOAT_LIMIT)) is not None:
         raise InputError(
             f"{where(row)}: the cost {rough[row]:.6g} is 2**53 or more, which a stream cannot hold exactly; "
             "give the costs in a larger unit, or use `uniqcover solve`"

@@ -78,9 +78,9 @@ def _from_columns(name: str, names: Sequence[str] | None, columns: list[Any]) ->
         places = [place for place, column in enumerate(columns) if names[place] or len(column)]
         if places and not names[places[0]] and _counts_rows(columns[places[0]].to_pylist()):
             places, remarks = places[1:], ["row numbers skipped"]
-        for place in (place for place in places if not names[place]):
+        if unnamed := [place + 1 for place in places if not names[place]]:
             raise InputError(
-                f"{name}: column {place + 1} has no name; put one on top, or give {option('header', False)}"
+                f"{name}: column {unnamed[0]} has no name; put one on top, or give {option('header', False)}"
             )
         codes, set_ids = encode(texts([names[place] for place in places]))
         if repeat := first_repeat(codes):

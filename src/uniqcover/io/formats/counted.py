@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from uniqcover.base.arrays import Amounts, Flags, Longs
+from uniqcover.base.arrays import Amounts, Flags, Longs, first_true
 from uniqcover.core.set_system import MOST_IDS, SetSystem
 from uniqcover.errors import InputError, option, quoted
 from uniqcover.io import limits
@@ -18,7 +18,7 @@ from uniqcover.io.formats.batches import ReadState, SetBatch, streamed_costs
 from uniqcover.io.source.input import CHUNK_SIZE, Source
 from uniqcover.io.tables.columns import TEXT, filled, from_numpy, keep, matching, offsets_of, to_numpy
 from uniqcover.io.tables.numbers import with_all_digits
-from uniqcover.io.tables.rows import Rows, block_lines
+from uniqcover.io.tables.rows import CellRows, block_lines
 
 COUNT = "[0-9]{1,18}"
 """A whole number that fits 64 bits."""
@@ -48,7 +48,7 @@ class CountedFile:
         blocks = (split_block(*block, comment, blanks) for block in source.blocks(size))
         self.header: list[str] = []
         self.header_line = 1
-        self.blocks: Iterator[Rows] = blocks
+        self.blocks: Iterator[CellRows] = blocks
         for rows in blocks:
             if len(rows.cells):
                 at = int(np.argmax(rows.sizes > 0))
@@ -71,25 +71,25 @@ class CountedFile:
         if declared != found:
             raise self.fault(f"the header declares {declared:,} {what} but the file holds {found:,}")
 
-    def check_widths(self, rows: Rows, fits: Flags, expected: str) -> None:
+    def check_widths(self, rows: CellRows, fits: Flags, expected: str) -> None:
         """Refuse the first row that does not fit."""
-        for row in np.flatnonzero(~fits)[:1]:
+        if (row := first_true(~fits)) is not None:
             raise self.fault(f"{rows.sizes[row]:,} values where {expected}", rows.lines[row])
 
-    def positions(self, rows: Rows, count: int, what: str) -> Longs:
+    def positions(self, rows: CellRows, count: int, what: str) -> Longs:
         """All cells, which are ids from 1 to ``count``, as positions from 0."""
         count = min(count, MOST_IDS)
         fits = to_numpy(pc.ascii_is_decimal(rows.cells)) & (to_numpy(pc.binary_length(rows.cells)) <= 18)
         ids = np.zeros(len(fits), np.int64)
         ids[fits] = to_numpy(keep(rows.cells, fits).cast(pa.int64()))
-        for at in np.flatnonzero((ids < 1) | (ids > count))[:1].tolist():
+        if (at := first_true((ids < 1) | (ids > count))) is not None:
             cause = f"there is no {what} {quoted(rows.cells[at].as_py(), 40)}: they are numbered from 1 to {count:,}"
             raise self.fault(cause, rows.line_of(at))
         return ids - 1
 
-    def amounts(self, rows: Rows, what: str) -> Amounts:
+    def amounts(self, rows: CellRows, what: str) -> Amounts:
         """All cells as weights or costs."""
-        for at in np.flatnonzero(~matching(rows.cells, _AMOUNT))[:1].tolist():
+        if (at := first_true(~matching(rows.cells, _AMOUNT))) is not None:
             shown = quoted(rows.cells[at].as_py(), 40)
             raise self.fault(f"the {what} is {shown}, but it must be a number that is not negative", rows.line_of(at))
         cells = rows.cells.to_pylist()
@@ -104,39 +104,39 @@ def format_fault(name: str, form: str, line: Any, cause: str) -> InputError:
     )
 
 
-def split_block(first: int, block: bytes, comment: str, blanks: bool = False) -> Rows:
+def split_block(first: int, block: bytes, comment: str, blanks: bool = False) -> CellRows:
     """The words on each line of a block that is no comment."""
     lines, numbers = block_lines(first, block)
     wanted = ~matching(lines, rf"^\s*(?:{comment})")
-    rows = Rows.split(keep(lines, wanted), numbers[wanted])
+    rows = CellRows.split(keep(lines, wanted), numbers[wanted])
     rows = rows.only(filled(rows.cells))
     if not blanks:
         return rows
     sizes = np.zeros(block.count(b"\n"), np.int64)
     sizes[rows.lines - first] = rows.sizes
     kept = np.delete(np.arange(len(sizes)), numbers[~wanted] - first)
-    return Rows(rows.cells, sizes[kept], first + kept)
+    return CellRows(rows.cells, sizes[kept], first + kept)
 
 
-def between(rows: Rows, start: int, stop: int) -> Rows:
+def between(rows: CellRows, start: int, stop: int) -> CellRows:
     """A run of rows."""
     cells = rows.cells[int(rows.sizes[:start].sum()) : int(rows.sizes[:stop].sum())]
-    return Rows(cells, rows.sizes[start:stop], rows.lines[start:stop])
+    return CellRows(cells, rows.sizes[start:stop], rows.lines[start:stop])
 
 
-def chosen(rows: Rows, wanted: Flags) -> Rows:
+def chosen(rows: CellRows, wanted: Flags) -> CellRows:
     """Some of the rows."""
-    return Rows(keep(rows.cells, np.repeat(wanted, rows.sizes)), rows.sizes[wanted], rows.lines[wanted])
+    return CellRows(keep(rows.cells, np.repeat(wanted, rows.sizes)), rows.sizes[wanted], rows.lines[wanted])
 
 
-def places(rows: Rows) -> Longs:
+def places(rows: CellRows) -> Longs:
     """Each cell's place in its row, from 0."""
     return np.arange(len(rows.cells)) - np.repeat(offsets_of(rows.sizes)[:-1], rows.sizes)
 
 
-def column(rows: Rows, place: int) -> Rows:
+def column(rows: CellRows, place: int) -> CellRows:
     """The cell at one place of every row. All rows must be long enough."""
-    return Rows(rows.column(place), np.ones(len(rows.sizes), np.int64), rows.lines)
+    return CellRows(rows.column(place), np.ones(len(rows.sizes), np.int64), rows.lines)
 
 
 def joined(name: str, parts: Iterable[Lists], n_elements: int) -> tuple[SetSystem, Any]:
@@ -160,7 +160,7 @@ def streamed(state: ReadState, parts: Iterable[Lists]) -> Iterator[SetBatch]:
         if state.options.file_costs and part.costs is not None:
             costs = streamed_costs(part.costs, partial(_at_set, state.name, done))
         numbers, done = done + 1 + np.arange(len(part.sizes)), done + len(part.sizes)
-        yield SetBatch(state.name, Rows(from_numpy(part.members + 1).cast(TEXT), part.sizes, numbers), costs=costs)
+        yield SetBatch(state.name, CellRows(from_numpy(part.members + 1).cast(TEXT), part.sizes, numbers), costs=costs)
 
 
 def _at_set(name: str, done: int, row: int) -> str:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from uniqcover.base.arrays import Longs
+from uniqcover.base.arrays import Longs, first_true
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import limits
@@ -17,7 +17,7 @@ from uniqcover.io.objects.conversion import neighbourhoods
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.columns import matching
-from uniqcover.io.tables.rows import Rows
+from uniqcover.io.tables.rows import CellRows
 
 COMMENT = "[c%#]"
 _PROBLEM_LINE = re.compile(rf"(?:\s*+{COMMENT}.*+)*+\s*+p[ \t]+([A-Za-z][\w-]*)(?:[ \t]+{COUNT}){{2,4}}[ \t]*(?:\n|\Z)")
@@ -52,27 +52,27 @@ def read(source: Source, options: Options) -> Reading:
     """Nodes are numbered from 1, and those without an edge count too."""
     file = CountedFile(source, "dimacs", COMMENT)
     problem, n_nodes, n_edges = declared(file)
-    rows = Rows.join(file.blocks)
+    rows = CellRows.join(file.blocks)
     tags = rows.column(0)
-    for row in np.flatnonzero(~matching(tags, "^[eanvdx]$"))[:1].tolist():
+    if (row := first_true(~matching(tags, "^[eanvdx]$"))) is not None:
         raise file.fault(f"the line begins with {quoted(tags[row].as_py(), 40)}, not with e, a or n", rows.lines[row])
     edges = counted.chosen(rows, matching(tags, "[ea]"))
     file.check_widths(edges, edges.sizes >= 3, "an edge has a letter and two nodes")
     system = graph(file, edges, 1, n_nodes, n_edges)
-    remarks = ["edge values ignored"] * bool((edges.sizes > 3).any())
+    remarks = ["edge values ignored"] if (edges.sizes > 3).any() else []
     nodes = counted.chosen(rows, matching(tags, "n"))
     if len(nodes.sizes) and problem in _GRAPHS:
         file.check_widths(nodes, nodes.sizes == 3, "n, a node and its weight must stand")
         amounts = file.amounts(counted.column(nodes, 2), "node's weight")
         weights, weighed = np.ones(n_nodes, amounts.dtype), file.positions(counted.column(nodes, 1), n_nodes, "node")
         weights[weighed] = amounts
-        for line in nodes.lines[weights[weighed] != amounts][:1]:
-            raise file.fault("the node is given another weight further on", line)
+        if len(faulty := nodes.lines[weights[weighed] != amounts]):
+            raise file.fault("the node is given another weight further on", faulty[0])
         system, remarks = system.replace(weights=weights), [*remarks, "with the nodes' weights"]
     return Reading(system, NEIGHBOURHOODS, remarks)
 
 
-def graph(file: CountedFile, edges: Rows, lead: int, n_nodes: int, n_edges: int) -> SetSystem:
+def graph(file: CountedFile, edges: CellRows, lead: int, n_nodes: int, n_edges: int) -> SetSystem:
     """The neighbourhoods, given a row for each edge with its ends after ``lead`` cells."""
     tails, heads = (file.positions(counted.column(edges, lead + end), n_nodes, "node") for end in (0, 1))
     if n_edges != len(tails):

@@ -21,7 +21,7 @@ from uniqcover.io.source.input import Source
 from uniqcover.io.tables.columns import comparable, encode, texts
 from uniqcover.io.tables.header import ELEMENT_NAMES, SET_NAMES
 from uniqcover.io.tables.numbers import Convention
-from uniqcover.io.tables.rows import Rows
+from uniqcover.io.tables.rows import CellRows
 from uniqcover.io.tables.table import Table, name_key
 
 SUFFIXES = (".json", ".jsonl", ".ndjson")
@@ -306,7 +306,7 @@ def batch_of(name: str, found: list[tuple[int, Entry]]) -> SetBatch:
         raise mixed_ids(name)
     cells = texts([element for _, entry in found for element in entry.elements])
     sizes = np.array([len(entry.elements) for _, entry in found], np.int64)
-    rows = Rows(cells, sizes, np.array([number for number, _ in found], np.int64))
+    rows = CellRows(cells, sizes, np.array([number for number, _ in found], np.int64))
     singles = np.array([entry.single for _, entry in found], np.bool_)
     return SetBatch(name, rows, texts(names) if names else None, joinable=singles)
 

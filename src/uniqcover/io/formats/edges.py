@@ -26,7 +26,7 @@ from uniqcover.io.tables.columns import TEXT, encode, from_numpy
 from uniqcover.io.tables.dialect import sample_records
 from uniqcover.io.tables.header import EDGE_NAMES
 from uniqcover.io.tables.loading import load_table, table_batches
-from uniqcover.io.tables.rows import Rows, content_lines
+from uniqcover.io.tables.rows import CellRows, content_lines
 from uniqcover.io.tables.table import Table
 
 _SNAP_HEADER = re.compile(r"^#\s*(?:FromNodeId\s+ToNodeId|Nodes: *\d+ +Edges: *\d+)", re.MULTILINE | re.IGNORECASE)
@@ -46,10 +46,10 @@ def read(source: Source, options: Options) -> Reading:
     if _is_matrix(source):
         return _from_adjacency(source, options)
     if _is_attributed(source):
-        return _from_rows(Rows.join(_attributed_rows(source, CHUNK_SIZE)), ["attributes ignored"])
+        return _from_rows(CellRows.join(_attributed_rows(source, CHUNK_SIZE)), ["attributes ignored"])
     if _is_commented(source, options):
-        rows = Rows.join(_commented_rows(source, CHUNK_SIZE))
-        return _from_rows(rows, ["edges from columns 1 and 2"] * bool((rows.sizes > 2).any()))
+        rows = CellRows.join(_commented_rows(source, CHUNK_SIZE))
+        return _from_rows(rows, ["edges from columns 1 and 2"] if (rows.sizes > 2).any() else [])
     return from_table(load_table(source, _for_table(source, options), assume_header=False), options)
 
 
@@ -76,7 +76,7 @@ def _both_ends(name: str, tails: Any, heads: Any, lines: Longs, locate: Callable
     nodes, edges = pa.chunked_array(chunks, TEXT), np.arange(len(lines))
     ends = np.column_stack([edges, edges + len(edges)])
     names, cells = nodes.take(from_numpy(ends.ravel())), nodes.take(from_numpy(np.tile(ends, 2).ravel()))
-    rows = Rows(cells, np.full(len(names), 2, np.int64), np.repeat(lines, 2))
+    rows = CellRows(cells, np.full(len(names), 2, np.int64), np.repeat(lines, 2))
     at_edge = None if locate is None else lambda row: locate(row // 2)
     return SetBatch(name, rows, names, joinable=np.ones(len(names), np.bool_), locate=at_edge)
 
@@ -110,7 +110,7 @@ def _is_matrix(source: Source) -> bool:
     return source.container == "npz" or source.sample.lstrip()[:14].lower() == "%%matrixmarket"
 
 
-def _from_rows(rows: Rows, remarks: list[str]) -> Reading:
+def _from_rows(rows: CellRows, remarks: list[str]) -> Reading:
     codes, nodes = encode(rows.column(0), rows.column(1))
     tails, heads = np.split(codes, 2)
     return Reading(neighbourhoods(tails, heads, nodes), NEIGHBOURHOODS, remarks)
@@ -121,11 +121,11 @@ def _is_attributed(source: Source) -> bool:
     return not source.container and bool(re.search(r"^\S+ \S+ \{.*\}$", source.sample, re.MULTILINE))
 
 
-def _attributed_rows(source: Source, size: int) -> Iterator[Rows]:
+def _attributed_rows(source: Source, size: int) -> Iterator[CellRows]:
     for lines, numbers in content_lines(source, size):
-        rows = Rows.split(pc.replace_substring_regex(lines, r" \{.*\}", ""), numbers)
-        for line in rows.lines[rows.sizes != 2][:1]:
-            raise InputError(f"{source.name}, line {line}: an edge is two nodes, then any attributes in braces")
+        rows = CellRows.split(pc.replace_substring_regex(lines, r" \{.*\}", ""), numbers)
+        if len(faulty := rows.lines[rows.sizes != 2]):
+            raise InputError(f"{source.name}, line {faulty[0]}: an edge is two nodes, then any attributes in braces")
         yield rows
 
 
@@ -137,12 +137,12 @@ def _is_commented(source: Source, options: Options) -> bool:
     return source.sample.startswith("%") and all(re.fullmatch(r"[0-9]+\s[-+.eE0-9\s]+", line) for line in lines)
 
 
-def _commented_rows(source: Source, size: int) -> Iterator[Rows]:
+def _commented_rows(source: Source, size: int) -> Iterator[CellRows]:
     konect.check_one_mode(source)
     for block in source.blocks(size):
         rows = counted.split_block(*block, "[%#]")
-        for line in rows.lines[rows.sizes < 2][:1]:
-            raise InputError(f"{source.name}, line {line}: an edge needs two nodes")
+        if len(faulty := rows.lines[rows.sizes < 2]):
+            raise InputError(f"{source.name}, line {faulty[0]}: an edge needs two nodes")
         yield rows
 
 

@@ -16,7 +16,7 @@ from uniqcover.io.tables.columns import texts
 from uniqcover.io.tables.delimited import joined
 from uniqcover.io.tables.dialect import find_delimiter, sample_records
 from uniqcover.io.tables.header import Record
-from uniqcover.io.tables.loading import load_table, table_batches
+from uniqcover.io.tables.loading import table_batches
 from uniqcover.io.tables.table import Table, name_key
 
 
@@ -38,9 +38,7 @@ _TOOLS = (
 
 def read(source: Source, options: Options) -> Reading:
     """As `pairs`, with the columns and the separator that the tool uses."""
-    if not source.container and _has_row_names(source, options):
-        return from_table(joined(list(_parts_with_row_names(source, options, CHUNK_SIZE))), options)
-    return from_table(load_table(source, options), options)
+    return from_table(joined(list(_parts(source, options, CHUNK_SIZE))), options)
 
 
 def from_table(table: Table, options: Options) -> Reading:
@@ -53,10 +51,7 @@ def from_table(table: Table, options: Options) -> Reading:
 
 def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
     """The terms, a batch at a time."""
-    if not source.container and _has_row_names(source, state.options):
-        parts = _parts_with_row_names(source, state.options, state.block_size)
-    else:
-        parts = table_batches(source, state.options, size=state.block_size)
+    parts = _parts(source, state.options, state.block_size)
     first = next(parts)
     state.options = _completed(state.name, first.names, state.options)
     return pairs.from_parts(chain([first], parts), state)
@@ -91,13 +86,11 @@ def _top(source: Source, delimiter: str | None) -> list[list[str]]:
     return [*rows, [], []][:2]
 
 
-def _has_row_names(source: Source, options: Options) -> bool:
+def _parts(source: Source, options: Options, size: int) -> Iterator[Table]:
     """R's write.table begins each row with its name, and writes no heading over those."""
-    header, row = _top(source, options.delimiter)
-    return len(row) == len(header) + 1
-
-
-def _parts_with_row_names(source: Source, options: Options, size: int) -> Iterator[Table]:
+    header, row = ([], []) if source.container else _top(source, options.delimiter)
+    if len(row) != len(header) + 1:
+        return table_batches(source, options, size=size)
     options = replace(options, delimiter=options.delimiter or find_delimiter(source))
     blocks = filter(None, columns.record_blocks(source, options, size))
     top: list[Record] = next(blocks, [(0, [])])

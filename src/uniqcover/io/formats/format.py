@@ -7,7 +7,7 @@ from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.options import ATTRIBUTE_FLAGS, Options
 from uniqcover.io.source.input import Source
-from uniqcover.io.tables.rows import Rows
+from uniqcover.io.tables.rows import CellRows
 from uniqcover.io.tables.table import Table
 
 COLUMN_FLAGS = ("set_column", "element_column", *ATTRIBUTE_FLAGS)
@@ -54,7 +54,7 @@ class Format:
     batches: Callable[[Source, ReadState], Iterator[SetBatch]] | None = None
     read: Callable[[Source, Options], Reading] | None = None
     from_table: Callable[[Table, Options], Reading] | None = None
-    review: Callable[[str, Rows, Options], None] | None = None
+    review: Callable[[str, CellRows, Options], None] | None = None
     variant: Callable[[Options], "Format | None"] = lambda _: None
     scannable: bool = False
     transposable: bool = False

@@ -17,7 +17,7 @@ from uniqcover.io.formats.reading import Reading
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.columns import encode, filled, from_numpy, keep, matching
-from uniqcover.io.tables.rows import Rows, block_lines
+from uniqcover.io.tables.rows import CellRows, block_lines
 
 _OBJECT, _SYMBOL, _QUALIFIER, _TERM = 1, 2, 3, 4
 _LEAST_COLUMNS = 15
@@ -37,7 +37,7 @@ def read(source: Source, options: Options) -> Reading:
         genes.append(gene)
         negated += skipped
     (sets, set_ids), (members, element_ids) = encode(*terms), encode(*genes)
-    remarks = [f"{negated:,} of the rows skipped for saying NOT"] * (negated > 0)
+    remarks = [f"{negated:,} of the rows skipped for saying NOT"] if negated > 0 else []
     return Reading(SetSystem.from_pairs(sets, members, set_ids, element_ids), _LAYOUT, remarks)
 
 
@@ -53,13 +53,13 @@ def _annotations(name: str, first: int, block: bytes) -> tuple[Any, Any, Longs, 
     """The term, the gene and the line of each annotation that holds, and how many say NOT."""
     lines, numbers = block_lines(first, block)
     wanted = ~matching(lines, r"^\s*!")
-    rows = Rows.split(keep(lines, wanted), numbers[wanted], "\t")
-    for line in rows.lines[rows.sizes < _LEAST_COLUMNS][:1]:
-        raise format_fault(name, "gaf", line, f"an annotation has at least {_LEAST_COLUMNS} columns")
+    rows = CellRows.split(keep(lines, wanted), numbers[wanted], "\t")
+    if len(faulty := rows.lines[rows.sizes < _LEAST_COLUMNS]):
+        raise format_fault(name, "gaf", faulty[0], f"an annotation has at least {_LEAST_COLUMNS} columns")
     term, symbol = rows.column(_TERM), rows.column(_SYMBOL)
     gene = pc.if_else(from_numpy(filled(symbol)), symbol, rows.column(_OBJECT))
-    for line in rows.lines[~(matching(term, ":") & filled(gene))][:1]:
-        raise format_fault(name, "gaf", line, "column 3 must name a gene, and column 5 a term")
+    if len(faulty := rows.lines[~(matching(term, ":") & filled(gene))]):
+        raise format_fault(name, "gaf", faulty[0], "column 3 must name a gene, and column 5 a term")
     holds = ~matching(rows.column(_QUALIFIER), r"(?i)(?:^|\|)\s*NOT\s*(?:\||$)")
     return keep(term, holds), keep(gene, holds), rows.lines[holds], int((~holds).sum())
 

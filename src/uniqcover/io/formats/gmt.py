@@ -12,7 +12,7 @@ from uniqcover.io.formats.counted import places
 from uniqcover.io.formats.format import Format
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.columns import filled, from_numpy, matching
-from uniqcover.io.tables.rows import Rows
+from uniqcover.io.tables.rows import CellRows
 
 _SCORED = r"^(?:[^,]*[^,0-9][^,]*,[-+]?[0-9]+|[^,]+,[-+]?[0-9]*\.[0-9]+)(?:[eE][-+]?[0-9]+)?$"
 """A gene and its score, as Enrichr writes them: TP53,0.8. A number such as 1,000 is not."""
@@ -21,11 +21,11 @@ _SCORES_IGNORED = "scores ignored"
 
 def parse(first: int, block: bytes, state: ReadState) -> SetBatch:
     """A set's id is its name."""
-    rows = state.after_header(Rows.split(*state.comments.content(first, block), state.options.delimiter or "\t"))
-    for line in rows.lines[rows.sizes < 2][:1]:
+    rows = state.after_header(CellRows.split(*state.comments.content(first, block), state.options.delimiter or "\t"))
+    if len(faulty := rows.lines[rows.sizes < 2]):
         raise InputError(
-            f"{state.name}, line {line}: no tab; a gmt line is a name, a description and the members, separated by "
-            f"tabs. Give {option('delimiter')} for another mark, or {option('header', True)} to skip a title"
+            f"{state.name}, line {faulty[0]}: no tab; a gmt line is a name, a description and the members, separated "
+            f"by tabs. Give {option('delimiter')} for another mark, or {option('header', True)} to skip a title"
         )
     in_quotes = pc.and_(pc.starts_with(rows.cells, '"'), pc.ends_with(rows.cells, '"'))
     if in_quotes.true_count:  # A spreadsheet quotes the cells that hold commas or quotes.
@@ -36,7 +36,7 @@ def parse(first: int, block: bytes, state: ReadState) -> SetBatch:
     return SetBatch(state.name, rows, rows.column(0), lead=2)
 
 
-def _without_scores(rows: Rows, state: ReadState) -> Rows:
+def _without_scores(rows: CellRows, state: ReadState) -> CellRows:
     """Scores are dropped from the lines on which every member has one."""
     members = (places(rows) >= 2) & filled(rows.cells)
     owners = np.repeat(np.arange(len(rows.sizes)), rows.sizes)
@@ -48,7 +48,7 @@ def _without_scores(rows: Rows, state: ReadState) -> Rows:
     if _SCORES_IGNORED not in state.remarks:
         state.remarks.append(_SCORES_IGNORED)
     genes = pc.replace_substring_regex(rows.cells, r"\s*,[^,]*$", "")
-    return Rows(pc.if_else(from_numpy(scored), genes, rows.cells), rows.sizes, rows.lines)
+    return CellRows(pc.if_else(from_numpy(scored), genes, rows.cells), rows.sizes, rows.lines)
 
 
 def _has_scores(source: Source) -> bool:

@@ -38,7 +38,7 @@ def from_graph(name: str, graph: Any, labels: Sequence[Any]) -> Reading:
     positions = {node: position for position, node in enumerate(graph)}
     ends = np.fromiter((positions[node] for edge in graph.edges() for node in edge), np.int32)
     ids = node_ids(name, list(map(str, positions)), labels)
-    remarks = ["direction ignored"] * graph.is_directed()
+    remarks = ["direction ignored"] if graph.is_directed() else []
     return Reading(neighbourhoods(ends[::2], ends[1::2], ids), NEIGHBOURHOODS, remarks)
 
 

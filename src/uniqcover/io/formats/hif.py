@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.base.arrays import Amounts, Floats, Ints
+from uniqcover.base.arrays import Amounts, Floats, Ints, first_true
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io.formats.batches import ReadState, SetBatch, streamed_costs
@@ -55,8 +55,9 @@ def from_document(name: str, document: Any, options: Options) -> Reading:
         costs = _amounts(name, edges, "edges", _COST_FIELDS, sets, len(set_ids))
         if costs is None:
             raise _no_costs(name)
-    remarks = ["with the nodes' weights"] * (weights is not None)
-    remarks += ["direction ignored"] * (document.get("network-type") == "directed")
+    remarks = ["with the nodes' weights"] if weights is not None else []
+    if document.get("network-type") == "directed":
+        remarks.append("direction ignored")
     return Reading(system.replace(weights=weights), HYPEREDGES, remarks, costs=costs)
 
 
@@ -161,7 +162,7 @@ def _amounts(
     given = table.amounts(0, "weight" if key == "nodes" else "cost")
     amounts = np.ones(count, given.dtype)
     amounts[owners[rows]] = given
-    for row in np.flatnonzero(amounts[owners[rows]] != given)[:1]:
+    if (row := first_true(amounts[owners[rows]] != given)) is not None:
         raise InputError(f"{table.where(row)}: the same id has another {field} further on; keep one")
     if missing := count - len(np.unique(owners[rows])):
         notice(f"{name}: {missing:,} of the {key} have no {field}, and count as 1")

@@ -26,8 +26,9 @@ def read(source: Source, options: Options) -> Reading:
     """Node weights weigh the elements, and hyperedge weights are the file's costs."""
     file, n_edges, n_nodes, code = _opened(source, options, CHUNK_SIZE)
     system, costs = counted.joined(source.name, _hyperedges(file, n_edges, n_nodes, code), n_nodes)
-    remarks = ["with the nodes' weights"] * (code >= 10)
-    remarks += ["hyperedge weights ignored"] * (costs is not None and not options.file_costs)
+    remarks = ["with the nodes' weights"] if code >= 10 else []
+    if costs is not None and not options.file_costs:
+        remarks.append("hyperedge weights ignored")
     return Reading(system, HYPEREDGES, remarks, costs=costs)
 
 

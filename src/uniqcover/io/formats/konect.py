@@ -17,7 +17,7 @@ from uniqcover.io.objects.conversion import neighbourhoods
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.columns import matching
-from uniqcover.io.tables.rows import Rows
+from uniqcover.io.tables.rows import CellRows
 
 _HEADER = re.compile(
     r"\s*%[ \t]*(sym|asym|bip)(?:[ \t]+(\w*(?:weighted|positive|signed)|dynamic|rating)\b.*)?[ \t]*(?:\n|\Z)"
@@ -30,7 +30,7 @@ def read(source: Source, options: Options) -> Reading:
     file = CountedFile(source, "konect", "#")
     if not (header := _HEADER.match(source.sample)):
         raise file.fault("the first line must name the kind of network, as in '% sym unweighted'")
-    rows = Rows.join(file.blocks)
+    rows = CellRows.join(file.blocks)
     rows = counted.chosen(rows, ~matching(rows.column(0), "^%"))
     file.check_widths(rows, rows.sizes >= 2, "an edge has two nodes")
     sides = [int(header[4]), int(header[5] or header[4])] if header[3] else [MOST_IDS, MOST_IDS]
@@ -43,7 +43,7 @@ def read(source: Source, options: Options) -> Reading:
     if not header[3]:
         sides = [int(ends.max(initial=-1)) + 1 for ends in (tails, heads)]
     limits.check_declared(source.name, max(sides), "nodes", len(keys))
-    remarks = ["weights and times ignored"] * bool((rows.sizes > 2).any())
+    remarks = ["weights and times ignored"] if (rows.sizes > 2).any() else []
     if header[2] == "dynamic":
         left = _remaining(file, rows, keys)
         tails, heads, remarks = tails[left], heads[left], ["the edges that remain at the end"]
@@ -53,7 +53,7 @@ def read(source: Source, options: Options) -> Reading:
     return Reading(neighbourhoods(tails, heads, range(1, max(sides) + 1)), NEIGHBOURHOODS, remarks)
 
 
-def _remaining(file: CountedFile, rows: Rows, keys: Longs) -> Longs:
+def _remaining(file: CountedFile, rows: CellRows, keys: Longs) -> Longs:
     """The rows that are the last event of their edge, and add it. A weight of -1 removes an edge."""
     file.check_widths(rows, rows.sizes >= 3, "an event has two nodes and +1 or -1")
     order = np.arange(len(keys))

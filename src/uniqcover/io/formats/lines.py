@@ -8,7 +8,7 @@ from uniqcover.io.formats import baskets
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.format import Format
 from uniqcover.io.options import Options
-from uniqcover.io.tables.rows import Rows
+from uniqcover.io.tables.rows import CellRows
 
 COUNTS = re.compile(r"[0-9]{1,15}(?:[\s,;]+[0-9]{1,15}){0,2}[,;]*")
 """A line that could count the sets, the elements and the memberships."""
@@ -18,10 +18,10 @@ _SURE_COUNT = 100
 
 def parse(first: int, block: bytes, state: ReadState) -> SetBatch:
     """A set's id is its line number."""
-    return baskets.listed_sets(Rows.split(*state.comments.content(first, block)), state)
+    return baskets.listed_sets(CellRows.split(*state.comments.content(first, block)), state)
 
 
-def review(name: str, rows: Rows, options: Options) -> None:
+def review(name: str, rows: CellRows, options: Options) -> None:
     """Give notice of cells that were probably not meant as elements."""
     top = rows.cells[: samples.CELLS].to_pylist()
     listed = [cell for cell in top if re.fullmatch(r"[^,;]+[,;]|[0-9]+(?:[,;][0-9]+)+", cell)]

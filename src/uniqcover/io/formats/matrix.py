@@ -204,10 +204,10 @@ class _BlankColumns:
             self._marked[place] = True
             if _has_text(table, place):
                 del self._marked[place]
-        for place in [place for place, marked in self._marked.items() if marked and last]:
+        if mistaken := [place for place, marked in self._marked.items() if marked and last]:
             raise InputError(
-                f"{table.name}: column {table.label(place)} was taken for typed text, but holds marks further down; "
-                f"rename it, or leave it out of {option('columns')}"
+                f"{table.name}: column {table.label(mistaken[0])} was taken for typed text, but holds marks further "
+                f"down; rename it, or leave it out of {option('columns')}"
             )
 
 
@@ -275,11 +275,11 @@ class _Cells:
             raise self._refusal(
                 f"{where}: {quoted(cells[code])} in column {table.label(place)} is not 0, 1, yes, no or empty"
             )
-        for cell in (cell for cell, value in known.items() if meant[cell] != value):
+        if changed := [cell for cell, value in known.items() if meant[cell] != value]:
             row = np.argmax(np.array([other not in known for other in cells])[codes])
             raise InputError(
                 f"{table.where(row)}: column {table.label(place)} holds {quoted(cells[codes[row]])}, but above it "
-                f"{quoted(cell)} was read as its only tick; write the ticks of a column in one way"
+                f"{quoted(changed[0])} was read as its only tick; write the ticks of a column in one way"
             )
         said = list(zip(cells, values, strict=True))
         for cell, value in said:
@@ -325,16 +325,17 @@ class _Cells:
                 f"{table.name}: {counted(self._unanswered, 'cell')} with a missing value counted as no membership, "
                 f"such as {self._first_unanswered}"
             )
-        for place, cell in self._unlike_heading[:1]:
+        if self._unlike_heading:
+            place, cell = self._unlike_heading[0]
             notice(
                 f"{table.name}: the only word in a column is its tick, such as {quoted(cell)} in {table.label(place)}"
             )
-        if self._tops and self._options.columns is None and (scale := on_one_scale(table, self._tops)):
-            for place in sorted(self._tops.keys() - set(scale))[:1]:
-                notice(
-                    f"{table.name}: column {table.label(place)} was read as data, though it is unlike the others; to "
-                    f"leave it out, give {option('columns', spelled(table, scale))}"
-                )
+        scale = on_one_scale(table, self._tops) if self._tops and self._options.columns is None else None
+        if scale and (unlike := self._tops.keys() - set(scale)):
+            notice(
+                f"{table.name}: column {table.label(min(unlike))} was read as data, though it is unlike the others; to "
+                f"leave it out, give {option('columns', spelled(table, scale))}"
+            )
 
 
 def _set_ids(table: Table, labels: int | None, places: list[int], options: Options) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from uniqcover.base.arrays import Longs
 from uniqcover.io.formats.batches import SetBatch
 from uniqcover.io.tables.columns import TEXT, from_numpy, texts
-from uniqcover.io.tables.rows import Rows
+from uniqcover.io.tables.rows import CellRows
 
 _DECLARED_AT_ONCE = 2**18
 """Sets without a membership that one batch may declare. More save calls and cost memory."""
@@ -17,7 +17,7 @@ _DECLARED_AT_ONCE = 2**18
 def memberships(file: str, sets: Any, elements: Any, lines: Longs, **more: Any) -> SetBatch:
     """A row for each set and element in Arrow text. Without ``elements``, the rows only declare their sets."""
     sizes = np.full(len(lines), int(elements is not None), np.int64)
-    rows = Rows(texts([]) if elements is None else elements, sizes, lines)
+    rows = CellRows(texts([]) if elements is None else elements, sizes, lines)
     return SetBatch(file, rows, sets, joinable=np.ones(len(lines), np.bool_), **more)
 
 
@@ -45,7 +45,9 @@ class NumberedSets:
             yield from self.up_to(count)
         skipped = np.setdiff1d(np.arange(self._declared, count), sets)
         self._declared, at = max(self._declared, count), np.searchsorted(highest, skipped)
-        rows = Rows(ids_at(elements), np.insert(np.ones(len(sets), np.int64), at, 0), np.insert(lines, at, lines[at]))
+        rows = CellRows(
+            ids_at(elements), np.insert(np.ones(len(sets), np.int64), at, 0), np.insert(lines, at, lines[at])
+        )
         names = ids_at(np.insert(sets, at, skipped))
         yield SetBatch(self._file, rows, names, joinable=np.ones(len(names), np.bool_), numbered=True)
 

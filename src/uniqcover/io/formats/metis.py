@@ -53,7 +53,9 @@ def read(source: Source, options: Options) -> Reading:
     system, _ = counted.joined(source.name, _neighbourhoods(file, header), header.n_nodes)
     if header.n_weights > 1:
         notice(f"{source.name}: each node has {header.n_weights:,} weights, and only the first was used")
-    remarks = ["with the nodes' weights"] * (header.n_weights > 0) + ["edge weights ignored"] * (header.step > 1)
+    remarks = ["with the nodes' weights"] if header.n_weights else []
+    if header.step > 1:
+        remarks.append("edge weights ignored")
     return Reading(system, NEIGHBOURHOODS, remarks)
 
 
@@ -78,8 +80,8 @@ def _neighbourhoods(file: CountedFile, header: _Header) -> Iterator[Lists]:
     done = n_ends = n_loops = imbalance = 0
     for block in file.blocks:
         rows = counted.between(block, 0, n_nodes - done)
-        for line in block.lines[len(rows.lines) :][block.sizes[len(rows.lines) :] > 0][:1]:
-            raise file.fault(f"more lines follow the {n_nodes:,} nodes that the header declares", line)
+        if len(faulty := block.lines[len(rows.lines) :][block.sizes[len(rows.lines) :] > 0]):
+            raise file.fault(f"more lines follow the {n_nodes:,} nodes that the header declares", faulty[0])
         expected = f"a node has {lead:,} of its own and then {step} for each neighbour"
         file.check_widths(rows, (rows.sizes >= lead) & ((rows.sizes - lead) % step == 0), expected)
         places = counted.places(rows) - lead

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uniqcover.base.arrays import Longs
+from uniqcover.base.arrays import Longs, first_true
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError
 from uniqcover.io import limits
@@ -18,7 +18,7 @@ from uniqcover.io.formats.reading import Reading
 from uniqcover.io.formats.tokens import Tokens, number_blocks
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
-from uniqcover.io.tables.rows import Rows
+from uniqcover.io.tables.rows import CellRows
 
 _LAYOUT = "rows are sets and columns are elements"
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
@@ -63,7 +63,7 @@ def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
     """A row for each entry that is not zero."""
     name, banner, transpose = state.name, _banner(source), state.options.transpose
     blocks = (Tokens(name, "mtx", rows) for rows in number_blocks(source, state.block_size, "%"))
-    first = next(blocks, None) or Tokens(name, "mtx", Rows.join([]))
+    first = next(blocks, None) or Tokens(name, "mtx", CellRows.join([]))
     header, sets, done = _header(banner, first), NumberedSets(name), 0
     triangle = not header.coordinates and header.symmetry != "general"  # It needs an array as long as its side.
     _check_declared(name, header, 0 if triangle else header.n_entries)
@@ -117,7 +117,7 @@ def _check_count(top: Tokens, header: _Header, found: int) -> None:
 def _starts(tokens: Tokens, header: _Header, skipped: int) -> Longs:
     """Where each entry starts, below ``skipped`` lines of sizes."""
     sizes, start = tokens.rows.sizes[skipped:], skipped * header.length
-    for row in np.flatnonzero(sizes != header.size)[:1]:
+    if (row := first_true(sizes != header.size)) is not None:
         raise tokens.fault(start + row * header.size, f"{sizes[row]:,} numbers where an entry has {header.size}")
     return start + header.size * np.arange(len(sizes))
 

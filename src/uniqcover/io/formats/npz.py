@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy
 
+from uniqcover.base.arrays import first_true
 from uniqcover.errors import InputError
 from uniqcover.io import limits
 from uniqcover.io.formats.batches import ReadState, SetBatch
@@ -18,7 +19,7 @@ from uniqcover.io.objects.conversion import from_sparse
 from uniqcover.io.options import Options
 from uniqcover.io.source.archives import open_archive, parsing
 from uniqcover.io.source.input import CHUNK_SIZE, Source
-from uniqcover.io.tables.rows import Rows
+from uniqcover.io.tables.rows import CellRows
 
 _KIND = "a matrix saved by scipy.sparse.save_npz"
 _LAYOUT = "rows are sets and columns are elements"
@@ -85,8 +86,10 @@ def _sets(name: str, arrays: tuple[Any, Any, Any], done: int, n_elements: int) -
     if not (matrix.data > 0).all():
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
-    rows = Rows(ids_at(matrix.indices), np.diff(matrix.indptr).astype(np.int64), done + 1 + np.arange(matrix.shape[0]))
-    for at in np.flatnonzero(matrix.data != matrix.data)[:1]:
+    rows = CellRows(
+        ids_at(matrix.indices), np.diff(matrix.indptr).astype(np.int64), done + 1 + np.arange(matrix.shape[0])
+    )
+    if (at := first_true(matrix.data != matrix.data)) is not None:
         raise InputError(f"{name} has NaN for set {rows.line_of(at)}, element {matrix.indices[at] + 1}; use 0 or 1")
     return SetBatch(name, rows)
 

@@ -12,7 +12,7 @@ from uniqcover.io.formats.layouts import HYPEREDGES, NEIGHBOURHOODS
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
-from uniqcover.io.tables.rows import Rows
+from uniqcover.io.tables.rows import CellRows
 
 _GRAPHS = ("ds", "tw", "td", "tdp", "tww", "cep", "vc")
 _HYPERGRAPHS = {"hs": 0, "htd": 1}
@@ -25,7 +25,7 @@ def read(source: Source, options: Options) -> Reading:
     problem, n_nodes, n_edges = dimacs.declared(file)
     if problem in _HYPERGRAPHS:
         return Reading(counted.joined(source.name, _hyperedges(file), n_nodes)[0], HYPEREDGES)
-    edges = Rows.join(file.blocks)
+    edges = CellRows.join(file.blocks)
     file.check_widths(edges, edges.sizes == 2, "an edge has two nodes")
     return Reading(dimacs.graph(file, edges, 0, n_nodes, n_edges), NEIGHBOURHOODS)
 

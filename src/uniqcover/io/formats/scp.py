@@ -9,21 +9,21 @@ from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.format import Format
 from uniqcover.io.formats.memberships import ids_at, memberships
 from uniqcover.io.formats.reading import Reading
-from uniqcover.io.formats.tokens import TokenReader, Tokens, number_sample, spans
+from uniqcover.io.formats.tokens import TokenReader, number_sample, spans
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
-from uniqcover.io.tables.rows import Rows
+from uniqcover.io.tables.rows import CellRows
 
 _LAYOUT = "OR-Library set covering, element by element"
+_COSTS = "the costs of the {:,} sets that it declares"
 
 
 def read(source: Source, options: Options) -> Reading:
     """Sets and elements are numbered from 1. Line breaks mean nothing."""
-    tokens = Tokens.of(source, "scp")
-    n_elements, n_sets = tokens.count(0, "the number of elements"), tokens.count(1, "the number of sets")
-    if 2 + n_sets > len(tokens):
-        raise tokens.fault(len(tokens), f"the file ends inside the costs of the {n_sets:,} sets that it declares")
-    starts, sizes = tokens.lists(2 + n_sets, n_elements, 0, "element")
+    reader = TokenReader(source, "scp")
+    n_elements, n_sets = reader.count("the number of elements"), reader.count("the number of sets")
+    list(reader.run(n_sets, _COSTS.format(n_sets)))
+    tokens, [(_, starts, sizes)] = reader.tokens, reader.lists(n_elements, 0, "element")
     sets = tokens.positions(spans(starts, sizes), n_sets, "set")
     elements = np.repeat(np.arange(n_elements), sizes)
     system = SetSystem.from_pairs(sets, elements, range(1, n_sets + 1), range(1, n_elements + 1))
@@ -36,7 +36,7 @@ def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
     name, options, reader = state.name, state.options, TokenReader(source, "scp", state.block_size)
     n_elements, n_sets = reader.count("the number of elements"), reader.count("the number of sets")
     done = 0
-    for places in reader.run(n_sets, f"the costs of the {n_sets:,} sets that it declares"):
+    for places in reader.run(n_sets, _COSTS.format(n_sets)):
         costs, lines = reader.tokens.costs(places, options.file_costs), reader.tokens.lines_of(places)
         if not options.transpose:
             yield memberships(name, ids_at(done + np.arange(len(places))), None, lines, costs=costs, numbered=True)
@@ -45,7 +45,7 @@ def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
         places = spans(starts, sizes)
         sets = ids_at(reader.tokens.positions(places, n_sets, "set"))
         if options.transpose:
-            yield SetBatch(name, Rows(sets, sizes, elements + 1))
+            yield SetBatch(name, CellRows(sets, sizes, elements + 1))
             continue
         costs, lines = np.full(len(places), np.nan) if options.file_costs else None, reader.tokens.lines_of(places)
         yield memberships(name, sets, ids_at(np.repeat(elements, sizes)), lines, costs=costs, numbered=True)

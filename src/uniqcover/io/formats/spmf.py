@@ -13,7 +13,7 @@ from uniqcover.io.formats.reading import Reading
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.columns import filled, keep, matching, texts
-from uniqcover.io.tables.rows import Rows, block_lines
+from uniqcover.io.tables.rows import CellRows, block_lines
 
 _LAYOUT = "each line's items are a set"
 _NO_ITEMS = r"^.*\s-3\s|(?:SUtility)?[:|#].*|<[0-9]+>|\[[^\]]*\]|\([^)]*\)"
@@ -40,7 +40,7 @@ def read(source: Source, options: Options) -> Reading:
         parts.append(_items(first, block))
     labels = _Labels(names)
     whole = SetBatch.join(source.name, [SetBatch(source.name, labels.applied(rows)) for rows in parts])
-    return Reading(whole.to_system(), _LAYOUT, ["items named by @ITEM"] * bool(names))
+    return Reading(whole.to_system(), _LAYOUT, ["items named by @ITEM"] if names else [])
 
 
 def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
@@ -65,10 +65,10 @@ def _names(block: bytes) -> dict[str, str]:
     return {item: name.strip() for item, name in found if name.strip()}
 
 
-def _items(first: int, block: bytes) -> Rows:
+def _items(first: int, block: bytes) -> CellRows:
     lines, numbers = block_lines(first, block)
     wanted = ~matching(lines, r"^\s*[@#%]")
-    rows = Rows.split(pc.replace_substring_regex(keep(lines, wanted), _NO_ITEMS, " "), numbers[wanted])
+    rows = CellRows.split(pc.replace_substring_regex(keep(lines, wanted), _NO_ITEMS, " "), numbers[wanted])
     return rows.only(filled(rows.cells) & ~matching(rows.cells, "^-[12]$"))
 
 
@@ -82,7 +82,7 @@ class _Labels:
             self._labels[item] = f"{name} (item {item})" if name in self._taken else name
             self._taken.add(name)
 
-    def applied(self, rows: Rows) -> Rows:
+    def applied(self, rows: CellRows) -> CellRows:
         if not self._labels:
             return rows
         coded = pc.dictionary_encode(rows.cells)
@@ -90,7 +90,7 @@ class _Labels:
             self._labels.get(item) or (f"item {item}" if item in self._taken else item)
             for item in coded.dictionary.to_pylist()
         ]
-        return Rows(texts(labels).take(coded.indices), rows.sizes, rows.lines)
+        return CellRows(texts(labels).take(coded.indices), rows.sizes, rows.lines)
 
 
 def _has_utilities(line: str) -> bool:

@@ -7,11 +7,11 @@ import numpy as np
 
 from uniqcover.base.arrays import Amounts, Flags, Floats, Longs
 from uniqcover.errors import InputError
-from uniqcover.io.attributes import no_row_for, own_table
+from uniqcover.io.attributes import no_groups, no_row_for, own_table
 from uniqcover.io.formats.batches import ReadState, SetBatch, cannot_transpose, streamed_costs
 from uniqcover.io.rule_files import remark_on_groups
 from uniqcover.io.tables.columns import filled, from_numpy, keep
-from uniqcover.io.tables.rows import Rows
+from uniqcover.io.tables.rows import CellRows
 from uniqcover.io.tables.table import Table
 
 
@@ -54,7 +54,7 @@ class TableSets:
         members = present if counts is None else present & counts[owners]
         if weights is not None:
             self._check_weights(table, weights, owners[members], None if options.transpose else present)
-        rows = Rows(cells, sizes, self._done + 1 + np.arange(len(sizes))).only(members)
+        rows = CellRows(cells, sizes, self._done + 1 + np.arange(len(sizes))).only(members)
         self._done += len(sizes)
         amounts = None if weights is None else weights[owners[members]]
         return SetBatch(self._name, rows, names, 0, joinable, locate, amounts, costs, groups)
@@ -62,7 +62,7 @@ class TableSets:
     def end(self) -> None:
         """Refuse a column of groups that turned out to be empty."""
         if self._done and self._group_label and not self._has_groups:
-            raise InputError(f"{self._name}: column {self._group_label} is empty, so no set has a group")
+            raise no_groups(self._name, self._group_label)
 
     def _columns(self, table: Table, listed: bool) -> tuple[Floats | None, Floats | None, Any]:
         """The weight, the cost and the group in each row. A ``listed`` row has many elements, or many sets."""

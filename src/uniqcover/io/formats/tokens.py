@@ -8,14 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from uniqcover.base.amounts import FLOAT_LIMIT
-from uniqcover.base.arrays import Amounts, Floats, Longs
+from uniqcover.base.arrays import Amounts, Floats, Longs, first_true
 from uniqcover.errors import InputError, quoted
 from uniqcover.io import limits
 from uniqcover.io.formats.batches import streamed_costs
 from uniqcover.io.source.input import CHUNK_SIZE, Source
 from uniqcover.io.tables.columns import from_numpy, keep, matching, to_numpy
 from uniqcover.io.tables.numbers import with_all_digits
-from uniqcover.io.tables.rows import Rows, content_lines
+from uniqcover.io.tables.rows import CellRows, content_lines
 
 _LONG_SAMPLE = 50
 """From this many lines on, a file that ends too early still resembles its format. Fewer would fit by chance."""
@@ -62,19 +62,19 @@ def number_sample(source: Source) -> NumberSample | None:
 class Tokens:
     """The numbers on some lines of a file in the format ``form``."""
 
-    def __init__(self, name: str, form: str, rows: Rows) -> None:
+    def __init__(self, name: str, form: str, rows: CellRows) -> None:
         self.name, self.form, self.rows = name, form, rows
         cells = self.rows.cells
         if not to_numpy(pc.ascii_is_decimal(cells)).all():
             numeric = matching(cells, r"^[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?$")
-            for at in np.flatnonzero(~numeric)[:1]:
+            if (at := first_true(~numeric)) is not None:
                 raise self.fault(at, f"{self.shown(at)} is not a number")
         self.values: Floats = to_numpy(cells.cast(pa.float64()))
 
     @classmethod
     def of(cls, source: Source, form: str, comment: str = "#") -> "Tokens":
         """Every number in the file."""
-        return cls(source.name, form, Rows.join(number_blocks(source, CHUNK_SIZE, comment)))
+        return cls(source.name, form, CellRows.join(number_blocks(source, CHUNK_SIZE, comment)))
 
     def __len__(self) -> int:
         return len(self.rows.cells)
@@ -97,17 +97,8 @@ class Tokens:
             raise self.fault(at, f"{what} is {self.shown(at)}, which is not a count")
         return int(value)
 
-    def lists(self, start: int, count: int, lead: int, owner: str) -> tuple[Longs, Longs]:
-        """Walk ``count`` lists to the end of the file. Each has ``lead`` numbers, its length, and its entries.
-
-        Returns where the entries of each list start, and how many they are.
-        """
-        starts, sizes, end = self.walk(start, range(count), lead, owner)
-        self.check_end(end, range(len(starts), count), lead, owner)
-        return starts, sizes
-
     def walk(self, start: int, due: range, lead: int, owner: str) -> tuple[Longs, Longs, int]:
-        """As `lists`, for those of the lists ``due`` that are here in full. Also returns where the last ends."""
+        """The starts and sizes of those lists ``due`` that are here in full, and where the last ends."""
         values, end, starts = self.values.data, start, []
         for index in due:
             at = end + lead
@@ -138,16 +129,18 @@ class Tokens:
     def positions(self, places: Longs, count: int, what: str) -> Longs:
         """The ids from 1 to ``count`` at some places, as positions from 0."""
         ids = self.values[places]
-        for at in places[(ids < 1) | (ids > count) | (ids != np.floor(ids))][:1]:
-            raise self.fault(at, f"there is no {what} {self.shown(at)}: they are numbered from 1 to {count:,}")
+        if len(faulty := places[(ids < 1) | (ids > count) | (ids != np.floor(ids))]):
+            raise self.fault(
+                faulty[0], f"there is no {what} {self.shown(faulty[0])}: they are numbered from 1 to {count:,}"
+            )
         return ids.astype(np.int64) - 1
 
     def amounts(self, places: Longs, what: str) -> Amounts:
         """The weights or costs at some places."""
         values = self.values[places]
-        for at in places[(values < 0) | (values > 1e100)][:1]:
+        if len(faulty := places[(values < 0) | (values > 1e100)]):
             raise InputError(
-                f"{self.name}, line {self.rows.line_of(int(at))}: the {what} is {self.shown(at)}; "
+                f"{self.name}, line {self.rows.line_of(int(faulty[0]))}: the {what} is {self.shown(faulty[0])}; "
                 "it must be finite and not negative"
             )
         if (values >= FLOAT_LIMIT).any():
@@ -163,15 +156,15 @@ class Tokens:
 
 
 class TokenReader:
-    """Reads the numbers of a file in order, and holds about a block of them.
+    """Reads the numbers of a file in order, and holds a block of about ``size`` bytes, or else all of them.
 
     Attributes:
         tokens: Those at hand. The places that the methods give are places in these, until the next are asked for.
     """
 
-    def __init__(self, source: Source, form: str, size: int) -> None:
-        self._blocks, self._at = number_blocks(source, size, "#"), 0
-        self.tokens = Tokens(source.name, form, Rows.join([]))
+    def __init__(self, source: Source, form: str, size: int | None = None) -> None:
+        self._blocks, self._at = number_blocks(source, size or CHUNK_SIZE, "#"), 0
+        self.tokens = Tokens(source.name, form, CellRows.join([] if size else self._blocks))
 
     def count(self, what: str) -> int:
         """The next number, which is a count."""
@@ -190,7 +183,10 @@ class TokenReader:
             yield places
 
     def lists(self, count: int, lead: int, owner: str) -> Iterator[tuple[Longs, Longs, Longs]]:
-        """As `Tokens.lists`, some at a time, each time after the positions of those lists among all."""
+        """Walk ``count`` lists to the end of the file. Each has ``lead`` numbers, its length, and its entries.
+
+        Yields some at a time: their positions among all, where the entries of each start, and how many they are.
+        """
         done = 0
         while True:
             starts, sizes, self._at = self.tokens.walk(self._at, range(done, count), lead, owner)
@@ -208,20 +204,20 @@ class TokenReader:
             raise tokens.fault(self._at, f"this list is longer than a stream's limit of {_LONGEST_LIST:,} numbers")
         left = tokens.rows.only(np.arange(len(tokens)) >= self._at)
         used = left.sizes > 0
-        rows = Rows.join([Rows(left.cells.combine_chunks(), left.sizes[used], left.lines[used]), block])
+        rows = CellRows.join([CellRows(left.cells.combine_chunks(), left.sizes[used], left.lines[used]), block])
         self.tokens, self._at = Tokens(tokens.name, tokens.form, rows), 0
         return True
 
 
-def number_blocks(source: Source, size: int, comment: str) -> Iterator[Rows]:
+def number_blocks(source: Source, size: int, comment: str) -> Iterator[CellRows]:
     """The words of each block that has any."""
     blocks = (_split(*block, comment) for block in content_lines(source, size))
     return (rows for rows in blocks if len(rows.cells))
 
 
-def _split(lines: Any, numbers: Longs, comment: str) -> Rows:
+def _split(lines: Any, numbers: Longs, comment: str) -> CellRows:
     wanted = ~to_numpy(pc.starts_with(pc.ascii_ltrim_whitespace(lines), comment))
-    return Rows.split(keep(lines, wanted), numbers[wanted])
+    return CellRows.split(keep(lines, wanted), numbers[wanted])
 
 
 def spans(starts: Longs, sizes: Longs) -> Longs:

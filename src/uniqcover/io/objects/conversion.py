@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.base.arrays import Flags
+from uniqcover.base.arrays import Flags, first_true
 from uniqcover.base.masks import as_flags, is_missing, is_series, plain_values
 from uniqcover.core.set_system import MOST_IDS, SetSystem
 from uniqcover.errors import InputError, quoted
@@ -186,7 +186,7 @@ def from_sparse(matrix: Any, first: int = 0, name: str = "the matrix") -> SetSys
     entries = _with_one_index_type(matrix).tocoo(copy=True)
     if not (entries.data > 0).all():
         entries.sum_duplicates()
-    for at in np.flatnonzero(entries.data != entries.data)[:1]:
+    if (at := first_true(entries.data != entries.data)) is not None:
         raise InputError(
             f"{name} has NaN in row {entries.row[at] + first}, column {entries.col[at] + first}; use 0 or 1"
         )

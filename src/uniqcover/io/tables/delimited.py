@@ -31,7 +31,7 @@ from uniqcover.io.tables.dialect import (
     without_remarks,
 )
 from uniqcover.io.tables.header import Record, used_width
-from uniqcover.io.tables.layout import Layout, find_layout, remark_on_blank_row
+from uniqcover.io.tables.layout import TableLayout, find_layout, remark_on_blank_row
 from uniqcover.io.tables.table import Table
 
 _SPACES = set(b" \t\v\f\x1c\x1d\x1e\x1f")
@@ -98,7 +98,7 @@ def joined(batches: list[Table]) -> Table:
 class _Parser:
     name: str
     delimiter: str
-    layout: Layout
+    layout: TableLayout
     decimal: str | None
     remarked: bool = False
     remarked_blank: bool = False

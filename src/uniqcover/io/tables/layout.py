@@ -14,7 +14,7 @@ from uniqcover.io.tables.table import name_key
 
 
 @dataclass
-class Layout:
+class TableLayout:
     """Column names, and the lines of the table's first row and of its first data row, if there is one.
 
     Attributes:
@@ -38,18 +38,20 @@ class Layout:
         return self.has_header and not self.labelled_ticks and cells[: len(self.names)] == self.names
 
 
-def find_layout(name: str, top: Sequence[Record], options: Options, assume_header: bool, unit: str = "line") -> Layout:
+def find_layout(
+    name: str, top: Sequence[Record], options: Options, assume_header: bool, unit: str = "line"
+) -> TableLayout:
     """Skip a title and take the header. ``assume_header`` settles a first row that could be names or data."""
     if options.header is not False and (headings := find_headings(top)):
         top = headings.applied(top)
         names = headings.names[: max(used_width(cells) for _, cells in top)]
         first_line = top[1][0] if len(top) > 1 else None
         remarks, titles = [headings.remark], headings.titles[: len(names)]
-        return Layout(names, True, first_line, len(headings.names), remarks, top[0][0], titles)
+        return TableLayout(names, True, first_line, len(headings.names), remarks, top[0][0], titles)
     start = table_start(top, options.named_columns)
     rows = [cells for _, cells in top[start:]]
     if not rows:
-        return Layout([], False, None, 0, [])
+        return TableLayout([], False, None, 0, [])
     if len(rows[0]) > limits.MOST_COLUMNS:
         raise InputError(f"{name}, line {top[start][0]}: more than the limit of {limits.MOST_COLUMNS:,} columns")
     has_header = _has_header(f"{name}, {unit} {top[start][0]}", rows, options, assume_header)
@@ -66,13 +68,13 @@ def find_layout(name: str, top: Sequence[Record], options: Options, assume_heade
     width = min(len(first), max(map(used_width, rows)))
     names = first[:width] if has_header else [str(place + 1) for place in range(width)]
     stored_width = max(width, len(data[0][1])) if data else width
-    layout = Layout(names, has_header, data[0][0] if data else None, stored_width, remarks, top[start][0])
+    layout = TableLayout(names, has_header, data[0][0] if data else None, stored_width, remarks, top[start][0])
     if has_header and data and width > 1 and options.format == "matrix":
         _note_ticks(layout, [cells[:width] for _, cells in data])
     return layout
 
 
-def _note_ticks(layout: Layout, rows: list[list[str]]) -> None:
+def _note_ticks(layout: TableLayout, rows: list[list[str]]) -> None:
     """In a matrix without ids, only its ticks tell a row from the header or from an empty row."""
     columns = [set(column) for column in zip_longest(*(row for row in rows if row != layout.names), fillvalue="")]
     named = zip(layout.names, columns, strict=False)

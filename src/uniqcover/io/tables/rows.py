@@ -24,7 +24,7 @@ from uniqcover.io.tables.columns import (
 
 
 @dataclass
-class Rows:
+class CellRows:
     """Rows of unequal length: all cells end to end, each row's number of cells, and each row's line number."""
 
     cells: Any
@@ -32,7 +32,7 @@ class Rows:
     lines: Longs
 
     @classmethod
-    def split(cls, lines: Any, numbers: Longs, delimiter: str | None = None) -> "Rows":
+    def split(cls, lines: Any, numbers: Longs, delimiter: str | None = None) -> "CellRows":
         """Cut lines at runs of white space, or at each ``delimiter`` and trim the cells."""
         if delimiter is None:
             parts = pc.ascii_split_whitespace(pc.utf8_trim_whitespace(lines))
@@ -43,7 +43,7 @@ class Rows:
         return cls(cells, to_numpy(pc.list_value_length(parts)).astype(np.int64), numbers)
 
     @classmethod
-    def join(cls, parts: Iterable["Rows"]) -> "Rows":
+    def join(cls, parts: Iterable["CellRows"]) -> "CellRows":
         """The rows of several blocks as one."""
         blocks, nothing = list(parts), np.zeros(0, np.int64)
         return cls(
@@ -56,15 +56,15 @@ class Rows:
         """The cell at one place of every row. All rows must be long enough."""
         return self.cells.take(from_numpy(offsets_of(self.sizes)[:-1] + place))
 
-    def without_first(self) -> "Rows":
+    def without_first(self) -> "CellRows":
         """All rows but the first."""
-        return Rows(self.cells[int(self.sizes[:1].sum()) :], self.sizes[1:], self.lines[1:])
+        return CellRows(self.cells[int(self.sizes[:1].sum()) :], self.sizes[1:], self.lines[1:])
 
-    def only(self, wanted: Flags) -> "Rows":
+    def only(self, wanted: Flags) -> "CellRows":
         """The same rows with only some of their cells."""
         if wanted.all():
             return self
-        return Rows(keep(self.cells, wanted), np.diff(offsets_of(wanted)[offsets_of(self.sizes)]), self.lines)
+        return CellRows(keep(self.cells, wanted), np.diff(offsets_of(wanted)[offsets_of(self.sizes)]), self.lines)
 
     def line_of(self, cell: int) -> int:
         """The line on which a cell stands."""

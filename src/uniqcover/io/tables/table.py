@@ -12,9 +12,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from uniqcover.base.amounts import FLOAT_LIMIT, amount
-from uniqcover.base.arrays import Amounts, Floats
+from uniqcover.base.arrays import Amounts, Floats, first_true
 from uniqcover.errors import InputError, option, quoted
-from uniqcover.io.tables.columns import TEXT, encode, filled, first_repeat, keep, matching, texts, to_numpy, uuid_texts
+from uniqcover.io.tables.columns import (
+    TEXT,
+    encode,
+    filled,
+    first_repeat,
+    keep,
+    matching,
+    texts,
+    to_numpy,
+    uuid_texts,
+)
 from uniqcover.io.tables.numbers import Convention, parse_numbers, with_all_digits
 
 NO_ANSWER = r"^(?i:n/?a|n\.a\.|nan|null|none|<na>|#n/a|#null!|[-.])$"
@@ -186,7 +196,7 @@ class Table:
             values[present] = parse_numbers(self, place, keep(cells, present))
         if required:
             self._require(place, ~np.isnan(values))
-        for row in np.flatnonzero(np.isinf(values))[:1]:
+        if (row := first_true(np.isinf(values))) is not None:
             raise InputError(f"{self.where(row)}: the number in column {self.label(place)} is too large")
         return values
 

@@ -95,9 +95,9 @@ class Totals:
         self._doubtful = [at for at in self._doubtful if _is_total_column(table, places, at, rated, counted=True)]
         changed = [at for at in self._doubtful if _is_total_column(table, places, at, rated)]
         changed += [at for at, among in self._totals.items() if not _is_total_column(table, among, at, rated, True)]
-        for place in changed:
+        if changed:
             raise InputError(
-                f"{table.where(0)}: the rows above and below this disagree on whether column {table.label(place)} "
+                f"{table.where(0)}: the rows above and below this disagree on whether column {table.label(changed[0])} "
                 f"holds totals; leave it out with {option('columns')}, or use `uniqcover solve`"
             )
 

@@ -50,7 +50,7 @@ class Sheet:
         return [
             (number, cells)
             for number, cells in rows
-            if any(cells) and not COMMENT.match(cells[0] + "," * (used_width(cells) > 1))
+            if any(cells) and not COMMENT.match(f"{cells[0]}," if used_width(cells) > 1 else cells[0])
         ]
 
 

@@ -25,7 +25,8 @@ def jsonl(content: Content) -> Iterator[str]:
 def hif(content: Content) -> Iterator[str]:
     """Sets are edges and elements are nodes. All of both are listed, so that none depends on an incidence."""
     content.refuse_padded()
-    content.flags += ["--file-costs"] * (content.system.costs is not None)
+    if content.system.costs is not None:
+        content.flags.append("--file-costs")
     if content.groups is not None:
         notice(
             f"hif holds the groups in its edges' attrs, which {option('group_column')} cannot read; give "
