@@ -3,7 +3,7 @@
 The names in ``__all__`` are the public interface. Submodules without an ``__all__`` of their own are private.
 """
 
-from uniqcover import approx
+from uniqcover import approx, generators
 from uniqcover.api import evaluate, read, solve, sweep
 from uniqcover.base.version import __version__ as __version__
 from uniqcover.errors import InputError, InputWarning
@@ -28,6 +28,7 @@ __all__ = [
     "SweepPoint",
     "approx",
     "evaluate",
+    "generators",
     "read",
     "solve",
     "solve_stream",

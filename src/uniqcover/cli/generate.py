@@ -1,9 +1,8 @@
 """``uniqcover generate``."""
 
 import re
-import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any, BinaryIO
@@ -15,8 +14,9 @@ from uniqcover.base.files import atomic_write
 from uniqcover.cli.paths import checked_outputs
 from uniqcover.cli.repeats import NoticingCommand
 from uniqcover.cli.solving import Seed
-from uniqcover.cli.terminal import CLOSED_PIPE, remark
+from uniqcover.cli.terminal import remark, say_bytes
 from uniqcover.errors import InputError, quoted
+from uniqcover.generators import HardInstance, RandomInstance
 from uniqcover.progress import status_line
 
 commands = typer.Typer(no_args_is_help=True, help="Write a seeded test instance, one set a line.")
@@ -55,7 +55,6 @@ def hard(
     output: Output = None,
 ) -> None:
     """The instances of the streaming lower bound."""
-    from uniqcover.generators.hard import HardInstance
     from uniqcover.generators.lines import as_lines
 
     instance = HardInstance(k, m, a=a, yes=answer is YesOrNo.YES, seed=seed)
@@ -82,7 +81,6 @@ def random(
 ) -> None:
     """Random sets of controlled size and frequency."""
     from uniqcover.generators.lines import as_lines
-    from uniqcover.generators.uniform import RandomInstance
 
     ends = re.fullmatch(r"([0-9]{1,30})(?:-([0-9]{1,30}))?", size)
     if ends is None:
@@ -105,23 +103,17 @@ def _write_each(pieces: Callable[[], Iterable[bytes]], output: list[str] | None)
 
 def _write(pieces: Iterable[bytes], path: str) -> None:
     if path == "-":
-        try:
-            sys.stdout.buffer.writelines(pieces)
-            sys.stdout.buffer.flush()
-        except BrokenPipeError:
-            sys.exit(CLOSED_PIPE)
+        say_bytes(pieces)
         return
-    with _opened(path) as file, status_line(f"Writing {path}") as show:
+    with (
+        atomic_write(path) as raw,
+        _compressor(raw, Path(path).suffix.lower()) as file,
+        status_line(f"Writing {path}") as show,
+    ):
         written = 0
         for piece in pieces:
             written += file.write(piece)
             show(f"Writing {path}: {written / 1e6:,.0f} MB")
-
-
-@contextmanager
-def _opened(path: str) -> Iterator[Any]:
-    with atomic_write(path) as file, _compressor(file, Path(path).suffix.lower()) as stream:
-        yield stream
 
 
 def _compressor(file: BinaryIO, suffix: str) -> Any:

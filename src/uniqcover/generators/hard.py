@@ -22,12 +22,23 @@ MOST_ELEMENTS = 200_000_000
 class HardInstance:
     """A stream of ``m`` sets over the elements 1 to n: those of the first player, then the second, and so on.
 
-    The YES and NO streams of one seed differ only at the k positions in `planted`. ``a`` scales the universe, and is
-    by default the theorem's ``k ln m + ln(20 k)``.
+    These are the instances behind the streaming lower bound of Cervenjak, Gan, Umboh and Wirth. Iterating gives each
+    set as an array, the same each time, so `uniqcover.solve` and `uniqcover.solve_stream` take it.
 
-    >>> hard = HardInstance(k=3, m=10, a=6)
-    >>> hard.n_elements, hard.set_size, hard.planted_value, len(list(hard))
-    (66, 36, 45, 10)
+    Args:
+        k: The number of players, and the limit to solve with.
+        m: The number of sets.
+        a: Scales the universe. By default the theorem's ``k ln m + ln(20 k)``.
+        yes: Whether k sets that fit together are planted. The two streams of a seed differ only at `planted`.
+        seed: The same seed gives the same sets, and those of ``uniqcover generate hard``.
+
+    Raises:
+        InputError: The universe would be too large to shuffle in memory.
+
+    Examples:
+        >>> hard = HardInstance(k=3, m=10, a=6)
+        >>> hard.n_elements, hard.set_size, hard.planted_value, len(list(hard))
+        (66, 36, 45, 10)
     """
 
     def __init__(self, k: int, m: int, *, a: float | None = None, yes: bool = True, seed: int = 0) -> None:
