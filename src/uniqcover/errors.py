@@ -12,7 +12,6 @@ give --format pairs or --no-header, and raise -k
 import json
 import re
 import warnings
-from typing import NamedTuple
 
 # Unicode keeps these three for a program's own use. `quoted` escapes them, so no user's text can pose as an option.
 _OPEN, _OR, _CLOSE = "\ufdd0", "\ufdd1", "\ufdd2"
@@ -59,23 +58,6 @@ class InputError(_Message, ValueError):
 
 class NoChoiceError(InputError):
     """A run ended before it had found a choice that meets the rules, and without proving that there is none."""
-
-
-class Option(NamedTuple):
-    flag: str
-    value: str | bool | None = None
-
-    def __str__(self) -> str:
-        return option(self.flag.lstrip("-").replace("-", "_"), self.value)
-
-
-class OptionError(InputError):
-    def __init__(self, *parts: str | Option) -> None:
-        super().__init__("".join(map(str, parts)))
-        self.parts = parts
-
-    def with_keywords(self) -> str:
-        return str(self)
 
 
 class InputWarning(_Message, UserWarning):

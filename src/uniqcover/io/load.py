@@ -15,7 +15,7 @@ from uniqcover.io.detect.shapes import table_format, typed_format
 from uniqcover.io.formats.format import Format
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.formats.registry import all_formats, format_named
-from uniqcover.io.options import ATTRIBUTE_FLAGS, Options
+from uniqcover.io.options import ATTRIBUTE_OPTIONS, Options
 from uniqcover.io.orientation import transposed_choice
 from uniqcover.io.rule_files import groups_in
 from uniqcover.io.source.input import Source
@@ -51,7 +51,7 @@ def format_of(source: Source, options: Options) -> Format:
     if options.format is None and source.container == "spss":
         return format_named(typed_format(load_table(source, options), options))
     form = detect_format(source, options)
-    if options.format is None and form.name == "columns" and options.cell_flags:
+    if options.format is None and form.name == "columns" and options.cell_options:
         return format_named(table_format(source.name, first_records(source, options), options, ","))
     return form
 
@@ -72,29 +72,31 @@ def load_frame(frame: Any, options: Options) -> SetSystem:
 def check_options(name: str, form: Format, options: Options) -> None:
     """An option that would be ignored is refused."""
     read_as = f"{name} is read as {form.name}"
-    for flag in options.cell_flags:
-        if flag not in form.flags:
-            others = _listed(other for other in all_formats() if flag in other.flags)
-            raise InputError(f"{option(flag)} is for {others}, but {read_as}; leave it out, or give {option('format')}")
-    for flag in options.column_flags:
-        if flag in ATTRIBUTE_FLAGS and flag not in form.flags:
-            cure = f"use {own_table(flag.removesuffix('_column'))} instead"
-            raise InputError(f"{read_as}, where {option(flag)} has no meaning; {cure}")
-        if "set_column" not in form.flags:
+    for keyword in options.cell_options:
+        if keyword not in form.keywords:
+            others = _listed(other for other in all_formats() if keyword in other.keywords)
             raise InputError(
-                f"{read_as}, which has no columns; leave out {option(flag)} or give {option('format', 'pairs')}"
+                f"{option(keyword)} is for {others}, but {read_as}; leave it out, or give {option('format')}"
             )
-    if options.element_separator and "element_separator" not in form.flags:
+    for keyword in options.column_options:
+        if keyword in ATTRIBUTE_OPTIONS and keyword not in form.keywords:
+            cure = f"use {own_table(keyword.removesuffix('_column'))} instead"
+            raise InputError(f"{read_as}, where {option(keyword)} has no meaning; {cure}")
+        if "set_column" not in form.keywords:
+            raise InputError(
+                f"{read_as}, which has no columns; leave out {option(keyword)} or give {option('format', 'pairs')}"
+            )
+    if options.element_separator and "element_separator" not in form.keywords:
         raise InputError(f"{option('element_separator')} is for a table of sets and elements, but {read_as}")
-    if options.file_costs and "file_costs" not in form.flags:
-        others = _listed(other for other in all_formats() if "file_costs" in other.flags)
+    if options.file_costs and "file_costs" not in form.keywords:
+        others = _listed(other for other in all_formats() if "file_costs" in other.keywords)
         raise InputError(f"{option('file_costs', True)} is for {others} files, but {read_as}")
     if options.file_costs and options.transpose:
         raise InputError(
             f"{option('file_costs')} prices the file's sets, which {option('transpose')} turns into elements; leave "
             "out one"
         )
-    if "element_column" not in form.flags and (
+    if "element_column" not in form.keywords and (
         options.element_column is not None or (options.set_column not in (None, "1") and options.columns is None)
     ):
         raise InputError(

@@ -7,8 +7,8 @@ from typing import Any
 
 from uniqcover.errors import InputError, option, quoted
 
-ATTRIBUTE_FLAGS = ("weight_column", "cost_column", "group_column")
-"""The flags of columns that describe sets or elements, and hold no memberships."""
+ATTRIBUTE_OPTIONS = ("weight_column", "cost_column", "group_column")
+"""The keywords of columns that describe sets or elements, and hold no memberships."""
 _DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
 _CONTAINERS = {"csv": None, "tsv": "\t", "parquet": None, "xlsx": None}
 _DECIMAL_NAMES = {"point": ".", "comma": ","}
@@ -16,7 +16,11 @@ _DECIMAL_NAMES = {"point": ".", "comma": ","}
 
 @dataclass
 class Options:
-    """The keyword arguments of `read`, checked. None always means "find out from the file"."""
+    """The keyword arguments of `read`, checked. None always means "find out from the file".
+
+    A new one needs a field here, a keyword of `read`, and a field of the command's `ReadOptions`. If only some formats
+    honour it, add it to `cell_options` and to their ``keywords``, and the others will refuse it.
+    """
 
     format: str | None = None
     set_column: str | None = None
@@ -58,20 +62,20 @@ class Options:
     @property
     def named_columns(self) -> list[str]:
         """Every column that the user named."""
-        return list(self.column_flags.values())
+        return list(self.column_options.values())
 
     @property
-    def column_flags(self) -> dict[str, str]:
-        """The flags that name a column, each with that name."""
+    def column_options(self) -> dict[str, str]:
+        """The keywords that name a column, each with that name."""
         roles = ("set", "element", "weight", "cost", "group", "value")
         names = {f"{role}_column": getattr(self, f"{role}_column") for role in roles}
-        return {flag: name for flag, name in names.items() if name is not None}
+        return {keyword: name for keyword, name in names.items() if name is not None}
 
     @property
-    def cell_flags(self) -> list[str]:
-        """Those given of the flags that say which cells of a table count."""
+    def cell_options(self) -> list[str]:
+        """Those given of the keywords that say which cells of a table count."""
         given = {"columns": self.columns, "threshold": self.threshold, "value_column": self.value_column}
-        return [flag for flag, value in given.items() if value is not None]
+        return [keyword for keyword, value in given.items() if value is not None]
 
 
 def _selection(columns: Any) -> str | tuple[str, ...]:

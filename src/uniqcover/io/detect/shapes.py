@@ -47,7 +47,7 @@ def typed_format(table: Table, options: Options) -> str:
         cells = table.columns[place][: samples.PATTERN_ROWS]
         return [""] * len(cells) if nested[place] else table.as_text(cells, place).to_pylist()
 
-    if options.cell_flags:
+    if options.cell_options:
         form = requested_format(table, sample, options)
         return "matrix" if form == "baskets" else form
     if all(pa.types.is_boolean(column.type) for column in table.columns[len(table.columns) > 1 :]):
@@ -81,7 +81,7 @@ def table_format(name: str, top: Sequence[Record], options: Options, delimiter: 
         return each_a_set
     if options.element_separator:
         return "pairs"
-    if options.cell_flags:
+    if options.cell_options:
         headed = headings is not None or matrix.is_headed(name, rows, options)
         names = [*rows[0], *[""] * (max(map(len, rows)) - len(rows[0]))]
         table, body = heading_table(name, names, headed, headings.titles if headings else ()), rows[headed:]

@@ -35,7 +35,7 @@ _LETTERS = ({"x"}, {"y"}, {"n"}, {"y", "n"}, {"t", "f"}, set[str]())
 
 def requested_format(table: Table, sample: Callable[[int], list[str]], options: Options) -> str:
     """The format that --columns or --threshold implies. ``sample`` gives the first cells of a column."""
-    taken = {table.column(name, flag) for flag, name in options.column_flags.items() if flag != "set_column"}
+    taken = {table.column(name, keyword) for keyword, name in options.column_options.items() if keyword != "set_column"}
     places = range(len(table.names)) if options.columns is None else selected_places(table, options.columns)
     columns = {place: sample(place) for place in places[:_COLUMNS] if place not in taken}
     keys = {name_key(table.names[place]) for place in columns}
@@ -165,7 +165,7 @@ def _are_ticked(table: Table, columns: dict[int, list[str]], body: Cells) -> boo
 def has_numbered_items(rows: Cells, options: Options) -> bool:
     """Whether baskets stand under a header such as "0,1,2" or "Item 1,Item 2,Item 3"."""
     rows = rows[: samples.PATTERN_ROWS]
-    if options.header is False or set(options.column_flags) - {"set_column"} or numbered_from(rows) is None:
+    if options.header is False or set(options.column_options) - {"set_column"} or numbered_from(rows) is None:
         return False
     width = used_width(rows[0])
     return width > 2 and _ITEM.fullmatch(name_key(rows[0][width - 1])) is not None and _are_lists(rows[1:])

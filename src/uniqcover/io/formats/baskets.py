@@ -147,7 +147,7 @@ FORMAT = Format(
     "baskets",
     "each row is a set with one element in each cell",
     "one set a line",
-    flags=("set_column", "element_separator", "columns"),
+    keywords=("set_column", "element_separator", "columns"),
     batches=batches,
     review=review,
 )

@@ -11,7 +11,7 @@ from uniqcover.errors import InputError, option, quoted
 from uniqcover.io import samples
 from uniqcover.io.formats import pairs
 from uniqcover.io.formats.baskets import delimiter_of
-from uniqcover.io.formats.format import COLUMN_FLAGS, Format
+from uniqcover.io.formats.format import COLUMN_OPTIONS, Format
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import CHUNK_SIZE, Source
@@ -106,9 +106,9 @@ def _check(name: str, options: Options) -> None:
             f"{name} seems to have a column for each set. Give\n  {option('format', 'columns')} if {FORMAT.hint}\n  "
             f"{option('format', 'baskets')} if each row is a set\n  {IF_PAIRS}"
         )
-    if options.column_flags:
-        flag = next(iter(options.column_flags))
-        raise InputError(f"{name} is read as columns, where each column is a set; leave out {option(flag)}")
+    if options.column_options:
+        keyword = next(iter(options.column_options))
+        raise InputError(f"{name} is read as columns, where each column is a set; leave out {option(keyword)}")
 
 
 def _sniff(source: Source) -> bool:
@@ -152,7 +152,7 @@ FORMAT = Format(
     "each column is a set, with its name on top",
     sniff=_sniff,
     sniff_sheet=_are_columns,
-    flags=COLUMN_FLAGS,
+    keywords=COLUMN_OPTIONS,
     read=read,
     from_table=from_table,
     variant=lambda options: pairs.FORMAT if options.format is None and options.element_column is not None else None,

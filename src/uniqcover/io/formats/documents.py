@@ -16,7 +16,7 @@ from uniqcover.io import limits
 from uniqcover.io.formats.batches import ReadState, SetBatch, cannot_transpose, mixed_ids
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.formats.table_sets import TableSets
-from uniqcover.io.options import ATTRIBUTE_FLAGS, Options
+from uniqcover.io.options import ATTRIBUTE_OPTIONS, Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.columns import comparable, encode, texts
 from uniqcover.io.tables.header import ELEMENT_NAMES, SET_NAMES
@@ -154,7 +154,7 @@ def entries(value: Any, where: str, options: Options) -> list[Entry]:
 
 def record(fields: dict[str, Any], where: str, options: Options, set_id: str | None = None) -> Entry:
     """The set or the membership in an object. ``set_id`` is given when the object's own key names it."""
-    named = {flag: field_key(fields, name, flag, where) for flag, name in options.column_flags.items()}
+    named = {keyword: field_key(fields, name, keyword, where) for keyword, name in options.column_options.items()}
     free = [key for key in fields if key not in named.values()]
     lists = [key for key in free if isinstance(fields[key], list)]
     elements = named.get("element_column") or (lists[0] if len(lists) == 1 else _usual(free, _ELEMENT_KEYS))
@@ -176,11 +176,11 @@ def record(fields: dict[str, Any], where: str, options: Options, set_id: str | N
     return Entry(set_id if sets is None else id_of(fields[sets], where), members, single, fields)
 
 
-def field_key(fields: dict[str, Any], name: str, flag: str, where: str) -> str:
+def field_key(fields: dict[str, Any], name: str, keyword: str, where: str) -> str:
     """The key that the user means by ``name``."""
     key = name if name in fields else _usual(list(fields), (name_key(name),))
     if key is None:
-        raise InputError(f"{where}: there is no field {quoted(name)} for {option(flag)}; {_listing(fields)}")
+        raise InputError(f"{where}: there is no field {quoted(name)} for {option(keyword)}; {_listing(fields)}")
     return key
 
 
@@ -246,25 +246,27 @@ class _Fields:
 
     def __init__(self, name: str, unit: str, options: Options) -> None:
         self._name, self._unit, self._decimal = name, unit, options.decimal
-        self._flags = {flag: field for flag, field in options.column_flags.items() if flag in ATTRIBUTE_FLAGS}
-        self._cells: dict[str, list[str]] = {field: [] for field in self._flags.values()}
+        self._fields = {
+            keyword: field for keyword, field in options.column_options.items() if keyword in ATTRIBUTE_OPTIONS
+        }
+        self._cells: dict[str, list[str]] = {field: [] for field in self._fields.values()}
         self.numbers: list[int] = []
 
     def add(self, number: int, entry: Entry) -> None:
         self.numbers.append(number)
-        for flag, field in self._flags.items():
+        for keyword, field in self._fields.items():
             where, fields = f"{self._name}, {self._unit} {number}", entry.fields or {}
-            value = fields[field_key(fields, field, flag, where)]
-            if flag == "group_column" and isinstance(value, list | dict):
+            value = fields[field_key(fields, field, keyword, where)]
+            if keyword == "group_column" and isinstance(value, list | dict):
                 raise InputError(f"{where}: {quoted(field)} is {_shown(value)}; give each set one group")
-            if flag != "group_column" and isinstance(value, _NotFinite):
+            if keyword != "group_column" and isinstance(value, _NotFinite):
                 where = where if value.line is None else f"{self._name}, line {value.line}"
-                kind = flag.removesuffix("_column")
+                kind = keyword.removesuffix("_column")
                 raise InputError(
                     f"{where}: {quoted(field)} is {_shown(value)}; a {kind} must be a finite number, "
                     "or null if there is none"
                 )
-            if len(self._cells[field]) < len(self.numbers):  # Two flags may name one field.
+            if len(self._cells[field]) < len(self.numbers):  # Two options may name one field.
                 self._cells[field].append("" if _is_missing(value) else str(value))
 
     def table(self) -> Table:

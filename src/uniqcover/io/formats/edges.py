@@ -178,7 +178,7 @@ FORMAT = Format(
     NEIGHBOURHOODS,
     suffixes=(".edges", ".edgelist"),
     sniff=sniff,
-    flags=("set_column", "element_column"),
+    keywords=("set_column", "element_column"),
     batches=batches,
     read=read,
     from_table=from_table,

@@ -125,7 +125,7 @@ FORMAT = Format(
     "each term's set is its genes",
     sniff=_sniff,
     sniff_sheet=lambda rows: any(map(_tool, rows[:1])),
-    flags=pairs.FORMAT.flags,
+    keywords=pairs.FORMAT.keywords,
     batches=batches,
     read=read,
     from_table=from_table,

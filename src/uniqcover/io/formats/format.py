@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.reading import Reading
-from uniqcover.io.options import ATTRIBUTE_FLAGS, Options
+from uniqcover.io.options import ATTRIBUTE_OPTIONS, Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.rows import CellRows
 from uniqcover.io.tables.table import Table
 
-COLUMN_FLAGS = ("set_column", "element_column", *ATTRIBUTE_FLAGS)
+COLUMN_OPTIONS = ("set_column", "element_column", *ATTRIBUTE_OPTIONS)
 
 
 def _never(source: Source) -> bool:
@@ -29,7 +29,7 @@ class Format:
         sniff: Whether the start of a text shows this format.
         sniff_sheet: Whether the first rows of a workbook's sheet do.
         resembles: Whether lines of numbers fit this format. They could be sets too, so the user is asked.
-        flags: Which of `COLUMN_FLAGS`, --element-separator and --file-costs it takes; the others are refused.
+        keywords: Which options about columns, cells and costs it takes; the others are refused.
         parse: The sets in a block of whole lines, given the number of the first. As a block stands by itself, a
             stream can split such a file among workers.
         batches: The sets of a whole input, in order, where a block cannot stand by itself.
@@ -49,7 +49,7 @@ class Format:
     sniff: Callable[[Source], bool] = _never
     sniff_sheet: Callable[[list[list[str]]], bool] = lambda rows: False
     resembles: Callable[[Source], bool] = _never
-    flags: tuple[str, ...] = ()
+    keywords: tuple[str, ...] = ()
     parse: Callable[[int, bytes, ReadState], SetBatch] | None = None
     batches: Callable[[Source, ReadState], Iterator[SetBatch]] | None = None
     read: Callable[[Source, Options], Reading] | None = None

@@ -11,7 +11,7 @@ from uniqcover.core.set_system import SetSystem
 from uniqcover.io.formats import pairs
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.counted import format_fault
-from uniqcover.io.formats.format import COLUMN_FLAGS, Format
+from uniqcover.io.formats.format import COLUMN_OPTIONS, Format
 from uniqcover.io.formats.memberships import memberships
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.options import Options
@@ -70,7 +70,7 @@ FORMAT = Format(
     _LAYOUT,
     signature=lambda source: not source.container and bool(_OPENING.match(source.sample)),
     suffixes=(".gaf",),
-    flags=COLUMN_FLAGS,
+    keywords=COLUMN_OPTIONS,
     batches=batches,
     read=read,
     transposable=True,

@@ -191,7 +191,7 @@ FORMAT = Format(
     "it is a hypergraph in the Hypergraph Interchange Format",
     signature=_signature,
     suffixes=(".hif",),
-    flags=("file_costs",),
+    keywords=("file_costs",),
     layout=HYPEREDGES,
     batches=batches,
     read=read,

@@ -111,7 +111,7 @@ FORMAT = Format(
     suffixes=(".hgr", ".hmetis"),
     sniff=_sniff,
     resembles=_resembles,
-    flags=("file_costs",),
+    keywords=("file_costs",),
     batches=batches,
     read=read,
 )

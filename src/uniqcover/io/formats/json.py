@@ -23,7 +23,7 @@ from uniqcover.io.formats.documents import (
     repeated_key,
     streamed,
 )
-from uniqcover.io.formats.format import COLUMN_FLAGS, Format
+from uniqcover.io.formats.format import COLUMN_OPTIONS, Format
 from uniqcover.io.formats.json_reader import JsonReader, in_parts
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.options import Options
@@ -149,7 +149,7 @@ def _by_key(name: str, members: Iterable[tuple[str, Any]], options: Options) -> 
             yield number, record(value, where, options, id_of(key, where))
         elif options.named_columns:
             raise InputError(
-                f"{where} has no fields to choose from; leave out {option(next(iter(options.column_flags)))}"
+                f"{where} has no fields to choose from; leave out {option(next(iter(options.column_options)))}"
             )
         else:
             yield number, Entry(id_of(key, where), elements_of(value, where))
@@ -160,7 +160,7 @@ FORMAT = Format(
     "it is one JSON document",
     suffixes=SUFFIXES,
     sniff=lambda source: is_json(source) and not has_value_per_line(source),
-    flags=COLUMN_FLAGS,
+    keywords=COLUMN_OPTIONS,
     layout="one JSON document",
     batches=batches,
     read=read,

@@ -15,9 +15,9 @@ from uniqcover.io.formats.documents import (
     parse,
     streamed,
 )
-from uniqcover.io.formats.format import COLUMN_FLAGS, Format
+from uniqcover.io.formats.format import COLUMN_OPTIONS, Format
 from uniqcover.io.formats.reading import Reading
-from uniqcover.io.options import ATTRIBUTE_FLAGS, Options
+from uniqcover.io.options import ATTRIBUTE_OPTIONS, Options
 from uniqcover.io.source.input import Source
 
 
@@ -40,7 +40,7 @@ def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
 
 def _in_order(options: Options) -> Format | None:
     """A block does not stand by itself where its numbers must be read as those before it were."""
-    needed = options.transpose or any(flag in ATTRIBUTE_FLAGS for flag in options.column_flags)
+    needed = options.transpose or any(keyword in ATTRIBUTE_OPTIONS for keyword in options.column_options)
     return replace(FORMAT, parse=None, batches=batches, variant=lambda _: None, transposable=True) if needed else None
 
 
@@ -58,7 +58,7 @@ FORMAT = Format(
     "each line is a JSON value",
     suffixes=SUFFIXES,
     sniff=lambda source: is_json(source) and has_value_per_line(source),
-    flags=COLUMN_FLAGS,
+    keywords=COLUMN_OPTIONS,
     layout="JSON Lines",
     parse=parse_block,
     read=read,

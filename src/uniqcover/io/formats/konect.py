@@ -10,7 +10,7 @@ from uniqcover.errors import InputError, option
 from uniqcover.io import limits
 from uniqcover.io.formats import counted, pairs
 from uniqcover.io.formats.counted import COUNT, CountedFile
-from uniqcover.io.formats.format import COLUMN_FLAGS, Format
+from uniqcover.io.formats.format import COLUMN_OPTIONS, Format
 from uniqcover.io.formats.layouts import NEIGHBOURHOODS, TWO_MODES
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.objects.conversion import neighbourhoods
@@ -81,7 +81,7 @@ FORMAT = Format(
     "it is a KONECT network",
     signature=_signature,
     suffixes=(".konect",),
-    flags=COLUMN_FLAGS,
+    keywords=COLUMN_OPTIONS,
     read=read,
     variant=lambda options: pairs.FORMAT if options.named_columns else None,
 )

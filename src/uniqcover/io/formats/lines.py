@@ -50,7 +50,7 @@ FORMAT = Format(
     "lines",
     "each line is a set",
     "one set a line",
-    flags=("set_column",),
+    keywords=("set_column",),
     parse=parse,
     review=review,
     variant=lambda options: None if options.delimiter in (None, " ") else baskets.FORMAT,

@@ -16,7 +16,7 @@ from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import samples
 from uniqcover.io.attributes import no_row_for
 from uniqcover.io.formats.batches import ReadState, SetBatch
-from uniqcover.io.formats.format import COLUMN_FLAGS, Format
+from uniqcover.io.formats.format import COLUMN_OPTIONS, Format
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.formats.table_sets import TableSets
 from uniqcover.io.options import Options
@@ -157,7 +157,7 @@ def _choose_columns(table: Table, options: Options) -> tuple[int | None, list[in
     """The places of the labels and of the data."""
     if options.element_column is not None and (options.set_column is not None or not options.transpose):
         raise InputError(f"{table.name}: in a matrix every column is an element; leave out {option('element_column')}")
-    taken = {flag: table.column(name, flag) for flag, name in options.column_flags.items()}
+    taken = {keyword: table.column(name, keyword) for keyword, name in options.column_options.items()}
     free = [place for place in range(len(table.names)) if place not in taken.values()]
     labels, rated = taken.get("set_column", taken.get("element_column")), options.threshold is not None
     if options.columns is None:
@@ -369,7 +369,7 @@ FORMAT = Format(
     "matrix",
     "each row is a set and each column marks one element",
     "a row for each set and a column for each element",
-    flags=(*COLUMN_FLAGS, "columns", "threshold"),
+    keywords=(*COLUMN_OPTIONS, "columns", "threshold"),
     batches=batches,
     read=read,
     from_table=from_table,

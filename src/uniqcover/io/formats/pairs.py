@@ -15,10 +15,10 @@ from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import samples
 from uniqcover.io.formats.batches import ReadState, SetBatch
-from uniqcover.io.formats.format import COLUMN_FLAGS, Format
+from uniqcover.io.formats.format import COLUMN_OPTIONS, Format
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.formats.table_sets import TableSets
-from uniqcover.io.options import ATTRIBUTE_FLAGS, Options
+from uniqcover.io.options import ATTRIBUTE_OPTIONS, Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.advice import BOTH_COLUMNS
 from uniqcover.io.tables.answers import is_no_answer
@@ -130,8 +130,8 @@ def _counting(table: Table, place: int, threshold: float | None) -> Flags:
 
 def _unclaimed(table: Table, options: Options) -> list[int]:
     """The columns of the data, without those that say something about it."""
-    flags = (*ATTRIBUTE_FLAGS, "value_column")
-    taken = {table.column(name, flag) for flag, name in options.column_flags.items() if flag in flags}
+    keywords = (*ATTRIBUTE_OPTIONS, "value_column")
+    taken = {table.column(name, keyword) for keyword, name in options.column_options.items() if keyword in keywords}
     places = range(len(table.names)) if options.columns is None else selected_places(table, options.columns)
     return [place for place in places if place not in taken]
 
@@ -196,7 +196,7 @@ def _remark_on_ids(table: Table, set_ids: Any, element_ids: Any) -> None:
 
 def _remark_on_marks(table: Table, options: Options, sets: int | None, elements: int) -> None:
     """A matrix in long form lists the pairs that are no memberships as well."""
-    if len(table.names) != 3 or options.named_columns or options.cell_flags:
+    if len(table.names) != 3 or options.named_columns or options.cell_options:
         return
     for place in (place for place in range(3) if place not in (sets, elements)):
         if table.names[place] and not pa.types.is_nested(table.columns[place].type):
@@ -216,7 +216,7 @@ FORMAT = Format(
     "pairs",
     "each row is a set and one of its elements",
     "memberships",
-    flags=(*COLUMN_FLAGS, "element_separator", "columns", "threshold", "value_column"),
+    keywords=(*COLUMN_OPTIONS, "element_separator", "columns", "threshold", "value_column"),
     batches=batches,
     read=read,
     from_table=from_table,

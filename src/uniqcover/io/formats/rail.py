@@ -51,7 +51,7 @@ FORMAT = Format(
     _LAYOUT,
     suffixes=(".rail",),
     resembles=_resembles,
-    flags=("file_costs",),
+    keywords=("file_costs",),
     batches=batches,
     read=read,
 )

@@ -67,7 +67,7 @@ FORMAT = Format(
     _LAYOUT,
     suffixes=(".scp",),
     resembles=_resembles,
-    flags=("file_costs",),
+    keywords=("file_costs",),
     batches=batches,
     read=read,
     transposable=True,

@@ -46,7 +46,7 @@ def parquet_batches(source: Source, options: Options, size: int) -> Iterator[Tab
         wanted = None
         all_named = None not in (options.set_column, options.element_column) and options.columns is None
         if all_named and (options.threshold is None or options.value_column) and len(set(names)) == len(names):
-            places = [empty.column(name, keyword) for keyword, name in options.column_flags.items()]
+            places = [empty.column(name, keyword) for keyword, name in options.column_options.items()]
             wanted = [schema.names[place] for place in places if place < len(schema)]
         values = _declared_values(source, file.metadata, wanted)
         rows = max(1, size // 16 * file.metadata.num_rows // max(1, values))

@@ -26,8 +26,8 @@ def spss_table(source: Source, options: Options) -> Table:
     titles = [about.column_names_to_labels.get(name) or "" for name in names]
     table = Table(source.name, names, [], lambda row: f"case {row + 1}", True, ["SPSS"], None, options.decimal)
     table.titles = titles
-    flags = ("set_column", "element_column", "group_column")
-    ids = {table.column(name, flag) for flag, name in options.column_flags.items() if flag in flags}
+    keywords = ("set_column", "element_column", "group_column")
+    ids = {table.column(name, keyword) for keyword, name in options.column_options.items() if keyword in keywords}
     for place, name in enumerate(names):
         column = pa.array(values[name], from_pandas=True)
         labels = about.variable_value_labels.get(name, {})
