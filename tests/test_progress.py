@@ -27,7 +27,14 @@ def notebook(monkeypatch):
     return shown
 
 
-@pytest.mark.parametrize("way", [uc.solve, uc.sweep, uc.approx.unique_top_sets])
+def sketched(sets, k, **settings):
+    sketch = uc.Sketch(k)
+    for name, elements in sets.items():
+        sketch.update(name, elements)
+    return sketch.solve(**settings)
+
+
+@pytest.mark.parametrize("way", [uc.solve, uc.sweep, uc.solve_stream, sketched, uc.approx.unique_top_sets])
 def test_a_notebook_shows_the_line_and_is_left_clean(notebook, way):
     assert way(SETS, 2, progress=True).value == 5
     assert any("value 5  bound 5" in line for line in notebook) and notebook[-1] == ""

@@ -21,7 +21,6 @@ from pyarrow import parquet
 import uniqcover as uc
 from tests.stream import reading
 from tests.stream.test_formats import assert_as_read, summary_of
-from uniqcover.cli.streaming import bar_line
 from uniqcover.io.options import Options
 from uniqcover.solver.settings import Settings
 from uniqcover.stream.data.config import SketchConfig
@@ -30,6 +29,7 @@ from uniqcover.stream.input import decoder, regrouping, scratch, sorting
 from uniqcover.stream.input.splits import find_files
 from uniqcover.stream.passes.kinds import Pass
 from uniqcover.stream.passes.scattered import GroupedFiles
+from uniqcover.stream.progress import bar_line
 from uniqcover.stream.run import StreamRun
 from uniqcover.stream.sketches import storage
 

@@ -1,7 +1,7 @@
 """``uniqcover merge``."""
 
-from dataclasses import dataclass
-from typing import Annotated
+from dataclasses import make_dataclass
+from typing import Annotated, Any
 
 import typer
 
@@ -9,10 +9,11 @@ from uniqcover.cli.output import About, OutputOptions
 from uniqcover.cli.paths import check_distinct, check_output
 from uniqcover.cli.solving import RefusedOptions
 from uniqcover.cli.streaming import PoolOptions, config_in_words, held_line
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, for_shell, option
 from uniqcover.io.source.opening import matches
-from uniqcover.progress import progress_line
-from uniqcover.stream.options import refuse_sketched
+from uniqcover.solver.settings import Settings
+from uniqcover.stream.options import SKETCHED, refuse_sketched
+from uniqcover.stream.sketch import Sketch, answer, finished
 
 Sketches = Annotated[
     list[str], typer.Argument(metavar="SKETCH...", show_default=False, help="Files made by `uniqcover sketch`.")
@@ -20,23 +21,13 @@ Sketches = Annotated[
 Save = Annotated[str | None, typer.Option("--save", metavar="FILE", help="Save the merged sketch too.")]
 
 
-@dataclass(frozen=True)
-class SketchedOptions:
-    """What the sketches were made with, declared so that it is refused with the reason and not as unknown flags."""
+def _hidden(name: str) -> tuple[str, Any, Any]:
+    kind, default = (bool, False) if name == "file_costs" else (str | None, None)
+    return name, Annotated[kind, typer.Option(for_shell(option(name)), hidden=True)], default
 
-    k: Annotated[str | None, typer.Option("-k", hidden=True)] = None
-    budget: Annotated[str | None, typer.Option("--budget", hidden=True)] = None
-    weights: Annotated[str | None, typer.Option("--weights", hidden=True)] = None
-    weight_column: Annotated[str | None, typer.Option("--weight-column", hidden=True)] = None
-    costs: Annotated[str | None, typer.Option("--costs", hidden=True)] = None
-    cost_column: Annotated[str | None, typer.Option("--cost-column", hidden=True)] = None
-    overlap_credit: Annotated[str | None, typer.Option("--overlap-credit", hidden=True)] = None
-    groups: Annotated[str | None, typer.Option("--groups", hidden=True)] = None
-    group_column: Annotated[str | None, typer.Option("--group-column", hidden=True)] = None
-    group_limit: Annotated[str | None, typer.Option("--group-limit", hidden=True)] = None
-    include: Annotated[str | None, typer.Option("--include", hidden=True)] = None
-    exclude: Annotated[str | None, typer.Option("--exclude", hidden=True)] = None
-    file_costs: Annotated[bool, typer.Option("--file-costs", hidden=True)] = False
+
+SketchedOptions: Any = make_dataclass("SketchedOptions", map(_hidden, SKETCHED), frozen=True)
+"""What the sketches were made with, declared so that it is refused with the reason and not as unknown flags."""
 
 
 def merge(
@@ -51,30 +42,24 @@ def merge(
 
     The limits, weights, costs and rules are those that the sketches were made with. A single sketch is solved as it is.
     """
-    from uniqcover.stream.data.terms import CostsAndGroups
-    from uniqcover.stream.passes.answers import sketch_answer
-    from uniqcover.stream.sketches import storage
-    from uniqcover.stream.sketches.merging import merged
-
     refuse_sketched(vars(rules) | vars(sketched))
-    solving.settings()
+    settings = Settings.checked(**vars(solving), progress=True)
     paths = [path for pattern in sketches for path in matches(pattern)]
     out.check(paths)
     if save is not None:
         check_output(save, paths)
         check_distinct([save, *out.files])
-    summary = storage.load(paths[0]).finished()
+    merged = Sketch.load(paths[0])
+    summary = finished(merged)
     for path in paths[1:]:
-        other = storage.load(path)
+        other = Sketch.load(path)
         try:
-            summary = merged(summary, other.finished()).finished()
+            summary = finished(merged.merge(other))
         except InputError as error:
             rest = " and the rest" if len(paths) > 2 else ""
             raise InputError(f"cannot merge {path} with {paths[0]}{rest}: {error.marked}") from None
     if save is not None:
-        storage.save(summary, save)
-    with progress_line() as progress:
-        settings = solving.settings(summary.config.seed, progress)
-        result, solution = sketch_answer(summary, CostsAndGroups(), settings, ids_checked=False)
+        merged.save(save)
+    result, solution = answer(merged, settings)
     about = About(limits=config_in_words(summary.config), advice=solving.advice(result, summary, saved=True))
     out.present(result, held_line(summary), solution.system(summary.pool.weights) if out.report else None, about)

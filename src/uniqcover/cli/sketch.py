@@ -10,10 +10,9 @@ from uniqcover.cli.output import Json
 from uniqcover.cli.paths import checked_outputs
 from uniqcover.cli.reading import ReadOptions
 from uniqcover.cli.solving import RefusedOptions
-from uniqcover.cli.streaming import InputFiles, SketchOptions, held_line, watched
+from uniqcover.cli.streaming import InputFiles, SketchOptions, held_line, telling_of_ctrl_c
 from uniqcover.cli.terminal import say, say_json
 from uniqcover.stream.input import interrupts
-from uniqcover.stream.options import refuse_rules
 
 if TYPE_CHECKING:
     from uniqcover.stream.sketches.summary import Summary
@@ -36,11 +35,10 @@ def sketch(
 
     Give every shard the same options, and name the files of different shards differently.
     """
-    refuse_rules(vars(rules))
-    run = options.run(files, reading)
+    run = options.run(files, reading, rules)
     paths = checked_outputs(output, options.inputs(files))
-    with watched(run, "no sketch was saved"), interrupts.watched():
-        summary = run.summarise()
+    with telling_of_ctrl_c(run, "no sketch was saved"), interrupts.watched():
+        summary = run.summarise(progress=True)
         with interrupts.deferred():
             from uniqcover.stream.sketches import storage
 

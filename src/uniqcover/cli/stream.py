@@ -15,9 +15,8 @@ from uniqcover.cli.streaming import (
     chance_line,
     config_in_words,
     held_line,
-    watched,
+    telling_of_ctrl_c,
 )
-from uniqcover.stream.options import refuse_rules
 
 Passes = Annotated[
     int, typer.Option("--passes", metavar="N", help="Read up to N times, for a better answer and a tighter bound.")
@@ -38,11 +37,10 @@ def stream(
     The upper bound holds for the whole stream, also for the sets that were not held. The rules of `solve` that
     are not listed here, such as --disjoint and --top, need all sets in memory.
     """
-    refuse_rules(vars(rules))
-    run = options.run(files, reading)
+    run = options.run(files, reading, rules)
     out.check(options.inputs(files))
-    with watched(run, "there is no answer") as progress:
-        result = run.solve(passes, solving.settings(options.seed, progress, run))
+    with telling_of_ctrl_c(run, "there is no answer"):
+        result = run.solve(passes, run.settings(**vars(solving), progress=True))
     assert run.summary is not None and run.solution is not None
     heading = "\n".join([run.description, held_line(run.summary, run.passes), *chance_line(result)])
     piped = any(file == "-" or (os.path.exists(file) and not os.path.isfile(file)) for file in files)

@@ -1,14 +1,13 @@
-"""The options and the progress bar that `stream`, `sketch` and `merge` share."""
+"""The options and the wording that `stream`, `sketch` and `merge` share."""
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from uniqcover.base.phrases import counted, figure
+from uniqcover.base.phrases import counted
 from uniqcover.cli.advice import advice
 from uniqcover.cli.problem import (
     UNUSED_COSTS,
@@ -22,21 +21,17 @@ from uniqcover.cli.problem import (
 )
 from uniqcover.cli.reading import CostsFile, ReadOptions, WeightsFile, option
 from uniqcover.cli.rule_values import Limit, OverlapCredit, parse_credits, parse_group_limits
-from uniqcover.cli.solving import Gap, Seed
+from uniqcover.cli.solving import Gap, RefusedOptions, Seed
 from uniqcover.cli.terminal import remark
 from uniqcover.errors import InputError, notice
-from uniqcover.progress import on_terminal, status_line
-from uniqcover.result import Progress, Result
-from uniqcover.solver.settings import Settings
+from uniqcover.result import Result
 from uniqcover.stream.data.config import METHODS, NO_LIMIT, TABLES, SketchConfig, finite
 from uniqcover.stream.options import reading_options
-from uniqcover.stream.run import StreamRun, solver_threads
-from uniqcover.verdict import shown_bound
+from uniqcover.stream.run import StreamRun
 
 if TYPE_CHECKING:
     from uniqcover.stream.sketches.summary import Summary
 
-_REDRAW_SECONDS = 0.1
 InputFiles = Annotated[
     list[str],
     typer.Argument(metavar="FILE...", show_default=False, help="Files, globs or URLs; - is standard input."),
@@ -70,21 +65,17 @@ class SketchOptions:
     workers: Annotated[int | None, option("--workers", "N", "Cores that read. Default: all, up to 8.")] = None
     scheduler: Annotated[str | None, option("--scheduler", "ADDRESS", "Read on this Dask cluster.")] = None
 
-    def run(self, files: list[str], reading: ReadOptions) -> StreamRun:
+    def run(self, files: list[str], reading: ReadOptions, rules: RefusedOptions) -> StreamRun:
         """The checked run, with nothing read yet."""
         for name in TABLES:
             if getattr(self, name) == "-" and self.inputs(files).count("-") > 1:
                 raise InputError(f"standard input can be read only once; name a file for the {name}")
-        options, limits = reading_options(vars(reading)), parse_group_limits(self.group_limit or ())
-        as_typed = ("k", "budget", "method", "epsilon", "max_frequency", "memory", "keep", "include", "exclude", "seed")
-        config = SketchConfig.checked(
-            **{name: getattr(self, name) for name in as_typed},
-            overlap_credit=parse_credits(self.overlap_credit),
-            grouped=self.groups is not None or options.group_column is not None,
-            group_limit={name: limit for name, limit in limits.items() if name is not None} if limits else None,
-            other_groups=limits.get(None),
-        )
-        run = StreamRun(files, config, self.weights, options, self.workers, self.scheduler, self.costs, self.groups)
+        options, limits = reading_options(vars(rules) | vars(reading)), parse_group_limits(self.group_limit or ())
+        parsed: dict[str, Any] = {
+            "overlap_credit": parse_credits(self.overlap_credit),
+            "group_limit": {name: limit for name, limit in limits.items() if name is not None} if limits else None,
+        }
+        run = StreamRun.checked(files, options, **vars(self) | parsed, other_groups=limits.get(None))
         if self.budget is None and (self.costs is not None or options.cost_column is not None or options.file_costs):
             notice(UNUSED_COSTS)
         return run
@@ -105,10 +96,6 @@ class PoolOptions:
     threads: Annotated[
         int | None, option("--threads", "N", "Cores that solve. Default: a local --workers, or else all, up to 8.")
     ] = None
-
-    def settings(self, seed: int = 0, progress: Any = None, run: StreamRun | None = None) -> Settings:
-        threads = solver_threads(self.threads, run.workers, run.scheduler) if run else self.threads
-        return Settings.checked(time_limit=self.time_limit, gap=self.gap, seed=seed, threads=threads, progress=progress)
 
     def advice(self, result: Result, summary: "Summary", more_passes: bool = False, saved: bool = False) -> str:
         """How to ask for more. A longer search says nothing of what was not held. ``saved`` is for sketch files."""
@@ -132,48 +119,14 @@ class PoolOptions:
 
 
 @contextmanager
-def watched(run: StreamRun, lost: str) -> Iterator[Callable[[Progress], None] | None]:
-    """Show a run's progress on a terminal, and yield the solver's ``progress``. After Ctrl-C, say what is ``lost``."""
+def telling_of_ctrl_c(run: StreamRun, lost: str) -> Iterator[None]:
+    """After Ctrl-C, say what is ``lost``."""
     try:
-        with status_line("Reading") as show:
-            if on_terminal():
-                run.reading = _Bar(show)
-            yield (lambda now: show(_solving(now))) if on_terminal() else None
+        yield
     except KeyboardInterrupt as stop:
         cause = "early" if run.summary is not None else str(stop) or "before any set was read"
         remark(f"Stopped by Ctrl-C {cause}: {lost}.")
         raise
-
-
-class _Bar:
-    def __init__(self, show: Callable[[str], None]) -> None:
-        self._show, self._step, self._began, self._shown = show, (0, ""), 0.0, 0.0
-
-    def __call__(self, number: int, done: int, total: int | None, stage: str = "") -> None:
-        now = time.perf_counter()
-        if (number, stage) != self._step:
-            self._step, self._began, self._shown = (number, stage), now, 0.0
-        if now - self._shown >= _REDRAW_SECONDS:
-            self._shown = now
-            self._show(bar_line(number, done, total, now - self._began, stage))
-
-
-def bar_line(number: int, done: int, total: int | None, seconds: float, stage: str = "") -> str:
-    """The state of a pass, or of a ``stage`` of the grouping.
-
-    >>> bar_line(2, 250_000_000, 1_000_000_000, 0.5)
-    'Pass 2  [#####...............] 25%  250.0 of 1,000.0 MB  500.0 MB/s'
-    """
-    parts, amount = [stage or ("Reading" if number == 1 else f"Pass {number}")], f"{done / 1e6:,.1f}"
-    if total:
-        share = min(1.0, done / total)
-        parts.append(f"[{'#' * int(20 * share):.<20}] {share:.0%}")
-        amount += f" of {total / 1e6:,.1f}"
-    return "  ".join([*parts, f"{amount} MB", *([f"{done / 1e6 / seconds:,.1f} MB/s"] if seconds > 0 else [])])
-
-
-def _solving(now: Progress) -> str:
-    return f"{now.seconds:.1f} s  value {figure(now.value)}  {shown_bound(now.upper_bound)}  (Ctrl-C stops here)"
 
 
 def held_line(summary: "Summary", passes: int = 1) -> str:

@@ -1,7 +1,7 @@
 """Streams: passes in fixed memory, sketches that merge, and the ways to share a pass among cores and machines.
 
-`run` (`solve_stream`) and `sketch` (`Sketch`) are the public faces. They and `data.config` import without Numba.
-Below them, a package imports only from those listed before it:
+`run` (`solve_stream`) and `sketch` (`Sketch`) are the public faces. They, `options`, `progress` and `data.config`
+import without Numba. Below them, a package imports only from those listed before it:
 
     data      Elements become 64-bit keys (`canonical`, `folding`, `scanner`). `sets` holds rows of keys, `index` and
               `weights` look keys up, `terms` gives sets their costs and groups, and `config` has the options.

@@ -34,13 +34,9 @@ def refuse_sketched(given: dict[str, Any]) -> dict[str, Any]:
         if name in SKETCHED and value is not None and value is not False:
             raise InputError(
                 f"a finished sketch cannot honour {name}, as that decides which sets it keeps; leave out "
-                f"{flag_of(name)}, which is taken from the sketch, or make the sketch again with it"
+                f"{option(name)}, which is taken from the sketch, or make the sketch again with it"
             )
     return {name: value for name, value in refuse_rules(given).items() if name not in SKETCHED}
-
-
-def flag_of(name: str) -> str:
-    return "-k" if name == "k" else f"--{name.replace('_', '-')}"
 
 
 def reading_options(given: dict[str, Any]) -> Options:

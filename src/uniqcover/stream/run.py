@@ -1,23 +1,27 @@
 """`solve_stream`: where a source, the options and the passes are put together."""
 
 import time
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from uniqcover.base.checks import whole_number
+from uniqcover.base.selection import Selection
 from uniqcover.errors import InputError, option
 from uniqcover.instance import Instance, unwrapped
 from uniqcover.io.attributes import check_one_source
 from uniqcover.io.objects.conversion import is_frame
 from uniqcover.io.options import Options
-from uniqcover.result import Progress, Result
+from uniqcover.progress import Listener, ProgressLine, in_notebook, on_terminal, status_line
+from uniqcover.result import Result
 from uniqcover.solver.settings import Settings
-from uniqcover.stream.data.config import SketchConfig
+from uniqcover.stream.data.config import TABLES, SketchConfig
 from uniqcover.stream.input import interrupts
 from uniqcover.stream.options import reading_options, refuse_rules, with_tables
+from uniqcover.stream.progress import ReadingBar
 
 if TYPE_CHECKING:
     from uniqcover.stream.passes.solution import StreamSolution
@@ -39,8 +43,8 @@ def solve_stream(
     weights: Any = None,
     costs: Any = None,
     budget: float | None = None,
-    include: Iterable[Hashable] = (),
-    exclude: Iterable[Hashable] = (),
+    include: Selection = (),
+    exclude: Selection = (),
     overlap_credit: float | Sequence[float] = 0,
     groups: Any = None,
     group_limit: Any = None,
@@ -51,7 +55,7 @@ def solve_stream(
     time_limit: float | None = None,
     gap: float | None = None,
     threads: int | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    progress: Listener = None,
     **reading: Any,
 ) -> Result:
     """Choose at most ``k`` sets of a stream in fixed memory. The bound holds for all sets, held or not.
@@ -72,8 +76,8 @@ def solve_stream(
         weights: A mapping of element to non-negative number, or the path of a table. What is left out weighs 1.
         costs: A mapping of set id to non-negative number, or the path of a table. What is left out costs 1.
         budget: The most that the chosen sets may cost, included ones among them.
-        include: Ids of sets that must be chosen.
-        exclude: Ids of sets that must not be chosen.
+        include: The sets that must be chosen, as ids or a `Result`.
+        exclude: The sets that must not be chosen, likewise.
         overlap_credit: As for `solve`, but from 0 to 1.
         groups: A mapping of set id to group, or the path of a table. A set that is left out has none.
         group_limit: As for `solve`, but only a group that is named can have a least.
@@ -85,7 +89,8 @@ def solve_stream(
         time_limit: Seconds for solving the pool after each pass.
         gap: Stop solving the pool within this share of its own bound, and make no further pass within it.
         threads: How many cores solve the pool. By default all, up to 8; or ``workers``, without a ``scheduler``.
-        progress: Called with a `Progress` several times a second while the pool is solved.
+        progress: True draws a live line of the reading and the solving, on a terminal or in a notebook. A function is
+            called with a `Progress` several times a second while the pool is solved.
         reading: Keywords of `read`, such as ``format``, ``weight_column`` and ``cost_column``; and ``group_column``.
             The other rules of `solve` are refused, and so is ``start``.
 
@@ -97,16 +102,28 @@ def solve_stream(
     >>> result.selected, result.value
     ([2, 3], 50)
     """
-    options = reading_options(reading)
-    limits: dict[str, Any] = {"max_frequency": max_frequency, "memory": memory, "keep": keep, "budget": budget}
-    limits |= {"overlap_credit": overlap_credit, "group_limit": group_limit}
-    limits["grouped"] = groups is not None or options.group_column is not None
-    config = SketchConfig.checked(
-        k, method=method, epsilon=epsilon, seed=seed, include=include, exclude=exclude, **limits
+    run = StreamRun.checked(
+        source,
+        reading_options(reading),
+        k=k,
+        method=method,
+        epsilon=epsilon,
+        max_frequency=max_frequency,
+        memory=memory,
+        keep=keep,
+        weights=weights,
+        costs=costs,
+        budget=budget,
+        include=include,
+        exclude=exclude,
+        overlap_credit=overlap_credit,
+        groups=groups,
+        group_limit=group_limit,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
     )
-    threads = solver_threads(threads, workers, scheduler)
-    settings = Settings.checked(time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress)
-    return StreamRun(source, config, weights, options, workers, scheduler, costs, groups).solve(passes, settings)
+    return run.solve(passes, run.settings(time_limit=time_limit, gap=gap, threads=threads, progress=progress))
 
 
 @dataclass
@@ -127,15 +144,40 @@ class StreamRun:
     summary: "Summary | None" = None
     solution: "StreamSolution | None" = None
 
-    def __post_init__(self) -> None:
-        check_one_source(self.options, self.weights, self.costs, self.groups)
+    @classmethod
+    def checked(cls, source: Any, options: Options, *, workers: int | None, scheduler: Any, **asked: Any) -> Self:
+        """From the keywords of `solve_stream`: the three tables, and those of `SketchConfig.checked`."""
+        weights, costs, groups = map(asked.pop, TABLES)
+        config = SketchConfig.checked(**asked, grouped=groups is not None or options.group_column is not None)
+        check_one_source(options, weights, costs, groups)
+        return cls(source, config, weights, options, workers, scheduler, costs, groups)
 
-    def summarise(self) -> "Summary":
+    def settings(self, *, threads: int | None, **others: Any) -> Settings:
+        """Whoever limits the cores that read on this machine means to limit those that solve too."""
+        if threads is None and self.scheduler is None and isinstance(self.workers, int) and self.workers > 0:
+            threads = self.workers
+        return Settings.checked(seed=self.config.seed, threads=threads, **others)
+
+    def summarise(self, *, progress: bool = False) -> "Summary":
         """Make one pass and solve nothing."""
-        with interrupts.watched(), self._opened(1) as stream:
+        with self._shown(Settings(draws=progress)), interrupts.watched(), self._opened(1) as stream:
             return self._first_pass(stream, shard=True)[1]
 
     def solve(self, passes: int, settings: Settings) -> Result:
+        with self._shown(settings) as shown:
+            return self._solve(passes, shown)
+
+    @contextmanager
+    def _shown(self, settings: Settings) -> Iterator[Settings]:
+        """As `Settings.shown`, with the reading on the same line."""
+        if not settings.draws or not (on_terminal() or in_notebook()):
+            yield settings
+            return
+        with status_line("Reading") as show:
+            self.reading = ReadingBar(show)
+            yield replace(settings, progress=ProgressLine(show), draws=False)
+
+    def _solve(self, passes: int, settings: Settings) -> Result:
         from uniqcover.stream.input.splits import check_something_read
         from uniqcover.stream.passes.answers import solvable
         from uniqcover.stream.passes.later import refined
@@ -219,8 +261,3 @@ def _solved(summary: "Summary", settings: Settings, began: float) -> "StreamSolu
     except KeyboardInterrupt:
         interrupts.note()
     return replace(solve_summary(summary, brief(partial_settings(settings, summary)), began), interrupted=True)
-
-
-def solver_threads(threads: int | None, workers: int | None, scheduler: Any) -> int | None:
-    """Whoever limits the cores that read on this machine means to limit those that solve too."""
-    return workers if threads is None and scheduler is None and isinstance(workers, int) and workers > 0 else threads

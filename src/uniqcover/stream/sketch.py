@@ -1,14 +1,16 @@
 """`Sketch`: a summary of a stream that grows set by set, merges with others, and is saved and solved at any time."""
 
 import os
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
 from uniqcover.base.phrases import counted, figure
+from uniqcover.base.selection import Selection
 from uniqcover.errors import InputError, quoted
 from uniqcover.io.options import Options
-from uniqcover.result import Progress, Result
+from uniqcover.progress import Listener
+from uniqcover.result import Result
 from uniqcover.solver.settings import Settings
 from uniqcover.stream.data.config import COLUMN, LINE_BITS, SketchConfig
 from uniqcover.stream.options import refuse_rules, refuse_sketched, with_tables
@@ -16,6 +18,7 @@ from uniqcover.stream.options import refuse_rules, refuse_sketched, with_tables
 if TYPE_CHECKING:
     from uniqcover.stream.data.terms import CostsAndGroups
     from uniqcover.stream.input.objects import BatchBuilder
+    from uniqcover.stream.passes.solution import StreamSolution
     from uniqcover.stream.sketches.summary import Summary
 
 _NO_COLUMNS = {
@@ -60,8 +63,8 @@ class Sketch:
         weights: Any = None,
         costs: Any = None,
         budget: float | None = None,
-        include: Iterable[Hashable] = (),
-        exclude: Iterable[Hashable] = (),
+        include: Selection = (),
+        exclude: Selection = (),
         overlap_credit: float | Sequence[float] = 0,
         groups: Any = None,
         group_limit: Any = None,
@@ -132,7 +135,7 @@ class Sketch:
             raise InputError(f"a sketch merges with a Sketch, not with {quoted(other)}; open a file with Sketch.load")
         theirs = other._terms  # noqa: SLF001
         terms = replace(theirs, costs=self._terms.costs or theirs.costs, groups=self._terms.groups or theirs.groups)
-        self._begin(merged(self._finished(), other._finished()), terms)  # noqa: SLF001
+        self._begin(merged(self._finished(), finished(other)), terms)
         return self
 
     def solve(
@@ -141,19 +144,16 @@ class Sketch:
         time_limit: float | None = None,
         gap: float | None = None,
         threads: int | None = None,
-        progress: Callable[[Progress], object] | None = None,
+        progress: Listener = None,
         **refused: Any,
     ) -> Result:
         """Choose among the sets held, with a bound for all sets seen. The sketch can go on afterwards.
 
-        If Ctrl-C cut short the reading of any shard, the result is ``partial`` and has no bound.
+        If Ctrl-C cut short the reading of any shard, the result is ``partial`` and has no bound. The arguments are
+        those of `solve_stream`.
         """
-        from uniqcover.stream.passes.answers import sketch_answer
-
         _check_known("Sketch.solve", refuse_sketched(refused))
-        seed = self._summary.config.seed
-        settings = Settings.checked(time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress)
-        return sketch_answer(self._finished(), self._terms, settings, ids_checked=self._id_log.complete)[0]
+        return answer(self, Settings.checked(time_limit=time_limit, gap=gap, threads=threads, progress=progress))[0]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the sketch, atomically, in a format that later versions read on any machine."""
@@ -227,6 +227,20 @@ class Sketch:
     def _check_sound(self) -> None:
         if not self._sound:
             raise InputError("an error or Ctrl-C made this sketch lose sets, so no bound would hold; start a new one")
+
+
+def finished(sketch: Sketch) -> "Summary":
+    """What a sketch has read and what it holds."""
+    return sketch._finished()  # noqa: SLF001
+
+
+def answer(sketch: Sketch, settings: Settings) -> tuple[Result, "StreamSolution"]:
+    """`Sketch.solve`, with the sets behind the result. The seed is the sketch's."""
+    from uniqcover.stream.passes.answers import sketch_answer
+
+    summary, terms, id_log = finished(sketch), sketch._terms, sketch._id_log  # noqa: SLF001
+    with replace(settings, seed=summary.config.seed).shown() as shown:
+        return sketch_answer(summary, terms, shown, ids_checked=id_log.complete)
 
 
 def _table(given: Any) -> Any:

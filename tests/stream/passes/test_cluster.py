@@ -7,6 +7,7 @@ import pytest
 
 import uniqcover as uc
 from tests.stream.cases import random_lines, written
+from uniqcover.errors import for_shell
 
 distributed = pytest.importorskip("distributed")
 
@@ -103,3 +104,14 @@ def test_a_closed_client_and_cancelled_work_are_explained(client, sets, monkeypa
     monkeypatch.setattr(distributed, "as_completed", cancelled)
     with pytest.raises(uc.InputError, match="cancelled the work"):
         uc.solve_stream(sets, 2, scheduler=client)
+
+
+def test_both_spellings_of_an_option_come_back_from_the_workers(client, tmp_path):
+    (tmp_path / "a.txt").write_text("1,2\n3,4\n")
+    with pytest.warns(uc.InputWarning, match="read as one element") as caught:
+        uc.solve_stream(tmp_path / "a.txt", 2, scheduler=client, format="lines")
+    (tmp_path / "b.csv").write_text("set,element\na,1\n")
+    with pytest.raises(uc.InputError, match="for weight_column") as refusal:
+        uc.solve_stream(tmp_path / "b.csv", 2, scheduler=client, weight_column="people")
+    for message in [refusal.value, *(w.message for w in caught if "read as one element" in str(w.message))]:
+        assert "--" in for_shell(message.marked) and "--" not in str(message)

@@ -7,7 +7,7 @@ import stat
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from uniqcover.base.locations import anchored, local_path
 from uniqcover.errors import InputError
@@ -25,10 +25,8 @@ from uniqcover.stream.input.decoder import Decoder
 from uniqcover.stream.input.formats import streamed_format
 from uniqcover.stream.input.objects import object_batches
 from uniqcover.stream.input.pipes import PipeSource
+from uniqcover.stream.input.replay import Replay
 from uniqcover.stream.input.texts import cleaned, range_blocks
-
-if TYPE_CHECKING:
-    from uniqcover.stream.input.replay import Replay
 
 _OVER_SHARE = 0.1
 """A file may pass a whole number of shares by this much before it is cut once more: less balance for fewer ranges."""
@@ -68,7 +66,7 @@ class InputSplit:
     range: Range | None = None
     objects: Any = None
     partition: int = 0
-    replay: "Replay | None" = None
+    replay: Replay | None = None
 
     @property
     def key(self) -> tuple[int, int]:
@@ -223,7 +221,7 @@ def read_split(
 
 
 def _replayed(
-    replay: "Replay", begin: Any, stats: SplitStats, on_read: Callable[[int], None]
+    replay: Replay, begin: Any, stats: SplitStats, on_read: Callable[[int], None]
 ) -> Generator[Batch, None, None]:
     """The pipe reports to the statistics of its first reading."""
     first = replay.stats = replay.stats or stats

@@ -51,9 +51,7 @@ class NamedSets:
 
 def id_keys(labels: Sequence[Any], seed: int, *, folded: bool) -> Keys:
     """The keys of ids as sets from Python have them, or ``folded`` as those from files do."""
-    if not folded:
-        return value_keys(labels, seed)
-    return folded_value_keys(labels, seed)
+    return (folded_value_keys if folded else value_keys)(labels, seed)
 
 
 def _named_twice(label: Any) -> InputError:
