@@ -1,5 +1,6 @@
 """Credits, rules and the best few choices against brute force. UNIQCOVER_CASES sets the number of random cases."""
 
+import functools
 import itertools
 import os
 import random
@@ -12,23 +13,35 @@ from tests.brute import random_case, with_rules
 from tests.models import scaled_case
 from uniqcover.errors import NoChoiceError
 from uniqcover.solver import params
+from uniqcover.solver.portfolio import local_search
+from uniqcover.solver.search.lns import lns
 
 CASES = int(os.environ.get("UNIQCOVER_CASES", "600"))
 SETS = {"a": {1, 2}, "b": {2, 3}, "c": {3, 4}, "d": {5}}
 
 
+def lns_without_idling(runner, quota):
+    """With no set chosen `lns` has nothing to do, and counts so little work that it is called thousands of times."""
+    if len(runner.incumbent.chosen):
+        yield from lns(runner, quota)
+    else:
+        yield int(quota) + 1
+
+
 @pytest.fixture(params=["enumerating", "bounding"])
 def either_proof(request, monkeypatch):
-    """Small cases would else never reach the bounds."""
+    """Small cases would else never reach the bounds. Short rounds give the tree its turn sooner."""
+    monkeypatch.setattr(params, "FIRST_ROUND", 3e3)
+    monkeypatch.setattr(local_search, "lns", lns_without_idling)
     if request.param == "bounding":
         monkeypatch.setattr(params, "ENUMERATION_WORK", 0)
         monkeypatch.setattr(params, "POOL_ENUMERATION_WORK", 0)
 
 
+@functools.cache
 def cases(first, count):
-    for seed in range(first, first + count):
-        case = with_rules(random_case(seed), seed)
-        yield seed, case, {frozenset(chosen): case.value(chosen) for chosen in case.choices()}
+    drawn = [(seed, with_rules(random_case(seed), seed)) for seed in range(first, first + count)]
+    return [(seed, case, {frozenset(chosen): case.value(chosen) for chosen in case.choices()}) for seed, case in drawn]
 
 
 def error_of(case, best):

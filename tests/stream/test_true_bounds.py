@@ -45,10 +45,14 @@ def in_merged_sketches(case, options, rng, folder):
     """The sets bring their own costs and groups, and come in many batches."""
     own = {"costs": case.costs is not None, "groups": case.groups is not None}
     sketches = [uc.Sketch(case.k, **options | own) for _ in range(rng.randint(1, 3))]
+    given = [set() for _ in sketches]
     for label in rng.sample(range(len(case.sets)), len(case.sets)):
-        sketch = rng.choice(sketches)
+        sketch, seen = rng.choice(list(zip(sketches, given, strict=True)))
+        seen.add(label)
         sketch.update(label, case.sets[label], cost=(case.costs or {}).get(label), group=(case.groups or {}).get(label))
-        assert rng.random() < 0.5 or sketch.n_held <= sketch.n_sets
+        assert sketch.n_sets == len(seen)
+        if rng.random() >= 0.5:  # Asking what is held ends the batch, so not every time.
+            assert len(seen & set(case.include)) <= sketch.n_held <= min(len(seen), options.get("keep", len(seen)))
     whole, *others = (reopened(sketch, folder) if rng.random() < 0.5 else sketch for sketch in sketches)
     for other in others:
         whole.merge(other)
