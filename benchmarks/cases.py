@@ -1,4 +1,4 @@
-"""The cases that the benchmarks run on: the rows of a suite's CSV file, or generated ones."""
+"""The cases that the benchmarks run on: the rows of a list in suites/, or generated ones."""
 
 import csv
 import math
@@ -13,6 +13,7 @@ from scipy.sparse import coo_array
 import uniqcover as uc
 from benchmarks.tasks import Task
 
+LISTS = Path(__file__).parent / "suites"
 SUITES = ("suite", "coverage", "wide", "rules")
 RULE_ROWS = ("reactome-50", "grqc-200", "scpnrg1-30", "ny2km-100")
 """The rows of suite.csv that the suite "rules" takes. Each has more sets than there are groups."""
@@ -70,14 +71,14 @@ def random_conflicts(instance: uc.Instance, count: int, rng: np.random.Generator
 
 
 def cases(data: Path | None, suite: str = "suite") -> list[Case]:
-    """The rows of ``data/SUITE.csv``, or without a folder the generated cases. "rules" adds each rule to a few."""
+    """A list's cases with their files in ``data``, or else the generated cases. "rules" adds each rule to a few."""
     if suite == "rules":
         plain = [case for case in cases(data) if case.name in RULE_ROWS or case.name in ("even-25", "discs-50")]
         rules = ("credit", "groups", "conflicts")
         return [replace(c, name=f"{c.name}+{rule}", best_known=None, rule=rule) for c in plain for rule in rules]
     if data is None:
         return [Case(name, k) for name, (_, k) in GENERATED.items()]
-    with open(data / f"{suite}.csv", encoding="utf-8") as file:
+    with open(LISTS / f"{suite}.csv", encoding="utf-8") as file:
         return [_listed(data, row) for row in csv.DictReader(file)]
 
 

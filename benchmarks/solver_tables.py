@@ -21,12 +21,10 @@ class Row:
     def __post_init__(self) -> None:
         every = [run for runs in self.runs.values() for run in runs]
         self.highest = max(run["value"] for run in every)
-        self.best_known = self.case.best_known or self.highest
+        self.best_known = max(self.case.best_known or 0, self.highest)
         ours = [run for column, runs in self.runs.items() if column in (*SHARES, "greedy") for run in runs]
         self.peers = [peer for peer in PEERS if self.has(peer)]
-        assert all(run["bound"] >= max(self.highest, self.best_known) for run in ours), (
-            f"{self.case.name}: a bound is below a value"
-        )
+        assert all(run["bound"] >= self.best_known for run in ours), f"{self.case.name}: a bound is below a value"
 
     def has(self, *columns: str) -> bool:
         """Whether these runs were made. "peers" stands for any peer."""

@@ -1,7 +1,7 @@
 """uniqcover beside greedy, OR-Tools CP-SAT, HiGHS and SCIP. Needs the ``bench`` extra.
 
     python -m benchmarks.solvers                # generated cases, about 20 minutes
-    python -m benchmarks.solvers --data DIR     # the rows of DIR/suite.csv, about 75 minutes for twenty
+    python -m benchmarks.solvers --data DIR     # the rows of suites/suite.csv, about 75 minutes for twenty
     python -m benchmarks.solvers --data DIR --suite coverage --peers highs --columns short middle --seeds 1
 
 Each run of a peer has a process of its own, and every value is recounted and every rule checked here.
@@ -62,7 +62,7 @@ def plan(chosen: list[Case], seeds: int, ours: list[str], others: list[str]) -> 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, help="the folder that holds the suite's CSV file")
+    parser.add_argument("--data", type=Path, help="the folder of public inputs; see README.md")
     parser.add_argument("--suite", choices=SUITES, default="suite", help="rules adds rules to rows of suite.csv")
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS), help="the general solvers to run")
     parser.add_argument(
