@@ -23,7 +23,7 @@ ARRAYS = {
     **{"costs": "<f8", "groups": "<u8", "dropped_marks": "<u8", "dropped_groups": "<u8"},
     **{"floor_keys": "<u8", "floor_room": "<f8", "floor_values": "<f8"},
 }
-"""As docs/sketch-format.md lists them."""
+"""As stream/sketches/FORMAT.md lists them."""
 
 SETS = {f"s{i}": {(i * i + j * (i % 5 + 1) + j * j // 3) % 23 for j in range(2 + i * 7 % 6)} for i in range(24)}
 WEIGHTS = {element: 1 + element % 4 for element in range(23)}

@@ -15,6 +15,11 @@ import without Numba. Below them, a package imports only from those listed befor
               `collections`). `solution` solves what is held, `later` makes the further passes, and `partial` ends one
               early.
 
+"auto" offers the sets of each batch from the largest down, so a set is weighed against its batch before it is dropped,
+even under a small ``keep``. Once the stream is too long to hold whole, further copies of a set are passed over. A later
+pass also solves the sets held together with a batch from time to time. After Ctrl-C a full pool keeps only its running
+answer and its largest sets, and one of over a million members is searched by swaps, where its rules allow.
+
 The words: a *key* is the hash of an element or an id. A *shard* is one input of a sketch, and a *split* is the piece of
 it that one worker reads. A set's *position* is its shard and its line. At *level* L, one key in 2**L is sampled. To
 *compact* a pool is to drop sets until it is within its limits. A *slot* holds one of the k chosen sets.

@@ -1,4 +1,4 @@
-"""From text to keys. A key is a seeded 64-bit hash of an element's bytes, defined in docs/sketch-format.md."""
+"""From text to keys. A key is a seeded 64-bit hash of an element's bytes, defined in sketches/FORMAT.md."""
 
 from collections.abc import Iterable
 from typing import Any

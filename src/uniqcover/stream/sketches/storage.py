@@ -1,4 +1,4 @@
-"""The bytes of a sketch file, as docs/sketch-format.md lays them down."""
+"""The bytes of a sketch file, as FORMAT.md beside this module lays them down."""
 
 import hashlib
 import json
