@@ -11,7 +11,7 @@ QUICK := src tests/base tests/core tests/generators tests/io/detect tests/io/for
 	tests/cli/test_solve.py tests/cli/test_sites.py tests/cli/test_stream.py \
 	tests/test_solve.py tests/test_released_interface.py
 
-.PHONY: demo map kernels test quick test-lowest lint clean
+.PHONY: demo map kernels test quick test-lowest lint docs clean
 
 demo: $(VENV)/.has-report
 	@mkdir -p out
@@ -44,6 +44,10 @@ lint: $(VENV)/.has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual, in out/manual. Any warning fails the build.
+docs: $(VENV)/.has-docs
+	$(BIN)/mkdocs build --strict
 
 # Numba's compiled kernels are cached in __pycache__, so this also forces a fresh compilation.
 clean:

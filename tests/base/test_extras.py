@@ -11,7 +11,8 @@ ROOT = Path(__file__).parents[2]
 
 def test_the_requirements_are_those_of_the_project():
     declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
-    for_users = {name: wanted for name, wanted in declared.items() if name not in ("bench", "test", "lowest", "lint")}
+    for_us = ("bench", "test", "lowest", "lint", "docs")
+    for_users = {name: wanted for name, wanted in declared.items() if name not in for_us}
     assert {name: list(extra.values()) for name, extra in EXTRAS.items()} == for_users
 
 
