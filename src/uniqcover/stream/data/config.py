@@ -129,7 +129,7 @@ class SketchConfig:
             raise InputError(
                 f"give {option('memory')} or {option('keep')}, not both: each is a limit in place of the other"
             )
-        elif (keep := whole_number(keep, "keep", 1)) < k < NO_LIMIT:
+        elif (keep := whole_number(keep, option("keep"), 1)) < k < NO_LIMIT:
             raise InputError(f"keeping {counted(keep, 'set')} is too few to choose {k:,}; raise {option('keep')}")
         included, excluded = (
             {canonical_bytes(label): label for label in _listed(*given)}

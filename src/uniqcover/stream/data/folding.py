@@ -14,6 +14,13 @@ _INVISIBLE = "\u00a0\u200b"
 """What `comparable` changes besides accents."""
 
 
+def id_keys(ids: Any, seed: int, *, folded: bool) -> Keys:
+    """The keys of a list or an Arrow column of ids, as sets from Python have them, or ``folded`` as those of files."""
+    if isinstance(ids, list | tuple):
+        return (folded_value_keys if folded else value_keys)(ids, seed)
+    return (folded_column_keys if folded else column_keys)(ids, seed)
+
+
 def folded_column_keys(column: Any, seed: int) -> Keys:
     """As `column_keys`, with one key for cells that are `comparable`."""
     parts = [np.zeros(0, np.uint64)]

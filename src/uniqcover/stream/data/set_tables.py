@@ -22,9 +22,9 @@ from uniqcover.io.rule_files import group_table
 from uniqcover.io.tables.columns import filled, from_numpy, matching, texts, to_numpy
 from uniqcover.stream.data.canonical import canonical_bytes
 from uniqcover.stream.data.config import LINE_ID
-from uniqcover.stream.data.folding import folded_column_keys, folded_value_keys
+from uniqcover.stream.data.folding import folded_column_keys, folded_value_keys, id_keys
 from uniqcover.stream.data.index import Index
-from uniqcover.stream.data.scanner import Keys, column_keys, value_keys
+from uniqcover.stream.data.scanner import Keys
 from uniqcover.stream.data.sets import NO_GROUP
 
 
@@ -65,9 +65,8 @@ class SetTable:
         """The ids of sets from files are ``folded``, and may be line numbers."""
         blank = np.nan if kind == "cost" else NO_GROUP
         given = np.flatnonzero((rows.values == rows.values) & (rows.values != blank))
-        keys, first, own = np.unique(
-            _keys(rows.ids, seed, folded=folded)[given], return_index=True, return_inverse=True
-        )
+        row_keys = id_keys(rows.ids.stored, seed, folded=folded)
+        keys, first, own = np.unique(row_keys[given], return_index=True, return_inverse=True)
         self.kind, self.index, self.values = kind, Index(keys), np.append(rows.values[given[first]], blank)
         if (at := first_where(self.values[own] != rows.values[given])) is not None:
             row = int(given[at])
@@ -168,12 +167,6 @@ def _items(mapping: Any, option: str, value: str) -> tuple[list[Any], list[Any]]
         raise InputError(f"the {option} of a stream must map each set id to {value}, or be the path of a table")
     pairs = list(mapping.items())
     return [label for label, _ in pairs], [value for _, value in pairs]
-
-
-def _keys(ids: Labels, seed: int, *, folded: bool) -> Keys:
-    if isinstance(ids.stored, list):
-        return (folded_value_keys if folded else value_keys)(ids.stored, seed)
-    return (folded_column_keys if folded else column_keys)(ids.stored, seed)
 
 
 def _lines(ids: Labels, rows: Longs, entries: Longs) -> dict[str, tuple[Longs, Longs]]:

@@ -15,9 +15,10 @@ from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io.amount_files import amount_table
 from uniqcover.io.options import Options
-from uniqcover.stream.data import folding
+from uniqcover.io.side_tables import first_rows
+from uniqcover.stream.data.folding import id_keys
 from uniqcover.stream.data.index import NO_KEYS, Index
-from uniqcover.stream.data.scanner import Keys, column_keys, value_keys
+from uniqcover.stream.data.scanner import Keys
 
 _ALL_ONE = np.zeros(0)
 ONE_WEIGHT = (
@@ -72,29 +73,24 @@ class Weights:
         """From a mapping of element to number, or the path of a table. The elements of files need ``folded`` ids."""
         if weights is None:
             return cls()
-        keys_of_column, keys_of_values = column_keys, value_keys
-        if folded:
-            keys_of_column, keys_of_values = folding.folded_column_keys, folding.folded_value_keys
         if isinstance(weights, str | os.PathLike):
             table, ids, values = amount_table(weights, "weight", Options(encoding=encoding, decimal=decimal))
-            keys = keys_of_column(ids, seed)
+            keys = id_keys(ids, seed, folded=folded)
             return cls._distinct(keys, values, Labels(ids), table.name, lambda row: f"{table.where(row)}: ")
         if not hasattr(weights, "items"):
             raise InputError("the weights of a stream must map each element to a number, or be the path of a table")
         labels = [label for label, _ in weights.items()]
         numbers = [amount(number, f"the weight of element {quoted(label)}") for label, number in weights.items()]
-        return cls._distinct(keys_of_values(labels, seed), numbers, Labels(labels), None, lambda _: "")
+        return cls._distinct(id_keys(labels, seed, folded=folded), numbers, Labels(labels), None, lambda _: "")
 
     @classmethod
     def _distinct(cls, keys: Keys, given: Any, ids: Labels, file: str | None, where: Callable[[int], str]) -> "Weights":
         """A row whose weight is NaN says nothing."""
         values = np.asarray(given, np.float64)
         distinct, numbers = np.unique(keys, return_inverse=True)
-        rows, first = np.flatnonzero(~np.isnan(values)), np.full(len(distinct), len(values))
-        np.minimum.at(first, numbers[rows], rows)
+        first, row = first_rows(numbers, values, ~np.isnan(values), len(distinct))
         own = np.append(values, 1.0)[first] + 0.0
-        if (at := first_where(own[numbers[rows]] != values[rows])) is not None:
-            row = int(rows[at])
+        if row is not None:
             raise InputError(f"{where(row)}element {quoted(ids[row])} is given two different weights")
         weights = cls(distinct, own, is_exact(own))
         weights.complete, weights.origin = True, Origin(file, ids, numbers)

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 from uniqcover.base.checks import whole_number
 from uniqcover.base.machine import cores
-from uniqcover.errors import InputError, notice
+from uniqcover.errors import InputError, notice, option
 from uniqcover.stream.data.config import LINE_BITS, LINE_MASK
 from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.objects import pairs_of
@@ -198,7 +198,7 @@ def open_source(
     reading: ReadProgress | None = None,
 ) -> Iterator[MultiPassSource]:
     """Check the source against the options before anything is read."""
-    workers = None if workers is None else min(whole_number(workers, "workers", 1), _MOST_WORKERS)
+    workers = None if workers is None else min(whole_number(workers, option("workers"), 1), _MOST_WORKERS)
     if (name := collection_name(source)) is not None:
         with ExitStack() as stack:
             scheduler = default_client() if scheduler is None else scheduler

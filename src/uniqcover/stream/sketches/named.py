@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,8 @@ from uniqcover.base.arrays import Longs
 from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError, quoted
 from uniqcover.stream.data.config import LINE_ID, LINE_MASK, SketchConfig
-from uniqcover.stream.data.folding import folded_value_keys
+from uniqcover.stream.data.folding import id_keys
 from uniqcover.stream.data.index import Index
-from uniqcover.stream.data.scanner import Keys, value_keys
 from uniqcover.stream.data.sets import Batch
 
 
@@ -47,11 +45,6 @@ class NamedSets:
                 raise _named_twice(self._labels[at])
             self._indexes[folded] = index
         return self._indexes[folded]
-
-
-def id_keys(labels: Sequence[Any], seed: int, *, folded: bool) -> Keys:
-    """The keys of ids as sets from Python have them, or ``folded`` as those from files do."""
-    return (folded_value_keys if folded else value_keys)(labels, seed)
 
 
 def _named_twice(label: Any) -> InputError:

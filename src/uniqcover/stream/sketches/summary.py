@@ -10,6 +10,7 @@ import numpy as np
 from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.stream.data.config import COLUMN, LINE_BITS, LINE_MASK, SketchConfig
+from uniqcover.stream.data.folding import id_keys
 from uniqcover.stream.data.index import NO_KEYS, DistinctSampler, Index
 from uniqcover.stream.data.scanner import Keys
 from uniqcover.stream.data.sets import Batch, Sets, hash_rows
@@ -17,7 +18,7 @@ from uniqcover.stream.data.terms import Usage
 from uniqcover.stream.data.weights import Matches, Weights
 from uniqcover.stream.sketches.id_log import IdLog
 from uniqcover.stream.sketches.mixed import MixedPool
-from uniqcover.stream.sketches.named import NamedSets, id_keys
+from uniqcover.stream.sketches.named import NamedSets
 from uniqcover.stream.sketches.pool import Pool
 from uniqcover.stream.sketches.sieve import Sieve
 from uniqcover.stream.sketches.weight_column import WeightColumn
