@@ -140,7 +140,7 @@ def test_only_the_head_is_read_until_more_is_asked_for(file):
         assert sum(map(len, opened.chunks())) == opened.position == opened.size
 
 
-@pytest.mark.parametrize("data", [b"1\r2\r3", "1\n".encode("utf-16"), gzip.compress(b"1\n")])
+@pytest.mark.parametrize("data", [b"1\r2\r3", "1\n".encode("utf-16"), gzip.compress(b"1\n", mtime=0)])
 def test_other_files_cannot_be_split_by_bytes(data, file):
     with Source(file(data)) as opened:
         assert not opened.splittable
