@@ -60,6 +60,12 @@ def choose(collection: Collection, best_of_chain: bool = False) -> Choice:
     return Choice(np.flatnonzero(kept), 1 / phi(k=len(collection)))
 
 
+def needed(collection: Collection) -> Longs:
+    """What is left after dropping, one at a time, the first set that covers nothing alone."""
+    counts, steps = collection.frequencies.astype(np.int32), np.zeros((3, len(collection)), np.int64)
+    return _drop_idle(collection.offsets, collection.indexes, collection.weights, counts, *steps)[1].astype(np.int64)
+
+
 def _first_good(unique: Longs, cover: Longs) -> int:
     """The first step with ``unique * H(sets left) >= cover``. Where floats cannot tell, fractions decide."""
     count = len(unique)

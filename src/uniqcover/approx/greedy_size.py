@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.approx import greedy_freq
+from uniqcover.approx import greedy, greedy_freq
 from uniqcover.approx.collection import Choice, Collection
 from uniqcover.approx.ratios import beta
 from uniqcover.approx.running import optional_epsilon, problem_of, run
-from uniqcover.base.arrays import Flags, Ints, Longs
-from uniqcover.base.jit import kernel as compiled
+from uniqcover.base.arrays import Longs
 from uniqcover.base.selection import Selection
 from uniqcover.result import Result
 
@@ -58,27 +57,10 @@ def choose(collection: Collection, epsilon: float | None = None, inner_epsilon: 
 def by_size(collection: Collection, epsilon: float, inner: Callable[[Collection], Longs], inner_ratio: float) -> Choice:
     """Reduce a bound d on size to a bound d on frequency, under which ``inner`` achieves ``inner_ratio``."""
     d = collection.max_size
-    kept = np.flatnonzero(_needed(collection.offsets, collection.members, collection.frequencies))
+    kept = greedy.needed(collection)
     if d <= 1:
         return Choice(kept, 1.0)
     minimal = collection.take(kept)
     if len(minimal) < epsilon * np.count_nonzero(minimal.frequencies):
         kept = kept[inner(minimal.within(minimal.frequencies <= d))]
     return Choice(kept, min(epsilon, (1 - epsilon) * inner_ratio) if collection.unweighted else 0.0)
-
-
-@compiled
-def _needed(offsets: Longs, members: Ints, frequencies: Longs) -> Flags:
-    """What is left after dropping, one at a time, the first set that covers nothing alone.
-
-    A set that covers something alone always will, so one pass is enough.
-    """
-    counts = frequencies.copy()
-    needed = np.zeros(len(offsets) - 1, np.bool_)
-    for s in range(len(needed)):
-        for element in members[offsets[s] : offsets[s + 1]]:
-            needed[s] |= counts[element] == 1
-        if not needed[s]:
-            for element in members[offsets[s] : offsets[s + 1]]:
-                counts[element] -= 1
-    return needed

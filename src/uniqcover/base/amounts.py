@@ -22,7 +22,8 @@ FLOAT_LIMIT = 2**53
 _LARGEST_COUNT = 2.0**63
 """A float from here up, such as 1e30, is taken as a measurement: nobody meant its last digits."""
 
-_OWNER = {"weight": "element", "cost": "set"}
+OWNER = {"weight": "element", "cost": "set", "group": "set"}
+"""What each kind of value describes."""
 
 
 def amount(value: Any, what: str) -> float:
@@ -55,7 +56,7 @@ def exact_amounts(given: Any, rough: Floats) -> Amounts:
 
 def aligned(given: Any, labels: Labels, kind: str) -> Amounts:
     """One ``kind`` ("weight" or "cost") for each label, from a mapping by id or a sequence in the labels' order."""
-    owner = _OWNER[kind]
+    owner = OWNER[kind]
     if hasattr(given, "items"):
         return _from_mapping(given, labels, kind)
     numbers = np.asarray(given)
@@ -70,7 +71,7 @@ def aligned(given: Any, labels: Labels, kind: str) -> Amounts:
 
 
 def _from_mapping(given: Any, labels: Labels, kind: str) -> Amounts:
-    owner = _OWNER[kind]
+    owner = OWNER[kind]
     ids = [label for label, _ in given.items()]
     numbers = np.array([amount(number, f"the {kind} of {owner} {quoted(label)}") for label, number in given.items()])
     positions = labels.positions(ids)
@@ -90,7 +91,7 @@ def _from_mapping(given: Any, labels: Labels, kind: str) -> Amounts:
 
 def _check_index(index: Any, positions: Longs, labels: Labels, kind: str) -> None:
     """A Series is matched by label, as in pandas. Refuse or remark where its labels seem not to be the ids."""
-    owner, found = _OWNER[kind], positions >= 0
+    owner, found = OWNER[kind], positions >= 0
     missing = np.flatnonzero(np.bincount(positions[found], minlength=len(labels)) == 0)
     row_numbers = index.name is None and index.dtype.kind in "iu" and len(index) == len(labels)
     by_order = f"pass series.to_numpy() if it is in the order of the {owner}s"

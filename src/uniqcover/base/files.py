@@ -28,7 +28,7 @@ def check_writable(path: str | os.PathLike[str]) -> None:
     if not _is_device(local) and not target.parent.is_dir():
         raise InputError(f"cannot write {path}: the folder {Path(local).parent} does not exist")
     # Replacing a file needs only the folder's permission, but a read-only file is meant to stay as it is.
-    needed = [local] if _is_device(local) else [target.parent, *[target] * target.exists()]
+    needed = [local] if _is_device(local) else filter(Path.exists, (target.parent, target))
     if not all(os.access(each, os.W_OK) for each in needed):
         raise InputError(f"cannot write {path}: permission denied")
 

@@ -92,13 +92,6 @@ class ReadOptions:
     decimal: _Decimal = None
     encoding: _Encoding = None
 
-    def read(self, file: str) -> tuple[SetSystem, dict[Any, str] | None]:
-        """The sets in ``file``, and the groups in its ``group_column``."""
-        from uniqcover.io.load import load_grouped
-
-        with status_line(f"Reading {file}"):
-            return load_grouped(file, Options(**vars(self)))
-
 
 @dataclass(frozen=True)
 class AmountOptions:
@@ -136,6 +129,9 @@ def load_with_groups(
     if [file, *amounts.files, *rule_files].count("-") > 1:
         others = "groups or conflicts, or the start" if "-" in rule_files else "weights or costs"
         raise InputError(f"standard input can be read only once; name a file for the {others}")
-    check_one_source(Options(**vars(reading)), amounts.weights, amounts.costs)
-    system, groups = reading.read(file)
+    check_one_source(options := Options(**vars(reading)), amounts.weights, amounts.costs)
+    from uniqcover.io.load import load_grouped
+
+    with status_line(f"Reading {file}"):
+        system, groups = load_grouped(file, options)
     return amounts.apply(system, reading.encoding, reading.decimal), groups

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from uniqcover.base.amounts import OWNER
 from uniqcover.base.arrays import Amounts
 from uniqcover.base.labels import Labels
 from uniqcover.errors import InputError, notice, quoted
-from uniqcover.io.attributes import OWNER
 from uniqcover.io.options import Options
 from uniqcover.io.side_tables import data_columns, first_rows, positions_among, side_table
 from uniqcover.io.tables.columns import texts

@@ -2,11 +2,9 @@
 
 from typing import Any
 
+from uniqcover.base.amounts import OWNER
 from uniqcover.errors import InputError, either, option
 from uniqcover.io.options import Options
-
-OWNER = {"weight": "element", "cost": "set", "group": "set"}
-"""What each kind of value describes."""
 
 
 def check_one_source(options: Options, weights: Any = None, costs: Any = None, groups: Any = None) -> None:

@@ -182,10 +182,15 @@ def groups_in(table: Table, place: int, owners: Any, set_ids: Labels) -> dict[An
 def remark_on_groups(name: str, groups: list[str]) -> None:
     if blank := next(filter(_BLANK.fullmatch, groups), None):
         notice(f"{name}: {quoted(blank)} counts as a group; leave the cell empty for a set that has none")
+    remark_on_spellings(name, groups, "groups")
+
+
+def remark_on_spellings(name: str, ids: list[str], what: str) -> None:
+    """Give notice of the first two ids that differ only in case, width or a final full stop."""
     spellings: dict[str, str] = {}
-    for group in groups:
-        if (first := spellings.setdefault(normalize("NFKC", group).casefold().rstrip("."), group)) != group:
-            notice(f"{name}: {quoted(first)} and {quoted(group)} look alike but count as two groups")
+    for label in ids:
+        if (first := spellings.setdefault(normalize("NFKC", label).casefold().rstrip("."), label)) != label:
+            notice(f"{name}: {quoted(first)} and {quoted(label)} look alike but count as two {what}")
             return
 
 

@@ -60,7 +60,7 @@ def interactive_map(
 
     flat = Projection(geography)
     layers = Layers(siting, views, included, flat)
-    plot = _plot(Window.around(layers.extent), geography.planar, layers.data["clients"]["cell"], base_map)
+    plot = _plot(layers.first_view, geography.planar, layers.data["clients"]["cell"], base_map)
     data = layers.data | {"plot": json_item(plot), "states": words_for(siting, answer).states}
     caption = ["Drag to pan, scroll or pinch to zoom, and point at a place for its name.", *layers.notes]
     if flat.simplified:

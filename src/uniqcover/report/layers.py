@@ -10,6 +10,7 @@ from uniqcover.base.arrays import Floats, Longs
 from uniqcover.base.phrases import counted, figure
 from uniqcover.report.facts import Answer
 from uniqcover.report.mercator import Projection
+from uniqcover.report.scene import Window
 from uniqcover.report.style import plain
 from uniqcover.result import Result
 from uniqcover.sites.places import Places
@@ -65,11 +66,7 @@ class Layers:
             ],
         }
         places = np.concatenate([flat.clients, flat.sites[drawn]])
-        low, high = places.min(axis=0), places.max(axis=0)
-        spare = (high - low).max() / 3 or np.inf  # A huge area must not shrink everything else to a dot.
-        rims = [np.clip(part[0], low - spare, high + spare) for area in areas for part in area]
-        self.extent: Floats = np.concatenate([[low, high], *rims])
-        """Points that the first view must hold."""
+        self.first_view = Window.framing(places, [part[0] for area in areas for part in area])
 
     def _thinned(self, sites: Longs, what: str) -> Longs:
         if len(sites) <= MOST_SITES:

@@ -40,6 +40,13 @@ class Window:
         size = np.maximum(size, size[::-1] * (1.0, 0.45))
         return cls((low + high - size) / 2, (low + high + size) / 2)
 
+    @classmethod
+    def framing(cls, places: Floats, rims: list[Floats]) -> "Window":
+        """Around all places, and around the rims of their areas as far as those are near."""
+        low, high = places.min(axis=0), places.max(axis=0)
+        spare = (high - low).max() / 3 or np.inf  # A huge area must not shrink everything else to a dot.
+        return cls.around(np.clip(np.concatenate([[low, high], *rims]), low - spare, high + spare))
+
     @property
     def size(self) -> Floats:
         return self.high - self.low
@@ -123,11 +130,7 @@ class Scene:
         edges = [ring for rings in self.areas for ring in rings]
         if self.geography.discs:
             edges.append(self.outlines.reshape(-1, 2))
-        if not edges:
-            return Window.around(places)
-        low, high = places.min(axis=0), places.max(axis=0)
-        spare = (high - low).max() / 3 or np.inf  # A huge disc must not shrink everything else to a dot.
-        return Window.around(np.concatenate([[low, high], np.clip(np.concatenate(edges), low - spare, high + spare)]))
+        return Window.framing(places, edges)
 
     @property
     def centre(self) -> str:

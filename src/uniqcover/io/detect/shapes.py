@@ -14,6 +14,7 @@ from uniqcover.io.tables.header import (
     EDGE_NAMES,
     ELEMENT_NAMES,
     SET_NAMES,
+    Cells,
     Record,
     header_evidence,
     mark_value,
@@ -24,8 +25,6 @@ from uniqcover.io.tables.headings import find_headings
 from uniqcover.io.tables.numbers import is_number
 from uniqcover.io.tables.selection import heading_table
 from uniqcover.io.tables.table import Table, name_key
-
-Cells = Sequence[Sequence[str]]
 
 _MEMBERSHIP_KEYS = set(map(name_key, (*SET_NAMES, *ELEMENT_NAMES)))
 _TYPED_COLUMNS, _MATRIX_COLUMNS = 200, 500
@@ -136,7 +135,7 @@ def table_format(name: str, top: Sequence[Record], options: Options, delimiter: 
 
 def _headed_format(name: str, rows: Cells, options: Options, each_a_set: str | None = None) -> str:
     keys = [name_key(cell) for cell in rows[0]]
-    if options.element_column is not None or (_names_memberships(rows[0]) and not _is_matrix(rows, options, 3)):
+    if _names_memberships(rows[0]) and not _is_matrix(rows, options, 3):
         return "pairs"
     if _is_matrix(rows, options):
         if len(keys) > 2:

@@ -11,6 +11,7 @@ from uniqcover.io.tables.basket_layout import numbered_from
 from uniqcover.io.tables.header import (
     EDGE_NAMES,
     ELEMENT_NAMES,
+    Cells,
     header_evidence,
     is_id_name,
     is_usual_name,
@@ -22,8 +23,6 @@ from uniqcover.io.tables.row_labels import is_respondent_name
 from uniqcover.io.tables.selection import selected_places
 from uniqcover.io.tables.table import Table, name_key
 from uniqcover.io.tables.totals import is_total_name, may_be_total
-
-Cells = Sequence[Sequence[str]]
 
 _COLUMNS = 500
 """Columns that are searched for answers. More make detection surer and slower."""

@@ -12,7 +12,7 @@ from uniqcover.io.formats.format import Format
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.basket_layout import BasketLayout, find_basket_layout
-from uniqcover.io.tables.columns import filled, keep, offsets_of, texts
+from uniqcover.io.tables.columns import filled, offsets_of, texts
 from uniqcover.io.tables.dialect import (
     DELIMITERS,
     declared_delimiter,
@@ -60,8 +60,7 @@ def _laid_out(rows: CellRows, state: ReadState, layout: BasketLayout) -> SetBatc
         if len(faulty := rows.lines[rows.sizes <= place]):
             raise InputError(f"{state.name}, line {faulty[0]}: the set has no name in column {place + 1}; fill it in")
         names = rows.column(place)
-    places = np.arange(len(rows.cells)) - np.repeat(offsets_of(rows.sizes)[:-1], rows.sizes)
-    rows = rows.only(np.array(wanted)[np.minimum(places, len(wanted) - 1)])
+    rows = rows.only(np.array(wanted)[np.minimum(rows.places(), len(wanted) - 1)])
     if layout.separator is not None:
         parts = CellRows.split(rows.cells, rows.lines, None if layout.separator == " " else layout.separator)
         rows = CellRows(parts.cells, np.diff(offsets_of(parts.sizes)[offsets_of(rows.sizes)]), rows.lines)
@@ -110,8 +109,7 @@ def _rows(source: Source, delimiter: str, size: int) -> Iterator[CellRows]:
             yield _gathered(found)
             continue
         rows = CellRows.split(*block_lines(first, block), delimiter)
-        used = np.diff(offsets_of(filled(rows.cells))[offsets_of(rows.sizes)]) > 0
-        yield CellRows(keep(rows.cells, np.repeat(used, rows.sizes)), rows.sizes[used], rows.lines[used])
+        yield rows.chosen(np.diff(offsets_of(filled(rows.cells))[offsets_of(rows.sizes)]) > 0)
     comments.report()
 
 

@@ -31,7 +31,7 @@ class ReadState:
     def after_header(self, rows: CellRows) -> CellRows:
         """The rows without the input's first, if the user called that a header."""
         if self.header_due and len(rows.lines):
-            rows, self.header_due = rows.without_first(), False
+            rows, self.header_due = rows.between(1), False
         return rows
 
 

@@ -15,8 +15,9 @@ from uniqcover.core.set_system import MOST_IDS, SetSystem
 from uniqcover.errors import InputError, option, quoted
 from uniqcover.io import limits
 from uniqcover.io.formats.batches import ReadState, SetBatch, streamed_costs
+from uniqcover.io.formats.memberships import ids_at
 from uniqcover.io.source.input import CHUNK_SIZE, Source
-from uniqcover.io.tables.columns import TEXT, filled, from_numpy, keep, matching, offsets_of, to_numpy
+from uniqcover.io.tables.columns import filled, keep, matching, offsets_of, to_numpy
 from uniqcover.io.tables.numbers import with_all_digits
 from uniqcover.io.tables.rows import CellRows, block_lines
 
@@ -53,7 +54,7 @@ class CountedFile:
             if len(rows.cells):
                 at = int(np.argmax(rows.sizes > 0))
                 self.header, self.header_line = rows.cells[: int(rows.sizes[at])].to_pylist(), int(rows.lines[at])
-                self.blocks = chain([between(rows, at + 1, len(rows.sizes))], blocks)
+                self.blocks = chain([rows.between(at + 1)], blocks)
                 break
 
     def fault(self, cause: str, line: Any = None) -> InputError:
@@ -118,22 +119,6 @@ def split_block(first: int, block: bytes, comment: str, blanks: bool = False) ->
     return CellRows(rows.cells, sizes[kept], first + kept)
 
 
-def between(rows: CellRows, start: int, stop: int) -> CellRows:
-    """A run of rows."""
-    cells = rows.cells[int(rows.sizes[:start].sum()) : int(rows.sizes[:stop].sum())]
-    return CellRows(cells, rows.sizes[start:stop], rows.lines[start:stop])
-
-
-def chosen(rows: CellRows, wanted: Flags) -> CellRows:
-    """Some of the rows."""
-    return CellRows(keep(rows.cells, np.repeat(wanted, rows.sizes)), rows.sizes[wanted], rows.lines[wanted])
-
-
-def places(rows: CellRows) -> Longs:
-    """Each cell's place in its row, from 0."""
-    return np.arange(len(rows.cells)) - np.repeat(offsets_of(rows.sizes)[:-1], rows.sizes)
-
-
 def column(rows: CellRows, place: int) -> CellRows:
     """The cell at one place of every row. All rows must be long enough."""
     return CellRows(rows.column(place), np.ones(len(rows.sizes), np.int64), rows.lines)
@@ -160,7 +145,7 @@ def streamed(state: ReadState, parts: Iterable[Lists]) -> Iterator[SetBatch]:
         if state.options.file_costs and part.costs is not None:
             costs = streamed_costs(part.costs, partial(_at_set, state.name, done))
         numbers, done = done + 1 + np.arange(len(part.sizes)), done + len(part.sizes)
-        yield SetBatch(state.name, CellRows(from_numpy(part.members + 1).cast(TEXT), part.sizes, numbers), costs=costs)
+        yield SetBatch(state.name, CellRows(ids_at(part.members), part.sizes, numbers), costs=costs)
 
 
 def _at_set(name: str, done: int, row: int) -> str:

@@ -11,8 +11,7 @@ from uniqcover.io import limits
 from uniqcover.io.formats import counted
 from uniqcover.io.formats.counted import COUNT, CountedFile
 from uniqcover.io.formats.format import Format
-from uniqcover.io.formats.layouts import NEIGHBOURHOODS
-from uniqcover.io.formats.reading import Reading
+from uniqcover.io.formats.reading import NEIGHBOURHOODS, Reading
 from uniqcover.io.objects.conversion import neighbourhoods
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
@@ -56,11 +55,11 @@ def read(source: Source, options: Options) -> Reading:
     tags = rows.column(0)
     if (row := first_true(~matching(tags, "^[eanvdx]$"))) is not None:
         raise file.fault(f"the line begins with {quoted(tags[row].as_py(), 40)}, not with e, a or n", rows.lines[row])
-    edges = counted.chosen(rows, matching(tags, "[ea]"))
+    edges = rows.chosen(matching(tags, "[ea]"))
     file.check_widths(edges, edges.sizes >= 3, "an edge has a letter and two nodes")
     system = graph(file, edges, 1, n_nodes, n_edges)
     remarks = ["edge values ignored"] if (edges.sizes > 3).any() else []
-    nodes = counted.chosen(rows, matching(tags, "n"))
+    nodes = rows.chosen(matching(tags, "n"))
     if len(nodes.sizes) and problem in _GRAPHS:
         file.check_widths(nodes, nodes.sizes == 3, "n, a node and its weight must stand")
         amounts = file.amounts(counted.column(nodes, 2), "node's weight")

@@ -16,9 +16,8 @@ from uniqcover.io import samples
 from uniqcover.io.formats import counted, documents, konect, mtx, npz
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.format import Format
-from uniqcover.io.formats.layouts import NEIGHBOURHOODS
 from uniqcover.io.formats.pairs import choose_columns
-from uniqcover.io.formats.reading import Reading
+from uniqcover.io.formats.reading import NEIGHBOURHOODS, Reading
 from uniqcover.io.objects.conversion import neighbourhoods
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import CHUNK_SIZE, Source

@@ -13,10 +13,6 @@ from uniqcover.io.tables.table import Table
 COLUMN_OPTIONS = ("set_column", "element_column", *ATTRIBUTE_OPTIONS)
 
 
-def _never(source: Source) -> bool:
-    return False
-
-
 @dataclass(frozen=True)
 class Format:
     """A format needs one of `parse`, `batches` and `read`. Either of the first two serves memory and streams alike.
@@ -44,11 +40,11 @@ class Format:
     name: str
     hint: str
     layout: str = ""
-    signature: Callable[[Source], bool] = _never
+    signature: Callable[[Source], bool] = lambda source: False
     suffixes: tuple[str, ...] = ()
-    sniff: Callable[[Source], bool] = _never
+    sniff: Callable[[Source], bool] = lambda source: False
     sniff_sheet: Callable[[list[list[str]]], bool] = lambda rows: False
-    resembles: Callable[[Source], bool] = _never
+    resembles: Callable[[Source], bool] = lambda source: False
     keywords: tuple[str, ...] = ()
     parse: Callable[[int, bytes, ReadState], SetBatch] | None = None
     batches: Callable[[Source, ReadState], Iterator[SetBatch]] | None = None

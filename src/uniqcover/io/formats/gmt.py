@@ -8,7 +8,6 @@ import pyarrow.compute as pc
 from uniqcover.errors import InputError, option
 from uniqcover.io import samples
 from uniqcover.io.formats.batches import ReadState, SetBatch
-from uniqcover.io.formats.counted import places
 from uniqcover.io.formats.format import Format
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.columns import filled, from_numpy, matching
@@ -38,7 +37,7 @@ def parse(first: int, block: bytes, state: ReadState) -> SetBatch:
 
 def _without_scores(rows: CellRows, state: ReadState) -> CellRows:
     """Scores are dropped from the lines on which every member has one."""
-    members = (places(rows) >= 2) & filled(rows.cells)
+    members = (rows.places() >= 2) & filled(rows.cells)
     owners = np.repeat(np.arange(len(rows.sizes)), rows.sizes)
     plain = np.zeros(len(rows.sizes), np.bool_)
     plain[owners[members & ~matching(rows.cells, _SCORED)]] = True

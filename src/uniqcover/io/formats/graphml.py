@@ -2,6 +2,7 @@
 
 import re
 from typing import Any
+from xml.etree import ElementTree
 
 from uniqcover.errors import InputError, quoted
 from uniqcover.io.formats import graphs
@@ -24,8 +25,6 @@ def read(source: Source, options: Options) -> Reading:
 
 def _flat(name: str, data: bytes) -> str:
     """The document as one graph of one direction. NetworkX drops nested graphs, and refuses mixed directions."""
-    from xml.etree import ElementTree
-
     root = ElementTree.fromstring(data)
     if len(found := root.findall("{*}graph")) != 1:
         raise InputError(f"{name} holds {len(found):,} graphs; save one graph as a GraphML file of its own")

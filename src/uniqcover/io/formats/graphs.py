@@ -4,13 +4,10 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
-
 from uniqcover.base.extras import install_command
 from uniqcover.errors import InputError, notice, option, quoted
-from uniqcover.io.formats.layouts import NEIGHBOURHOODS
-from uniqcover.io.formats.reading import Reading
-from uniqcover.io.objects.conversion import neighbourhoods
+from uniqcover.io.formats.reading import NEIGHBOURHOODS, Reading
+from uniqcover.io.objects.conversion import from_networkx
 from uniqcover.io.tables.columns import encode, texts
 
 
@@ -35,11 +32,9 @@ def parsed(name: str, form: str, parse: Callable[[Any], Any]) -> Any:
 
 def from_graph(name: str, graph: Any, labels: Sequence[Any]) -> Reading:
     """The closed neighbourhoods. ``labels`` has a label or None for each node."""
-    positions = {node: position for position, node in enumerate(graph)}
-    ends = np.fromiter((positions[node] for edge in graph.edges() for node in edge), np.int32)
-    ids = node_ids(name, list(map(str, positions)), labels)
+    ids = node_ids(name, list(map(str, graph)), labels)
     remarks = ["direction ignored"] if graph.is_directed() else []
-    return Reading(neighbourhoods(ends[::2], ends[1::2], ids), NEIGHBOURHOODS, remarks)
+    return Reading(from_networkx(graph, ids), NEIGHBOURHOODS, remarks)
 
 
 def node_ids(name: str, ids: Sequence[str], labels: Sequence[Any]) -> Any:

@@ -14,9 +14,8 @@ from uniqcover.io.formats.counted import weighted_stream
 from uniqcover.io.formats.documents import RepeatedKeyError, id_of, parse, repeated_key
 from uniqcover.io.formats.format import Format
 from uniqcover.io.formats.json_reader import JsonReader, in_parts
-from uniqcover.io.formats.layouts import HYPEREDGES
 from uniqcover.io.formats.memberships import memberships
-from uniqcover.io.formats.reading import Reading
+from uniqcover.io.formats.reading import HYPEREDGES, Reading
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.columns import encode, texts

@@ -12,8 +12,7 @@ from uniqcover.io.formats import counted
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.counted import CountedFile, Lists
 from uniqcover.io.formats.format import Format
-from uniqcover.io.formats.layouts import HYPEREDGES
-from uniqcover.io.formats.reading import Reading
+from uniqcover.io.formats.reading import HYPEREDGES, Reading
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import CHUNK_SIZE, Source
 
@@ -42,9 +41,8 @@ def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
 
 def _opened(source: Source, options: Options, size: int) -> tuple[CountedFile, int, int, int]:
     file = CountedFile(source, "hmetis", "[%#]", size)
-    n_edges, n_nodes, code = [*file.counts(file.header, 2, 3, "the numbers of hyperedges and nodes, then any fmt"), 0][
-        :3
-    ]
+    counts = file.counts(file.header, 2, 3, "the numbers of hyperedges and nodes, then any fmt")
+    n_edges, n_nodes, code = [*counts, 0][:3]
     if code not in _CODES:
         raise file.fault(f"fmt is {code}, but it must be 0, 1, 10 or 11")
     if options.file_costs and not code % 10:
@@ -58,11 +56,11 @@ def _hyperedges(file: CountedFile, n_edges: int, n_nodes: int, code: int) -> Ite
     done = 0
     for block in file.blocks:
         cut = max(0, n_edges - done) if code >= 10 else len(block.sizes)
-        rows, weights = counted.between(block, 0, cut), counted.between(block, cut, len(block.sizes))
+        rows, weights = block.between(0, cut), block.between(cut)
         done, costs = done + len(block.sizes), None
         if code % 10:
             costs = file.amounts(counted.column(rows, 0), "hyperedge's weight")
-            rows = rows.only(counted.places(rows) > 0)
+            rows = rows.only(rows.places() > 0)
         file.check_widths(weights, weights.sizes == 1, f"a node's weight must follow the {n_edges:,} hyperedges")
         amounts = file.amounts(weights, "node's weight") if code >= 10 else None
         yield Lists(rows.sizes, file.positions(rows, n_nodes, "node"), amounts, costs)

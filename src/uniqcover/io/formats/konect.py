@@ -11,8 +11,7 @@ from uniqcover.io import limits
 from uniqcover.io.formats import counted, pairs
 from uniqcover.io.formats.counted import COUNT, CountedFile
 from uniqcover.io.formats.format import COLUMN_OPTIONS, Format
-from uniqcover.io.formats.layouts import NEIGHBOURHOODS, TWO_MODES
-from uniqcover.io.formats.reading import Reading
+from uniqcover.io.formats.reading import NEIGHBOURHOODS, TWO_MODES, Reading
 from uniqcover.io.objects.conversion import neighbourhoods
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
@@ -31,7 +30,7 @@ def read(source: Source, options: Options) -> Reading:
     if not (header := _HEADER.match(source.sample)):
         raise file.fault("the first line must name the kind of network, as in '% sym unweighted'")
     rows = CellRows.join(file.blocks)
-    rows = counted.chosen(rows, ~matching(rows.column(0), "^%"))
+    rows = rows.chosen(~matching(rows.column(0), "^%"))
     file.check_widths(rows, rows.sizes >= 2, "an edge has two nodes")
     sides = [int(header[4]), int(header[5] or header[4])] if header[3] else [MOST_IDS, MOST_IDS]
     if header[1] != "bip":

@@ -15,8 +15,7 @@ from uniqcover.io.formats import counted
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.counted import CountedFile, Lists
 from uniqcover.io.formats.format import Format
-from uniqcover.io.formats.layouts import NEIGHBOURHOODS
-from uniqcover.io.formats.reading import Reading
+from uniqcover.io.formats.reading import NEIGHBOURHOODS, Reading
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import CHUNK_SIZE, Source
 from uniqcover.io.tables.columns import offsets_of
@@ -79,12 +78,12 @@ def _neighbourhoods(file: CountedFile, header: _Header) -> Iterator[Lists]:
     n_nodes, n_edges, n_weights, lead, step = header
     done = n_ends = n_loops = imbalance = 0
     for block in file.blocks:
-        rows = counted.between(block, 0, n_nodes - done)
+        rows = block.between(0, n_nodes - done)
         if len(faulty := block.lines[len(rows.lines) :][block.sizes[len(rows.lines) :] > 0]):
             raise file.fault(f"more lines follow the {n_nodes:,} nodes that the header declares", faulty[0])
         expected = f"a node has {lead:,} of its own and then {step} for each neighbour"
         file.check_widths(rows, (rows.sizes >= lead) & ((rows.sizes - lead) % step == 0), expected)
-        places = counted.places(rows) - lead
+        places = rows.places() - lead
         listed = rows.only((places >= 0) & (places % step == 0))
         heads, nodes = file.positions(listed, n_nodes, "node"), done + np.arange(len(rows.sizes))
         tails = np.repeat(nodes, listed.sizes)

@@ -8,8 +8,7 @@ from uniqcover.io.formats import counted, dimacs
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.counted import CountedFile, Lists
 from uniqcover.io.formats.format import Format
-from uniqcover.io.formats.layouts import HYPEREDGES, NEIGHBOURHOODS
-from uniqcover.io.formats.reading import Reading
+from uniqcover.io.formats.reading import HYPEREDGES, NEIGHBOURHOODS, Reading
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.rows import CellRows
@@ -43,7 +42,7 @@ def _hyperedges(file: CountedFile) -> Iterator[Lists]:
     done = 0
     for rows in file.blocks:
         if _HYPERGRAPHS[problem]:
-            rows = rows.only(counted.places(rows) > 0)
+            rows = rows.only(rows.places() > 0)
         done += len(rows.sizes)
         yield Lists(rows.sizes, file.positions(rows, n_nodes, "node"))
     file.check_count(n_edges, done, "hyperedges")

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
-from unicodedata import normalize
 
 import numpy as np
 import pyarrow as pa
@@ -19,6 +18,7 @@ from uniqcover.io.formats.format import COLUMN_OPTIONS, Format
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.formats.table_sets import TableSets
 from uniqcover.io.options import ATTRIBUTE_OPTIONS, Options
+from uniqcover.io.rule_files import remark_on_spellings
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.advice import BOTH_COLUMNS
 from uniqcover.io.tables.answers import is_no_answer
@@ -185,11 +185,7 @@ def _remark_on_ids(table: Table, set_ids: Any, element_ids: Any) -> None:
     for ids, what in ((set_ids, "sets"), (element_ids, "elements")):
         if not isinstance(ids, list) or not ids or not isinstance(ids[0], str):
             continue
-        spellings: dict[str, str] = {}
-        for label in ids:
-            if (first := spellings.setdefault(normalize("NFKC", label).casefold().rstrip("."), label)) != label:
-                notice(f"{table.name}: {quoted(first)} and {quoted(label)} look alike but count as two {what}")
-                break
+        remark_on_spellings(table.name, ids, what)
         if ids[-1].casefold().rstrip(":") in ("total", "totals", "grand total", "sum"):
             notice(f"{table.name}: {quoted(ids[-1])} was read as one of the {what}; remove it if it is a row of totals")
 

@@ -15,8 +15,7 @@ from uniqcover.io import limits
 from uniqcover.io.formats.counted import COUNT, format_fault
 from uniqcover.io.formats.format import Format
 from uniqcover.io.formats.graphs import node_ids
-from uniqcover.io.formats.layouts import NEIGHBOURHOODS, TWO_MODES
-from uniqcover.io.formats.reading import Reading
+from uniqcover.io.formats.reading import NEIGHBOURHOODS, TWO_MODES, Reading
 from uniqcover.io.objects.conversion import neighbourhoods
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source

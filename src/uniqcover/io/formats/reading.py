@@ -1,13 +1,14 @@
 """What the reader of each format hands back."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from uniqcover.base.arrays import Floats, Ints
 from uniqcover.core.set_system import SetSystem
+from uniqcover.io.tables.table import Table
 
-if TYPE_CHECKING:
-    from uniqcover.io.tables.table import Table
+NEIGHBOURHOODS = "each node's set is itself and its neighbours"
+HYPEREDGES = "hyperedges are sets and nodes are elements"
+TWO_MODES = "nodes of the first kind are sets, and their neighbours are elements"
 
 
 @dataclass
@@ -27,7 +28,7 @@ class Reading:
     system: SetSystem
     layout: str
     remarks: list[str] = field(default_factory=list)
-    table: "Table | None" = None
+    table: Table | None = None
     row_sets: Ints | None = None
     row_elements: Ints | None = None
     costs: Floats | None = None

@@ -22,7 +22,7 @@ def from_collection(data: Any) -> SetSystem:
     if isinstance(data, (*_TEXT, os.PathLike)):
         raise InputError(f"the data is the text or path {quoted(data)}; to use a file, pass uniqcover.read(path)")
     if is_graph(data):
-        return _from_graph(data)
+        return from_networkx(data, list(data))
     check_container(data)
     if is_series(data):
         if not data.index.is_unique:
@@ -204,11 +204,11 @@ def _with_one_index_type(matrix: Any) -> Any:
     return matrix
 
 
-def _from_graph(graph: Any) -> SetSystem:
+def from_networkx(graph: Any, ids: Any) -> SetSystem:
     """A NetworkX graph, read as an edge list is: each node's set is itself and its neighbours either way."""
     positions = {node: position for position, node in enumerate(graph)}
     ends = np.fromiter((positions[node] for edge in graph.edges() for node in edge), np.int32)
-    return neighbourhoods(ends[::2], ends[1::2], list(positions))
+    return neighbourhoods(ends[::2], ends[1::2], ids)
 
 
 def neighbourhoods(tails: Any, heads: Any, nodes: Any) -> SetSystem:

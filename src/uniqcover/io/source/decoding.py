@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
+import numpy as np
+
 from uniqcover.errors import InputError, notice, option, quoted
 
 _MARKS = (
@@ -147,6 +149,4 @@ def unix_lines(text: bytes) -> bytes:
 
 def count_lines(text: bytes) -> int:
     """The number of line feeds, several times as fast as ``bytes.count``."""
-    import numpy as np
-
     return int(np.count_nonzero(np.frombuffer(text, np.uint8) == 10))

@@ -10,6 +10,7 @@ from typing import Any, Self
 from uniqcover.base.locations import is_web, plain_name
 from uniqcover.errors import InputError, option, quoted
 from uniqcover.io import limits
+from uniqcover.io.source.archives import tar_member, zip_member
 from uniqcover.io.source.bombs import Meter, within_limits
 from uniqcover.io.source.compression import Rejoined, compression_of, decompressed
 from uniqcover.io.source.decoding import Transcoder, count_lines, guess_encoding, marked_encoding, unix_lines
@@ -226,8 +227,6 @@ class Source:
 
     def _enter_archive(self, kind: str) -> None:
         """Go on with the one file in a "zip" or "tar" archive."""
-        from uniqcover.io.source.archives import tar_member, zip_member
-
         file = self.seekable()
         self.kept, self.compression, self._meter = {}, kind, None
         member = (zip_member if kind == "zip" else tar_member)(self.name, file)

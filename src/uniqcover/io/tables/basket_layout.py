@@ -2,17 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import limits
 from uniqcover.io.options import Options
-from uniqcover.io.tables.header import header_evidence, used_width
+from uniqcover.io.tables.header import Cells, header_evidence, used_width
 from uniqcover.io.tables.numbers import is_number
 from uniqcover.io.tables.selection import by_number, heading_table, items_of, selected_places
-
-Cells = Sequence[Sequence[str]]
 
 _NUMBERED = re.compile(r"(\D*)([0-9]{1,9})")
 

@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import islice
 
+import numpy as np
+
 from uniqcover.errors import InputError
 from uniqcover.io import limits, samples
 from uniqcover.io.source.input import Source
@@ -160,8 +162,6 @@ def whole_rows(source: Source, delimiter: str, size: int) -> Iterator[tuple[int,
 
 def is_regular(block: bytes, delimiter: str) -> bool:
     """Whether every quote in a block stands where RFC 4180 puts it, so that all parsers agree on the cells."""
-    import numpy as np
-
     data = np.frombuffer(block, np.uint8)
     quotes = np.flatnonzero(data == 34)
     allowed = np.zeros(256, np.bool_)

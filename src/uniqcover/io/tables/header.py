@@ -10,6 +10,7 @@ from uniqcover.io.tables.table import name_key
 
 Record = tuple[int, list[str]]
 """A row's line number and its trimmed cells."""
+Cells = Sequence[Sequence[str]]
 
 SET_NAMES = ("set", "set id", "set name", "sets", "subset", "gene set")
 ELEMENT_NAMES = ("element", "element id", "element name", "elements", "member", "member id", "members")

@@ -12,15 +12,7 @@ import pyarrow.compute as pc
 from uniqcover.base.arrays import Flags, Longs
 from uniqcover.errors import notice
 from uniqcover.io.source.input import CHUNK_SIZE, Source
-from uniqcover.io.tables.columns import (
-    TEXT,
-    filled,
-    from_numpy,
-    keep,
-    matching,
-    offsets_of,
-    to_numpy,
-)
+from uniqcover.io.tables.columns import TEXT, filled, from_numpy, keep, matching, offsets_of, to_numpy
 
 
 @dataclass
@@ -56,9 +48,18 @@ class CellRows:
         """The cell at one place of every row. All rows must be long enough."""
         return self.cells.take(from_numpy(offsets_of(self.sizes)[:-1] + place))
 
-    def without_first(self) -> "CellRows":
-        """All rows but the first."""
-        return CellRows(self.cells[int(self.sizes[:1].sum()) :], self.sizes[1:], self.lines[1:])
+    def places(self) -> Longs:
+        """Each cell's place in its row, from 0."""
+        return np.arange(len(self.cells)) - np.repeat(offsets_of(self.sizes)[:-1], self.sizes)
+
+    def between(self, start: int, stop: int | None = None) -> "CellRows":
+        """A run of rows."""
+        cells = self.cells[int(self.sizes[:start].sum()) : int(self.sizes[:stop].sum())]
+        return CellRows(cells, self.sizes[start:stop], self.lines[start:stop])
+
+    def chosen(self, wanted: Flags) -> "CellRows":
+        """Some of the rows."""
+        return CellRows(keep(self.cells, np.repeat(wanted, self.sizes)), self.sizes[wanted], self.lines[wanted])
 
     def only(self, wanted: Flags) -> "CellRows":
         """The same rows with only some of their cells."""

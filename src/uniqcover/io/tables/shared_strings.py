@@ -30,15 +30,12 @@ def check_shared_strings(name: str, archive: zipfile.ZipFile) -> None:
                     uses = (int(use or len(lengths)) for use in _USE.findall(tail + chunk))
                     size += sum(lengths[use] if use < len(lengths) else longest for use in uses)
                     if size > limits.LARGEST_UNPACKED:
-                        raise _too_much_text(name)
+                        raise InputError(
+                            f"{name}: the text of its cells unpacks to more than the limit of "
+                            f"{limits.LARGEST_UNPACKED / 2**30:g} GiB; remove the columns of long text, or save the "
+                            "table as CSV"
+                        )
                     tail = chunk[-_OVERLAP:]
-
-
-def _too_much_text(name: str) -> InputError:
-    return InputError(
-        f"{name}: the text of its cells unpacks to more than the limit of {limits.LARGEST_UNPACKED / 2**30:g} GiB; "
-        "remove the columns of long text, or save the table as CSV"
-    )
 
 
 def _lengths(archive: zipfile.ZipFile, table: zipfile.ZipInfo) -> list[int]:

@@ -70,8 +70,9 @@ class Totals:
 
     def _without_rows(self, table: Table, last: bool) -> Table:
         dropped: list[int] = []
+        head = [0] if self._first else []
         foot = range(len(table))[-_EDGE_ROWS:] if last else []
-        edge = dict.fromkeys([*foot, *[0] * self._first] if len(table) > 1 and self.places else [])
+        edge = dict.fromkeys([*foot, *head] if len(table) > 1 and self.places else [])
         names = {row: "" if self._labels is None else _cell(table, self._labels, row) for row in edge}
         named = [row for row, name in names.items() if may_be_total(name)]
         places = self._all_places if self._first else self.places

@@ -50,7 +50,7 @@ def delimited(content: Content) -> Iterator[str]:
         start = _cell(label) + comma
         return start + f"{end}\n{start}".join(members or [nothing]) + f"{end}\n"
 
-    header = _MARK * (bool(formulas) or not all(map(str.isascii, everything))) + comma.join(names) + "\n"
+    header = (_MARK if formulas or not all(map(str.isascii, everything)) else "") + comma.join(names) + "\n"
     return itertools.chain([header], map(rows, content.set_ids, content.listed(elements), ends))
 
 
@@ -88,28 +88,10 @@ def _cell(text: str) -> str:
     return '"' + guarded.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else guarded
 
 
-class _Sink(io.RawIOBase):
-    """A file that only gathers what is written to it."""
-
-    def __init__(self) -> None:
-        self.pieces: list[bytes] = []
-
-    def writable(self) -> bool:
-        return True
-
-    def write(self, data: Any) -> int:
-        self.pieces.append(bytes(data))
-        return len(self.pieces[-1])
-
-    def drained(self) -> bytes:
-        data, self.pieces = b"".join(self.pieces), []
-        return data
-
-
 def _row_groups(content: Content, names: list[str]) -> Iterator[bytes]:
     from pyarrow.parquet import ParquetWriter
 
-    system, sink = content.system, _Sink()
+    system, sink = content.system, io.BytesIO()
     columns = {
         "set": texts(content.set_ids),
         "element": texts(content.element_ids),
@@ -130,8 +112,10 @@ def _row_groups(content: Content, names: list[str]) -> Iterator[bytes]:
             rows = [elements if name in ("element", "weight") else from_numpy(sets) for name in names]
             taken = [array.take(at) for array, at in zip(arrays, rows, strict=True)]
             writer.write_table(pa.Table.from_arrays(taken, schema=schema))
-            yield sink.drained()
-    yield sink.drained()
+            yield sink.getvalue()
+            sink.seek(0)  # Arrow counts the offsets itself.
+            sink.truncate()
+    yield sink.getvalue()
 
 
 def _typed(amounts: Amounts) -> Any:
