@@ -10,10 +10,10 @@ import pyarrow as pa
 from uniqcover.base.amounts import FLOAT_LIMIT
 from uniqcover.base.arrays import Amounts, Flags, Floats, first_true
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import InputError, option, quoted
+from uniqcover.errors import InputError, for_shell, option, quoted
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import CHUNK_SIZE
-from uniqcover.io.tables.columns import TEXT, encode, filled, first_repeat, offsets_of
+from uniqcover.io.tables.columns import TEXT, chunks_of, encode, filled, first_repeat, offsets_of
 from uniqcover.io.tables.rows import CellRows, Comments
 
 
@@ -71,9 +71,8 @@ class SetBatch:
     def join(cls, file: str, batches: Sequence["SetBatch"]) -> "SetBatch":
         """The batches of one input as one."""
         named = [batch.names for batch in batches if batch.names is not None]
-        chunks = [chunk for names in named for chunk in getattr(names, "chunks", [names])]
         rows, lead = CellRows.join(batch.rows for batch in batches), batches[0].lead if batches else 0
-        return cls(file, rows, pa.chunked_array(chunks, TEXT) if named else None, lead)
+        return cls(file, rows, pa.chunked_array(chunks_of(*named), TEXT) if named else None, lead)
 
     def locator(self) -> Callable[[Any], str]:
         """Gives the start of a message about a row, such as "sets.gmt, line 7", without keeping the cells alive."""
@@ -125,7 +124,7 @@ def cannot_transpose(file: str, what: str) -> InputError:
     """The refusal of --transpose where the input lists ``what``."""
     return InputError(
         f"{file}: a stream cannot {option('transpose')} {what}; use `uniqcover solve`, or stream the output of "
-        f"`uniqcover convert --transpose`"
+        f"`uniqcover convert {for_shell(option('transpose'))}`"
     )
 
 

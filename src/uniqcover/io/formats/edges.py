@@ -21,7 +21,7 @@ from uniqcover.io.formats.reading import NEIGHBOURHOODS, Reading
 from uniqcover.io.objects.conversion import neighbourhoods
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import CHUNK_SIZE, Source
-from uniqcover.io.tables.columns import TEXT, encode, from_numpy
+from uniqcover.io.tables.columns import TEXT, chunks_of, encode, from_numpy
 from uniqcover.io.tables.dialect import sample_records
 from uniqcover.io.tables.header import EDGE_NAMES
 from uniqcover.io.tables.loading import load_table, table_batches
@@ -71,8 +71,7 @@ def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
 
 
 def _both_ends(name: str, tails: Any, heads: Any, lines: Longs, locate: Callable[[int], str] | None = None) -> SetBatch:
-    chunks = [chunk for ends in (tails, heads) for chunk in getattr(ends, "chunks", [ends])]
-    nodes, edges = pa.chunked_array(chunks, TEXT), np.arange(len(lines))
+    nodes, edges = pa.chunked_array(chunks_of(tails, heads), TEXT), np.arange(len(lines))
     ends = np.column_stack([edges, edges + len(edges)])
     names, cells = nodes.take(from_numpy(ends.ravel())), nodes.take(from_numpy(np.tile(ends, 2).ravel()))
     rows = CellRows(cells, np.full(len(names), 2, np.int64), np.repeat(lines, 2))

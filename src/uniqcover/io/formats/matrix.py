@@ -24,7 +24,7 @@ from uniqcover.io.orientation import matrix_choice, remark_on_shape
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.advice import IF_PAIRS, readings
 from uniqcover.io.tables.answers import UNANSWERED, is_no_answer, on_one_scale, repeats_heading, tick_values
-from uniqcover.io.tables.columns import TEXT, encode, filled, from_numpy, texts
+from uniqcover.io.tables.columns import TEXT, chunks_of, encode, filled, from_numpy, texts
 from uniqcover.io.tables.header import is_id_name, is_usual_name, mark_value, table_start
 from uniqcover.io.tables.headings import find_headings
 from uniqcover.io.tables.loading import first_records, load_table, streamed_parts, table_batches
@@ -247,8 +247,7 @@ class _Cells:
         if self._options.threshold is not None:
             return np.concatenate([self._reaching(place, self._options.threshold) for place in places])
         table = self._table
-        chunks = [chunk for column in map(table.text, places) for chunk in getattr(column, "chunks", [column])]
-        codes, cells = encode(pa.chunked_array(chunks, TEXT).combine_chunks())
+        codes, cells = encode(pa.chunked_array(chunks_of(*map(table.text, places)), TEXT).combine_chunks())
         values = list(map(mark_value, cells)) if len(cells) <= samples.CELLS else [None]
         if (
             None in values

@@ -24,10 +24,14 @@ def texts(values: Sequence[str]) -> Any:
     return pa.Array.from_buffers(TEXT, len(encoded), [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))])
 
 
+def chunks_of(*columns: Any) -> list[Any]:
+    """The plain arrays that some arrays or chunked arrays consist of."""
+    return [chunk for column in columns for chunk in getattr(column, "chunks", [column])]
+
+
 def uuid_texts(column: Any) -> Any:
     """A column of UUIDs in their usual spelling, with hyphens."""
-    chunks = getattr(column, "chunks", [column])
-    digits = (value.hex() if value else "" for chunk in chunks for value in chunk.storage.to_pylist())
+    digits = (value.hex() if value else "" for chunk in chunks_of(column) for value in chunk.storage.to_pylist())
     return texts([d and f"{d[:8]}-{d[8:12]}-{d[12:16]}-{d[16:20]}-{d[20:]}" for d in digits])
 
 
@@ -37,7 +41,7 @@ def to_numpy(column: Any) -> Any:
         return to_numpy(column.cast(pa.uint8())).astype(np.bool_)
     kind = "f" if pa.types.is_floating(column.type) else "i" if pa.types.is_signed_integer(column.type) else "u"
     dtype = np.dtype(f"{kind}{column.type.byte_width}")
-    chunks = [chunk for chunk in getattr(column, "chunks", [column]) if len(chunk)]
+    chunks = [chunk for chunk in chunks_of(column) if len(chunk)]
     parts = [np.frombuffer(chunk.buffers()[1], dtype, len(chunk), chunk.offset * dtype.itemsize) for chunk in chunks]
     return parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, dtype), *parts])
 
@@ -68,7 +72,7 @@ def encode(*columns: Any) -> tuple[Ints, Any]:
 
     Of ids that are `comparable`, the first spelling stands for all.
     """
-    chunks = [chunk for column in columns for chunk in getattr(column, "chunks", [column]) if len(chunk)]
+    chunks = [chunk for chunk in chunks_of(*columns) if len(chunk)]
     if not chunks:
         return np.zeros(0, np.int32), []
     if all(map(_plain_integers, chunks)):

@@ -19,7 +19,7 @@ from uniqcover.io import samples
 from uniqcover.io.options import Options
 from uniqcover.io.source.decoding import count_lines
 from uniqcover.io.source.input import CHUNK_SIZE, Source
-from uniqcover.io.tables.columns import TEXT, filled, keep, texts
+from uniqcover.io.tables.columns import TEXT, chunks_of, filled, keep, texts
 from uniqcover.io.tables.dialect import (
     COMMENT,
     DELIMITERS,
@@ -88,7 +88,7 @@ def joined(batches: list[Table]) -> Table:
         return locators[index](row - starts[index])
 
     columns = [
-        pa.chunked_array([chunk for part in parts for chunk in getattr(part, "chunks", [part])], parts[0].type)
+        pa.chunked_array(chunks_of(*parts), parts[0].type)
         for parts in zip(*(batch.columns for batch in batches), strict=True)
     ]
     return replace(head, columns=columns, locate=locate)

@@ -47,6 +47,12 @@ class Content:
         """The ids of the sets without elements."""
         return [self.set_ids[at] for at in np.flatnonzero(np.diff(self.system.offsets) == 0).tolist()]
 
+    @property
+    def extras(self) -> list[str]:
+        """Which of "weight", "cost" and "group" there are."""
+        held = {"weight": self.system.weights, "cost": self.system.costs, "group": self.groups}
+        return [kind for kind, values in held.items() if values is not None]
+
     def spans(self) -> Iterator[tuple[int, int]]:
         """The first set and the end of each batch. An empty set counts as one membership."""
         done = self.system.offsets + np.arange(self.system.n_sets + 1)
@@ -83,9 +89,8 @@ class Content:
 
     def leave_out(self, *kinds: str) -> None:
         """Give notice of whichever of "weight", "cost" and "group" there is to lose."""
-        held = {"weight": self.system.weights, "cost": self.system.costs, "group": self.groups}
         for kind in kinds:
-            if held[kind] is not None:
+            if kind in self.extras:
                 keepers = _KEEPERS.get(kind, _KEEPERS["cost"])
                 notice(f"{self.form} holds no {kind}s, so they were left out; {keepers} keep them")
 

@@ -13,8 +13,7 @@ def jsonl(content: Content) -> Iterator[str]:
     content.refuse_padded()
     content.leave_out_uncovered()
     content.leave_out("weight")
-    held = {"cost": content.system.costs, "group": content.groups}
-    content.flags += [f"--{name}-column {name}" for name, values in held.items() if values is not None]
+    content.flags += [option(f"{kind}_column", kind) for kind in content.extras if kind != "weight"]
     listed = content.listed(list(map(json.dumps, content.element_ids)))
     return (
         f'{{"id": {json.dumps(label)}, "elements": [{", ".join(members)}]{fields and ", "}{fields}}}\n'
@@ -26,7 +25,7 @@ def hif(content: Content) -> Iterator[str]:
     """Sets are edges and elements are nodes. All of both are listed, so that none depends on an incidence."""
     content.refuse_padded()
     if content.system.costs is not None:
-        content.flags.append("--file-costs")
+        content.flags.append(option("file_costs", True))
     if content.groups is not None:
         notice(
             f"hif holds the groups in its edges' attrs, which {option('group_column')} cannot read; give "

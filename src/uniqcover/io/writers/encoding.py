@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from uniqcover.core.set_system import SetSystem
+from uniqcover.errors import option
 from uniqcover.io.writers import documents, lists, mtx, pairs
 from uniqcover.io.writers.content import Content
 from uniqcover.io.writers.target import Target
@@ -44,9 +45,9 @@ def encoded(system: SetSystem, groups: dict[Any, str] | None, target: Target) ->
     listed = None if groups is None else [groups.get(label) or "" for label in system.set_ids]
     content = Content(system, target.form, listed)
     # Short lines can pass for a table, and pairs with further columns for a matrix.
-    wide = target.read_as == "pairs" and any(more is not None for more in (system.weights, system.costs, groups))
+    wide = target.read_as == "pairs" and content.extras
     if target.form == "lines" or wide or not target.evident:
-        content.flags.append(f"--format {target.read_as}")
+        content.flags.append(option("format", target.read_as))
     pieces = pairs.parquet(content) if target.form == "parquet" else _gathered(_TEXT_WRITERS[target.form](content))
     return _compressed(pieces, target.compression) if target.compression else pieces, content.flags
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from uniqcover.base.arrays import Amounts
 from uniqcover.base.phrases import counted
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io.spreadsheet import inert
 from uniqcover.io.tables.columns import from_numpy, texts
 from uniqcover.io.writers.content import NOT_TEXT, Content, numerals
@@ -64,12 +64,10 @@ def parquet(content: Content) -> Iterator[bytes]:
 
 def _column_names(content: Content) -> list[str]:
     """The header. The flags that read its columns are noted."""
-    held = {"weight": content.system.weights, "cost": content.system.costs, "group": content.groups}
-    extras = [name for name, values in held.items() if values is not None]
-    content.flags += [f"--{name}-column {name}" for name in extras]
+    content.flags += [option(f"{kind}_column", kind) for kind in content.extras]
     if content.system.max_set_size == 1 and any(label.startswith(("[", "{")) for label in content.element_ids):
-        content.flags.append("--element-separator none")  # With one row for each set, brackets pass for lists.
-    return ["set", "element", *extras]
+        content.flags.append(option("element_separator", "none"))  # With one row for each set, brackets pass for lists.
+    return ["set", "element", *content.extras]
 
 
 def _refuse_second_header(content: Content, names: list[str]) -> None:
