@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -46,12 +47,13 @@ def test_a_signal_leaves_the_old_file_and_no_other(number, tmp_path):
 
 
 def test_sigterm_while_solving_gives_the_best_answer_so_far(run, gmt, monkeypatch):
-    solve = solving.solve
+    solve = solving.run
 
-    def signalled(instance, progress, **options):
-        return solve(instance, progress=lambda _: signal.raise_signal(signal.SIGTERM), **options)
+    def signalled(sets, question, settings, posed):
+        settings = replace(settings, draws=False, progress=lambda _: signal.raise_signal(signal.SIGTERM))
+        return solve(sets, question, settings, posed)
 
-    monkeypatch.setattr(solving, "solve", signalled)
+    monkeypatch.setattr(solving, "run", signalled)
     answer = run("solve", gmt(), "-k", 2, "--json").json
     assert answer["interrupted"] and 3 <= answer["value"] <= 5 <= answer["upper_bound"]
     assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
@@ -64,8 +66,10 @@ def test_an_ignored_signal_stays_ignored():
 
 
 def test_a_whole_budget_reaches_the_solver_exactly(run, gmt, monkeypatch):
-    budgets, solve = [], solving.solve
-    monkeypatch.setattr(solving, "solve", lambda sets, budget, **_: budgets.append(budget) or solve(sets, 1))
+    budgets, solve = [], solving.run
+    monkeypatch.setattr(
+        solving, "run", lambda sets, asked, *more: budgets.append(asked.budget) or solve(sets, asked, *more)
+    )
     for text in (2**55 + 1, f"{2**55 + 1}.0", 0.1, "inf"):
         assert run("solve", gmt(), "--budget", text).status == 0
     assert budgets == [2**55 + 1, 2**55 + 1, 0.1, float("inf")]
@@ -110,7 +114,7 @@ def test_an_interrupt_that_compiled_code_wraps_is_still_one(run, gmt, monkeypatc
     def wrapped(*_, **__):
         raise SystemError from KeyboardInterrupt()
 
-    monkeypatch.setattr(solving, "solve", wrapped)
+    monkeypatch.setattr(solving, "run", wrapped)
     assert run("solve", gmt()).status == 130
 
 

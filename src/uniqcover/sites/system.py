@@ -89,4 +89,4 @@ class SiteSystem(SetSystem):
         cells, codes = self.geography.site_table, self.geography.site_rows.codes
         table = Table("the sites' table", cells.column_names, cells.columns, lambda row: f"data row {row + 1}")
         owners = np.arange(self.n_sets) if codes is None else codes
-        return _OwnGroups(groups_in(table, table.column(column, "--group-column"), owners, self.set_ids))
+        return _OwnGroups(groups_in(table, table.column(column, "group_column"), owners, self.set_ids))

@@ -197,7 +197,7 @@ class Sketch:
         if summary.config.weights == COLUMN:
             raise InputError(
                 "this sketch took its weights from a column, so it cannot weigh a set from Python; "
-                "sketch the further sets with `uniqcover sketch --weight-column`, and merge"
+                "sketch the further sets from their file with `uniqcover sketch`, and merge"
             )
         if summary.pool.weights.digest != summary.config.weights:
             raise InputError("a file holds only the weights of its own elements; use Sketch.load(path, weights=...)")

@@ -43,7 +43,7 @@ def test_later_passes_only_improve(method):
 def test_ranges_with_included_and_excluded_lines(tmp_path):
     for seed in range(200, 236):
         case = stream_case(seed)
-        case.sets = [elements or {0} for elements in case.sets]
+        case.sets = [elements or {0} for elements in case.sets] or [{0}]  # A file with no sets is refused.
         options = {"include": [at + 1 for at in case.include], "exclude": [str(at + 1) for at in case.exclude]}
         options |= {"weights": case.weights, "keep": case.k + 1, "workers": 1 + seed % 4, "passes": 1 + seed % 3}
         result = uc.solve_stream(written(tmp_path / "sets", case.sets), case.k, format="lines", threads=1, **options)
