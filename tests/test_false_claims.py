@@ -84,7 +84,7 @@ def test_a_beaten_bound_of_highs_is_withdrawn(monkeypatch, optimum):
 
     monkeypatch.setattr(parallel.ParallelPortfolio, "run_round", run_round)
     monkeypatch.setattr(MipAgent, "start", lambda *_, **__: None)
-    monkeypatch.setattr(engine, "greedy", lambda *_: iter(()))
+    monkeypatch.setattr("uniqcover.solver.portfolio.solve.greedy", lambda *_: iter(()))
     check_withdrawn(lambda: uc.solve(random_sets(), 8, threads=1), optimum)
 
 

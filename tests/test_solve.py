@@ -134,7 +134,7 @@ def test_there_is_an_answer_before_the_model_is_reduced(monkeypatch):
             raise KeyboardInterrupt
 
     engine.compile_kernels()
-    monkeypatch.setattr(engine._Solve, "presolved", endless)
+    monkeypatch.setattr(engine.Solve, "presolved", endless)
     assert uc.solve([[1], [2, 3], [4]], 2, time_limit=20, progress=stop).value >= 2
 
 

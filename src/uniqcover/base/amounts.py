@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.base.arrays import Amounts, Floats, Longs, first_true
+from uniqcover.base.arrays import Amounts, Floats, Longs
 from uniqcover.base.labels import Labels
-from uniqcover.base.masks import is_series
+from uniqcover.base.masks import first_where, is_series
 from uniqcover.errors import InputError, notice, quoted
 
 LARGEST_AMOUNT = 1e100
@@ -65,7 +65,7 @@ def aligned(given: Any, labels: Labels, kind: str) -> Amounts:
     if numbers.dtype == object:
         numbers = np.array([amount(x, f"the {kind} of {owner} {quoted(labels[i])}") for i, x in enumerate(numbers)])
     numbers = numbers.astype(np.float64)
-    if (position := first_true(~((numbers >= 0) & (numbers <= LARGEST_AMOUNT)))) is not None:
+    if (position := first_where(~((numbers >= 0) & (numbers <= LARGEST_AMOUNT)))) is not None:
         amount(numbers[position], f"the {kind} of {owner} {quoted(labels[position])}")
     return exact_amounts(given if isinstance(given, list | tuple) else np.asarray(given), numbers)
 

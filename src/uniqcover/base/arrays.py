@@ -28,8 +28,3 @@ def row_positions(offsets: Longs, rows: Longs) -> tuple[Longs, Longs]:
     packed = np.zeros(len(rows) + 1, np.int64)
     np.cumsum(sizes, out=packed[1:])
     return packed, np.arange(packed[-1]) + np.repeat(starts - packed[:-1], sizes)
-
-
-def first_true(flags: Flags) -> int | None:
-    """Where the first true flag stands, if there is one."""
-    return int(flags.argmax()) if flags.any() else None

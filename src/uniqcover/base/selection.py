@@ -5,9 +5,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from uniqcover.base.arrays import first_true
 from uniqcover.base.labels import Labels
-from uniqcover.base.masks import as_flags, is_series, plain_values
+from uniqcover.base.masks import as_flags, first_where, is_series, plain_values
 from uniqcover.errors import InputError, notice, quoted
 
 
@@ -58,7 +57,7 @@ def _check_index(index: list[Any], option: str, labels: Labels) -> None:
     """As in pandas, a Series that masks must have each id in its index, once."""
     positions = labels.positions(index)
     counts = np.bincount(positions[positions >= 0], minlength=len(labels))
-    if (position := first_true(counts != 1)) is not None:
+    if (position := first_where(counts != 1)) is not None:
         raise InputError(
             f"{option} is a mask whose index {'repeats' if counts[position] else 'lacks'} the id "
             f"{quoted(labels[position])}; index it by the sets' ids, give the ids that it marks, or pass "

@@ -39,7 +39,7 @@ def shortfall(result: Result, problem: Problem, noun: str) -> str:
 def _by_gain(result: Result, problem: Problem, chosen: Longs, addable: Longs, others: str) -> str:
     system, objective = problem.system, problem.objective
     shares, counts = np.array(objective.shares, float), system.cover_counts(chosen)
-    steps = shares[np.minimum(counts + 1, objective.depth)] - shares[np.minimum(counts, objective.depth)]
+    steps = shares[np.minimum(counts + 1, objective.last_count)] - shares[np.minimum(counts, objective.last_count)]
     changes, sets = system.float_weights() * steps, system.to_sparse()[addable]
     gains = sets @ changes
     if (gains < -_ROUNDING * (sets @ np.abs(changes))).all():

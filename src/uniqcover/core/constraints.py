@@ -8,7 +8,8 @@ from typing import Any, Self
 import numpy as np
 
 from uniqcover.base.amounts import exact_amount, is_whole, total
-from uniqcover.base.arrays import Flags, Longs, first_true
+from uniqcover.base.arrays import Flags, Longs
+from uniqcover.base.masks import first_where
 from uniqcover.base.phrases import counted
 from uniqcover.core.rows import Rows
 from uniqcover.core.rules import Rule
@@ -78,14 +79,14 @@ class Constraints:
         allowed = np.setdiff1d(np.arange(system.n_sets if rules else 0), self.exclude)
         for rule in (rule for rule in rules if (rule.rows.signs > 0).all()):
             rows, taken = rule.rows, rule.rows.load(self.include)
-            if (row := first_true(taken > rows.upper)) is not None:
+            if (row := first_where(taken > rows.upper)) is not None:
                 held = np.intersect1d(rows.sets[rows.members == row], self.include)
                 shown = ", ".join(map(quoted, system.set_ids.take(held[: rows.upper[row] + 1])))
                 raise clash(f"including {shown} ({option('include')})", rule.row_name(row))
             if not least and not (rows.lower > 0).any():
                 continue
             sizes = rows.load(allowed)
-            if (row := first_true(sizes < rows.lower)) is not None:
+            if (row := first_where(sizes < rows.lower)) is not None:
                 spare = (
                     f" that are not excluded ({option('exclude')})" if sizes[row] < (rows.members == row).sum() else ""
                 )

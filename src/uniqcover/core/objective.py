@@ -73,18 +73,18 @@ class Objective:
 
     def earned(self, weights: Amounts, counts: np.ndarray) -> Fraction:
         """Exactly what elements of these weights earn at these counts."""
-        counts = np.minimum(counts, self.depth)
+        counts = np.minimum(counts, self.last_count)
         present = np.flatnonzero(np.bincount(counts)).tolist()
         return sum((self.shares[c] * exact_sum(weights[counts == c]) for c in present if self.shares[c]), Fraction(0))
 
     @property
-    def depth(self) -> int:
+    def last_count(self) -> int:
         """The count from which further sets change nothing."""
         return len(self.shares) - 1
 
     def worth(self, counts: np.ndarray) -> Longs:
         """For each count, what a unit of weight earns on the scale of `table`."""
-        return np.array(self.table, np.int64)[np.clip(counts, 0, self.depth)]
+        return np.array(self.table, np.int64)[np.clip(counts, 0, self.last_count)]
 
     def add_gain(self, counts: np.ndarray) -> Longs:
         """For each count, what a unit of weight gains when one more set holds it."""

@@ -44,7 +44,7 @@ def features(system: SiteSystem, score: Evaluation) -> Iterator[dict[str, Any]]:
             clients.ids.take(batch), clients.names_at(batch), *numbers, strict=True
         ):
             named = {} if clients.names is None else {"name": name}
-            credit = credits[min(count, objective.depth)]
+            credit = credits[min(count, objective.last_count)]
             state = {"state": client_state(count, credit), "site": score.sets[site].id if count == 1 else None}
             if credited:
                 state["credit"] = credit

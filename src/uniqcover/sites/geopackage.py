@@ -96,7 +96,7 @@ def _clients(system: SiteSystem, chosen: Longs, objective: Objective) -> Any:
     import pyarrow as pa
 
     clients, counts = system.geography.clients, system.cover_counts(chosen)
-    credits, capped = [float(share) for share in objective.shares], np.minimum(counts, objective.depth)
+    credits, capped = [float(share) for share in objective.shares], np.minimum(counts, objective.last_count)
     weights = system.float_weights()
     columns = {"id": id_column(list(clients.ids))}
     if clients.names is not None:

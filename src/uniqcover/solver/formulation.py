@@ -49,15 +49,15 @@ def formulate(problem: Problem) -> Formulation:
     objective = UNIQUE if problem.disjoint else problem.objective
     members, free = system.members.view(np.uint32), np.flatnonzero(problem.free)
     covered = system.cover_counts(problem.include)
-    base = np.minimum(covered, objective.depth).astype(np.int32)
-    live = (base < objective.depth) | (objective.worth(base) != 0)
+    base = np.minimum(covered, objective.last_count).astype(np.int32)
+    live = (base < objective.last_count) | (objective.worth(base) != 0)
     if len(free) < system.n_sets or system.weights is not None:
         # Weight that no choice can reach must not coarsen the scale.
         reached = covered > 0
         reached[members[np.repeat(problem.free, np.diff(system.offsets))]] = True
         live &= reached
     # A relaxation charges a falling credit, and a disjoint set its weight, once for each membership.
-    repeats = system.max_frequency if problem.disjoint or objective.depth > 2 or min(objective.shares) < 0 else 1
+    repeats = system.max_frequency if problem.disjoint or objective.last_count > 2 or min(objective.shares) < 0 else 1
     asked, objective = objective, _fitted(objective, int(live.sum()), max(1, repeats))
     lowest, weights = min(objective.table), np.where(live, system.exact_weights(), 0)
     weight, scale = scale_weights(weights, (max(objective.table) - lowest) * max(1, repeats))

@@ -53,7 +53,7 @@ class Model(NamedTuple):
         return len(self.own)
 
     @property
-    def depth(self) -> int:
+    def last_count(self) -> int:
         return len(self.table) - 1
 
     @property
@@ -122,7 +122,7 @@ class Model(NamedTuple):
 
 
 def objective_table(objective: Objective) -> Longs:
-    counts = np.arange(objective.depth + 1)
+    counts = np.arange(objective.last_count + 1)
     return np.column_stack([objective.worth(counts), objective.add_gain(counts)])
 
 

@@ -78,7 +78,7 @@ def presolve(model: Model, sets: Longs, every_choice: bool = False) -> tuple[Mod
     needed = np.flatnonzero(_needed(model))
     if len(needed) < len(sets) - len(model.members) // 10**6 * params.NEEDLESS_PER_MILLION:
         model, sets = restrict(model, needed).model, sets[needed]
-    while model.depth == 1 and len(kept := np.flatnonzero(~_dominated(model))) < len(sets):
+    while model.last_count == 1 and len(kept := np.flatnonzero(~_dominated(model))) < len(sets):
         model, sets = restrict(model, kept).model, sets[kept]
     return model, sets
 

@@ -104,7 +104,7 @@ def test_neighbourhoods_and_exact_covers_offer_only_true_choices():
         (context, _), everything = prepared(model), values(model)
         chosen, worst = min(everything.items(), key=lambda item: item[1])
         context.incumbent.offer(worst, np.array(chosen, np.int64))
-        if len(model.weight) and model.depth > 1:
+        if len(model.weight) and model.last_count > 1:
             exact_cover(context, checks=5)
         Neighbourhoods(context).improve()
         check(context, everything)

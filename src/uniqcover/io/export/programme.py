@@ -97,7 +97,7 @@ class Programme:
         most = np.minimum(np.bincount(system.members, minlength=system.n_elements), problem.constraints.most)
         overlaps = (most > 1) & (weights > 0) & (not problem.disjoint)
         shared = np.flatnonzero(overlaps)
-        levels = np.minimum(most[shared], objective.depth)
+        levels = np.minimum(most[shared], objective.last_count)
         owner, last = np.repeat(np.arange(len(shared)), levels), np.cumsum(levels) - 1
         counts = np.arange(len(owner)) - (last - levels)[owner]
         shares = np.array(objective.shares, np.float64)
@@ -115,7 +115,7 @@ class Programme:
         holders = sets.T.tocsr()[shared].astype(np.float64)
         holders.resize((len(shared), len(self.columns)))
         self._add([f"low{end}" for end in ends], holders - of_z(counts), ">=", 0)
-        if objective.depth > 1:  # In ordinary coverage there is one z, which the objective raises by itself.
+        if objective.last_count > 1:  # In ordinary coverage there is one z, which the objective raises by itself.
             self._add([f"one{end}" for end in ends], of_z(np.ones(len(owner))), "<=", 1)
             counts[last] = most[shared]
             self._add([f"high{end}" for end in ends], holders - of_z(counts), "<=", 0)

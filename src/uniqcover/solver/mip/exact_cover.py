@@ -19,7 +19,7 @@ from uniqcover.solver.presolve import Subproblem
 
 def is_near(model: Model, value: int, bound: int) -> bool:
     """Whether the best choice is close to an exact cover, and no bound rules one out."""
-    if model.depth < 2 or model.size > params.EXACT_COVER_SIZE or not len(model.weight):
+    if model.last_count < 2 or model.size > params.EXACT_COVER_SIZE or not len(model.weight):
         return False
     perfect = int(np.maximum(model.own, 0).sum() + model.weight @ (model.base == 0) * model.table[0, GAIN])
     return bound >= model.constant + perfect > value >= model.constant + params.NEAR_EXACT_COVER * perfect

@@ -1,8 +1,5 @@
-"""The methods "auto" and "greedy": a first answer at once, then search and bounds side by side."""
+"""The methods "auto" and "greedy": from a problem to its result, or to the reason why there is none."""
 
-import math
-import time
-from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache, partial
 
@@ -13,24 +10,19 @@ from uniqcover.core.constraints import clash
 from uniqcover.core.problem import Problem
 from uniqcover.core.question import Question
 from uniqcover.core.set_system import SetSystem
-from uniqcover.errors import NoChoiceError, notice, option, warn_of_refuted_bound
-from uniqcover.result import Result, make_result, relative_gap
-from uniqcover.solver import params, work
-from uniqcover.solver.bounds.subgradient import Subgradient
-from uniqcover.solver.formulation import formulate
-from uniqcover.solver.incumbent import Incumbent, Solution
-from uniqcover.solver.model import NOTHING, Holders, Model, top
-from uniqcover.solver.portfolio import rounds
-from uniqcover.solver.portfolio.finish import finished, listing_seconds, pool_size
-from uniqcover.solver.portfolio.monitor import Outcome, SolveMonitor
+from uniqcover.errors import NoChoiceError, notice, option
+from uniqcover.result import Result, make_result
+from uniqcover.solver import params
+from uniqcover.solver.incumbent import Incumbent
+from uniqcover.solver.model import NOTHING
+from uniqcover.solver.portfolio.finish import finished
+from uniqcover.solver.portfolio.monitor import Outcome
 from uniqcover.solver.portfolio.parallel import ParallelPortfolio
-from uniqcover.solver.presolve import presolve, restrict
+from uniqcover.solver.portfolio.solve import Solve
 from uniqcover.solver.search.enumeration import best_choices
-from uniqcover.solver.search.greedy import greedy
 from uniqcover.solver.search.polish import Polisher
-from uniqcover.solver.search.state import new_state
 from uniqcover.solver.settings import Settings
-from uniqcover.solver.start import fitting, no_worse
+from uniqcover.solver.start import no_worse
 from uniqcover.solver.statistics import Statistics
 
 _MORE_TIME = f"allow more time with {option('time_limit')}"
@@ -45,7 +37,7 @@ def search(problem: Problem, settings: Settings, start: Longs | None = None) -> 
     """As `run_auto`, but finding no choice is no error."""
     compile_kernels()
     start = _first_choice(problem, start)
-    run = _Solve(problem, settings, start=start)
+    run = Solve(problem, settings, start=start)
     return finished(problem, run.formulation, run.monitor, run.outcome(partial(run.auto, start)), start)
 
 
@@ -53,7 +45,7 @@ def run_greedy(problem: Problem, settings: Settings, start: Longs | None = None)
     """The plain baseline, or ``start`` if that is better, with a quick bound."""
     _compile_greedy()
     start = _first_choice(problem, start)
-    run = _Solve(problem, settings, start=start)
+    run = Solve(problem, settings, start=start)
     outcome = run.outcome(run.baseline)
     return result_of(problem, outcome._replace(choices=no_worse(problem, outcome.choices, start)), "greedy")
 
@@ -66,7 +58,7 @@ def _first_choice(problem: Problem, start: Longs | None) -> Longs:
 
 def quick_bound(problem: Problem) -> int | float:
     """A valid upper bound for the price of a few passes over the input."""
-    run = _Solve(problem, Settings())
+    run = Solve(problem, Settings())
     run.rough_bound(run.presolved()[0])
     return run.monitor.outcome.bound
 
@@ -108,156 +100,11 @@ def _clashing(problem: Problem) -> Problem:
     compile_kernels()
     for key in problem.constraints.names():
         looser = replace(problem.without(key), top=None)
-        run = _Solve(looser, Settings(effort=params.DIAGNOSIS_EFFORT), any_choice=True)
+        run = Solve(looser, Settings(effort=params.DIAGNOSIS_EFFORT), any_choice=True)
         outcome = run.outcome(partial(run.auto, NOTHING))
         if outcome.complete and not outcome.choices:
             problem = looser
     return problem
-
-
-class _Solve:
-    """One run. Its incumbent is in terms of the free sets of the whole problem."""
-
-    def __init__(self, problem: Problem, settings: Settings, any_choice: bool = False, start: Longs = NOTHING) -> None:
-        self.problem, self.settings, self.monitor = problem, settings, SolveMonitor(settings)
-        self.formulation, self.statistics, self.any_choice = formulate(problem), Statistics(), any_choice
-        full, free = self.formulation.model, self.formulation.free
-        self.potentials = full.potentials()[free]
-        largest = full.constant + sum(self.potentials[top(self.potentials, full.k)].tolist())
-        self.bound = self.plain_bound = min(largest, self.formulation.ceiling)
-        """No choice outside the incumbent's pool is worth more than this. The second rests on next to nothing."""
-        self.refuted = self.distrusted = False
-        """Whether a choice has beaten a bound, and whether that was one of our own, so that no more are taken."""
-        self.listing_seconds = listing_seconds(self.formulation)
-        self.incumbent = Incumbent(full.floor(), np.zeros(0), pool_size(problem, settings, self.listing_seconds))
-        self.offer(NOTHING)
-        if len(start):  # Here, so that neither the clock nor Ctrl-C can come first.
-            self.offer(full.fit(start[problem.free[start]]))
-        if len(full.rows.members) > params.LARGE_MEMBERSHIPS:  # Greedy would be slow to begin.
-            heads = free[np.argsort(-self.potentials, kind="stable")[: params.HEAD_SETS]]
-            self.offer(np.setdiff1d(fitting(problem, heads), problem.include))
-
-    def offer(self, chosen: Longs) -> None:
-        """Hand in a choice that may not be feasible."""
-        full = self.formulation.model
-        self.report([Solution(full.value(chosen), chosen)] if full.admits(chosen) else [])
-
-    def report(self, solutions: Iterable[Solution], bound: int | None = None) -> None:
-        """Hand in feasible choices, and a bound on those that are not in the pool after that."""
-        incumbent, formulation = self.incumbent, self.formulation
-        incumbent.offer_all(solutions)
-        if not self.distrusted and bound is not None:
-            self.bound = min(bound, self.bound)
-        values, choices = [value for value, _ in incumbent.pool], [chosen for _, chosen in incumbent.pool]
-        upper_bound, rest = map(formulation.bound_in_user_units, (max(self.bound, incumbent.value), self.bound))
-        outcome = Outcome(choices, upper_bound, self.complete, values, rest, self.refuted)
-        self.monitor.report(outcome, formulation.in_user_units(incumbent.value))
-        if self.settings.time_limit is not None:
-            polishing = min(
-                work.polishing(formulation.model) * work.SECONDS, params.FINISH_SHARE * self.settings.time_limit
-            )
-            self.monitor.deadline = self.monitor.limit - polishing - len(choices[1:]) * self.listing_seconds
-
-    def distrust(self) -> None:
-        """A choice has beaten one of our own bounds. Without a time limit the run ends, as it can prove nothing."""
-        self.bound, self.refuted, self.distrusted = self.plain_bound, True, True
-
-    @property
-    def complete(self) -> bool:
-        return self.bound <= self.formulation.cutoff(self.incumbent.threshold)
-
-    def outcome(self, job: Callable[[], None]) -> Outcome:
-        outcome = self.monitor.run(job)
-        self.statistics.log(float(self.formulation.scale.unit))
-        if outcome.refuted:
-            warn_of_refuted_bound()
-        return outcome._replace(choices=[np.concatenate([self.problem.include, chosen]) for chosen in outcome.choices])
-
-    def should_stop(self) -> bool:
-        formulation, incumbent = self.formulation, self.incumbent
-        gap = math.inf if self.any_choice else self.settings.gap
-        if gap is not None and len(incumbent.pool) == incumbent.size:
-            last, bound = formulation.in_user_units(incumbent.threshold), formulation.bound_in_user_units(self.bound)
-            if relative_gap(last, bound) <= gap:
-                return True
-        return self.complete or self.monitor.should_stop() or (self.distrusted and self.settings.time_limit is None)
-
-    def presolved(self) -> tuple[Model, Longs]:
-        began = time.perf_counter()
-        model, sets = presolve(self.formulation.model, self.formulation.free, every_choice=self.incumbent.size > 1)
-        self.statistics.add("presolve", calls=1, seconds=time.perf_counter() - began)
-        if not model.possible():
-            self.report([], self.incumbent.floor)
-        return model, sets
-
-    def baseline(self) -> None:
-        model, sets = self.presolved()
-        if model.possible():
-            self.greedy(model, sets)
-            self.rough_bound(model)
-
-    def rough_bound(self, model: Model) -> None:
-        descent, count = Subgradient(model), min(params.ROUGH_STEPS, 1 + params.ROUGH_WORK // (model.size + 1))
-        steps = descent.descend(count, lambda: self.incumbent.value)
-        for _ in self.statistics.track("subgradient", steps, lambda: -descent.certificate.bound):
-            if self.should_stop():
-                break
-        if self.incumbent.pool and descent.certificate.bound < self.incumbent.value:
-            self.distrust()
-        self.report([], descent.certificate.bound)
-
-    def greedy(self, model: Model, sets: Longs, start: Longs = NOTHING) -> Holders:
-        """With a budget, the better of going by gain and by gain for the cost. Returns the holders, for reuse."""
-        holders, start = model.holders(), np.flatnonzero(np.isin(sets, start))
-        for first in (NOTHING, start) if len(start) and model.constrained else (NOTHING,):
-            for per_cost in (True, False) if model.budget else (False,):
-                state = new_state(model, first, holders)
-                steps = greedy(model, state, per_cost)
-                for _ in self.statistics.track("greedy", steps, int):
-                    value, chosen = state.best_choice
-                    before = max(0, self.incumbent.value)
-                    self.report([Solution(value, sets[chosen])])
-                    self.statistics.add("greedy", gain=max(0, self.incumbent.value) - before)
-                    if self.monitor.closed():
-                        break
-        return holders
-
-    def auto(self, start: Longs) -> None:
-        full, free = self.formulation.model, self.formulation.free
-        start = full.fit(start[self.problem.free[start]])
-        # The largest set is an answer even if the time runs out before greedy has begun.
-        self.offer(full.fit(free[top(self.potentials, 1)]))
-        few = min(params.HEAD_SETS + params.HEAD_SETS_PER_CHOICE * full.k, len(free) // params.HEAD_FRACTION)
-        if len(full.members) + len(full.rows.members) > params.LARGE_MEMBERSHIPS and few:
-            self.greedy(*restrict(full, np.sort(free[top(self.potentials / (1 + full.cost[free]), few)]))[:2])
-            if self.should_stop():
-                return
-        model, sets = self.presolved()
-        if model.possible():
-            holders = self.greedy(model, sets, start)
-            if not self.should_stop():
-                self.improve(model, sets, holders)
-
-    def improve(self, model: Model, sets: Longs, holders: Holders) -> None:
-        settings = self.settings
-        incumbent = Incumbent(self.incumbent.floor, model.potentials() / (1.0 + model.cost), self.incumbent.size)
-        for _, chosen in self.incumbent.pool:  # Presolve may have dropped a set of it, but only a needless one.
-            incumbent.offer(model.value(kept := np.flatnonzero(np.isin(sets, chosen))), kept)
-        portfolio = ParallelPortfolio(model, holders, incumbent, self.formulation.cutoff, settings, self.statistics)
-
-        known, before = dict[int, Solution](), self.bound
-
-        def go_on() -> bool:
-            nonlocal known
-            fresh = [entry for entry in incumbent.pool if id(entry) not in known]
-            known, self.bound = {id(entry): entry for entry in incumbent.pool}, before
-            self.refuted |= portfolio.mip_refuted
-            if portfolio.trees_refuted:
-                self.distrust()
-            self.report((Solution(value, sets[chosen]) for value, chosen in fresh), portfolio.bound)
-            return not self.should_stop()
-
-        rounds.run(portfolio, model, settings, self.monitor, go_on)
 
 
 def _samples() -> list[Problem]:
@@ -272,7 +119,7 @@ def _samples() -> list[Problem]:
 @cache
 def _compile_greedy() -> None:
     for problem in _samples():
-        _Solve(problem, Settings()).baseline()
+        Solve(problem, Settings()).baseline()
 
 
 @cache
@@ -280,7 +127,7 @@ def compile_kernels() -> None:
     """Load or compile every kernel, so that no run's clock counts it."""
     _compile_greedy()
     for problem in _samples():
-        model, _ = (run := _Solve(problem, Settings())).presolved()
+        model, _ = (run := Solve(problem, Settings())).presolved()
         Polisher(problem, run.formulation).polish(np.arange(1), bool)
         incumbent = Incumbent(model.floor(), np.zeros(model.n_sets))
         incumbent.offer(model.value(first := np.arange(1)), first)

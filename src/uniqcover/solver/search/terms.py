@@ -42,16 +42,16 @@ class Terms(NamedTuple):
 def new_terms(model: Model) -> Terms:
     """The terms of the empty choice, with no penalty."""
     rows, worth = model.rows, model.table[:, WORTH]
-    if not rows.n_rows and model.depth <= NAMED:
+    if not rows.n_rows and model.last_count <= NAMED:
         return _NO_TERMS._replace(offsets=rows.offsets)
     n_rows = rows.n_rows
-    if model.depth > NAMED:
-        free, ones = np.full(len(model.weight), model.n_sets + model.depth), np.ones(len(model.members), np.int8)
+    if model.last_count > NAMED:
+        free, ones = np.full(len(model.weight), model.n_sets + model.last_count), np.ones(len(model.members), np.int8)
         elements = Rows(model.offsets, model.members, ones, -free, free, np.ones(len(free)))
         rows = Rows.join(model.n_sets, [rows, elements])
     data = np.zeros((rows.n_rows + 1, 6), np.int64)
     data[:-1, _LOWER], data[:-1, _UPPER] = rows.lower, rows.upper
-    if model.depth > NAMED:
+    if model.last_count > NAMED:
         data[n_rows:-1, _LOAD], data[n_rows:-1, _WEIGHT] = model.base, model.weight
     data[1:, _START] = np.cumsum(np.bincount(rows.members, minlength=rows.n_rows))
     entries = np.column_stack([rows.members.astype(np.int64), rows.signs])

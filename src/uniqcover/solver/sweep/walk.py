@@ -66,7 +66,7 @@ class Walk:
         after = self._counts[elements] = before + step * times
         self._chosen[sets] = step > 0
         objective = self.problem.objective
-        moved = np.minimum(after, objective.depth) != np.minimum(before, objective.depth)
+        moved = np.minimum(after, objective.last_count) != np.minimum(before, objective.last_count)
         weights = self._exact[elements[moved]]
         self._value += objective.earned(weights, after[moved]) - objective.earned(weights, before[moved])
         changes = np.column_stack([gain(after) - gain(before) for gain in (objective.add_gain, objective.drop_gain)])

@@ -43,7 +43,7 @@ class Relaxation:
         members = self.index.add(entries.keys)
         count, groups = len(self.index), entries.group_numbers(members)
         weight, room = entries.by_number(members, count)
-        self.loss = weight * float(1 - config.objective.shares[min(2, config.objective.depth)])
+        self.loss = weight * float(1 - config.objective.shares[min(2, config.objective.last_count)])
         """What each key loses at least when it is covered more than once."""
         self._crowd = float(max(1, config.k - 1))
         ceiling = weight + self.loss / self._crowd * (config.k <= MOST_CROWD)

@@ -112,7 +112,7 @@ class PoolSearch:
         """Whether the running answer is exact in its value and its limits, and no guarantee needs the solver."""
         config = self._pool.config
         limited = config.budget is not None or config.groups is not None
-        return not (limited or self._pool.level or config.max_frequency or config.objective.depth > 2)
+        return not (limited or self._pool.level or config.max_frequency or config.objective.last_count > 2)
 
     def _tighten(self, pool: MixedPool, value: float) -> None:
         if value >= self.certain:
