@@ -11,10 +11,10 @@ import numpy as np
 from uniqcover.instance import as_system
 
 
-def unique_value(sets, chosen, weights=None, credit=0):
+def unique_value(sets, chosen, weights=None, credit=0, depth=1):
     """The exact weight covered once by ``sets[s] for s in chosen``, plus the credit for what is covered more."""
     counts = Counter(element for s in chosen for element in set(sets[s]))
-    shares = [0, 1, *(credit if isinstance(credit, list) else [credit])]
+    shares = [*[0] * depth, 1, *(credit if isinstance(credit, list) else [credit])]
     terms = [
         ((weights or {}).get(element, 1), shares[min(count, len(shares) - 1)]) for element, count in counts.items()
     ]
@@ -83,6 +83,7 @@ class RuledCase(Case):
     groups: dict | None = None
     group_limit: int | dict | None = None
     conflicts: list | None = None
+    depth: int = 1
     existing: list | None = None
     relocate: int = 0
     too_near: list | None = None
@@ -106,7 +107,7 @@ class RuledCase(Case):
         return len(set(self.existing or ()) - set(chosen))
 
     def value(self, chosen):
-        return unique_value(self.sets, chosen, self.weights, self.overlap_credit)
+        return unique_value(self.sets, chosen, self.weights, self.overlap_credit, self.depth)
 
     def allows(self, chosen):
         taken = Counter((self.groups or {}).get(s) for s in chosen)
@@ -188,6 +189,7 @@ def with_rules(case, seed):
         case.relocate = rng.randint(0, len(case.existing))
     if m > 1 and rng.random() < 0.15:
         case.too_near = [sorted(rng.sample(range(m), 2)) for _ in range(rng.randint(1, 3))]
+    case.depth = rng.choice([1, 1, 1, 1, 1, 2, 2, 3])
     return case
 
 

@@ -14,8 +14,8 @@ from uniqcover.solver.model import WORTH
 from uniqcover.solver.presolve import restrict
 
 
-def problem_of(case):
-    options = case.options
+def problem_of(case, **more):
+    options = case.options | more
     system = as_system(case.data, weights=options.pop("weights"), costs=options.pop("costs"))
     return Problem.checked(system, Question.of(**options))
 

@@ -52,7 +52,10 @@ def run(data: Any, question: Question, settings: Settings, posed: Callable[[Prob
             return _run_published(problem, question, settings)
         from uniqcover.solver.portfolio import alternatives, engine
         from uniqcover.solver.sweep.schedule import run_sweep
+        from uniqcover.solver.target.answer import run_target
 
+        if problem.target is not None:
+            return run_target(problem, replace(settings, spent=spent), start, sweep=question.sweep)
         search = (
             run_sweep if question.sweep else alternatives.run_top if question.method == "auto" else engine.run_greedy
         )

@@ -1,7 +1,7 @@
 """The public functions for sets held in memory."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 from uniqcover.answering import run
 from uniqcover.base.selection import Selection
@@ -25,6 +25,9 @@ def solve(
     include: Selection = (),
     exclude: Selection = (),
     overlap_credit: float | Sequence[float] = 0,
+    depth: int = 1,
+    target: float | str | None = None,
+    minimize: Literal["sets", "cost"] | None = None,
     disjoint: bool = False,
     min_sets: int | None = None,
     groups: Any = None,
@@ -58,6 +61,12 @@ def solve(
         overlap_credit: The share of its weight that an element earns when covered twice; or the shares for twice,
             three times and so on, the last of which repeats. At most 1, never rising, and possibly negative. 0 is
             unique coverage, and 1 is ordinary maximum coverage.
+        depth: An element earns nothing until this many chosen sets hold it, and its weight at exactly so many. The
+            credits begin with the next set.
+        target: Find the smallest choice that is worth at least this: a number, a share of the total weight such as
+            "95%", "all" for the weight that the sets hold, or "today" for the value of the existing sites. ``k``,
+            ``budget`` and the rules stay limits. The result has a ``lower_bound`` in place of an upper one.
+        minimize: What "smallest" means: "sets" or "cost". By default the cost, if there are costs.
         disjoint: No element may be in two chosen sets.
         min_sets: The fewest sets to choose. With the same ``k``, exactly k.
         groups: A mapping of set id to group. A set that is left out has none.
@@ -94,6 +103,9 @@ def solve(
         include=include,
         exclude=exclude,
         overlap_credit=overlap_credit,
+        depth=depth,
+        target=target,
+        minimize=minimize,
         disjoint=disjoint,
         min_sets=min_sets,
         groups=groups,
@@ -111,7 +123,7 @@ def solve(
 
 def sweep(
     data: Any,
-    k: int,
+    k: int | None = None,
     *,
     weights: Any = None,
     costs: Any = None,
@@ -119,6 +131,9 @@ def sweep(
     include: Selection = (),
     exclude: Selection = (),
     overlap_credit: float | Sequence[float] = 0,
+    depth: int = 1,
+    target: float | str | None = None,
+    minimize: Literal["sets", "cost"] | None = None,
     disjoint: bool = False,
     min_sets: int | None = None,
     groups: Any = None,
@@ -140,6 +155,9 @@ def sweep(
     limit, ``top`` and ``start`` to the highest, and ``progress`` hears of the limit being worked on. After Ctrl-C every
     limit still has an answer and a bound.
 
+    With a ``target``, ``k`` may be left out. The answer is that of `solve`, and the limits end at the first that meets
+    the target.
+
     >>> result = sweep({"a": {1, 2}, "b": {1, 2, 3, 6}, "c": {3, 4, 5}}, k=3)
     >>> [(point.k, point.value, point.upper_bound) for point in result.sweep]
     [(1, 4, 4), (2, 5, 5), (3, 5, 5)]
@@ -150,6 +168,9 @@ def sweep(
         include=include,
         exclude=exclude,
         overlap_credit=overlap_credit,
+        depth=depth,
+        target=target,
+        minimize=minimize,
         disjoint=disjoint,
         min_sets=min_sets,
         groups=groups,
@@ -165,18 +186,18 @@ def sweep(
 
 
 def evaluate(
-    data: Any, selected: Any, *, weights: Any = None, overlap_credit: float | Sequence[float] = 0
+    data: Any, selected: Any, *, weights: Any = None, overlap_credit: float | Sequence[float] = 0, depth: int = 1
 ) -> Evaluation:
     """Score the sets whose ids are ``selected``, or that a result or a boolean mask selects.
 
-    An id named twice counts once. ``weights`` and ``overlap_credit`` are those of `solve`.
+    An id named twice counts once. ``weights``, ``overlap_credit`` and ``depth`` are those of `solve`.
 
     >>> score = evaluate({"a": {1, 2}, "b": {2, 3}, "c": {4}}, ["a", "b"])
     >>> score.covered_once, score.covered_more_than_once, score.uncovered
     (2, 1, 1)
     """
     system = as_system(data, weights=weights)
-    return recount(system, system.find(selected, "selected"), Objective.checked(overlap_credit))
+    return recount(system, system.find(selected, "selected"), Objective.checked(overlap_credit, depth))
 
 
 def read(

@@ -40,6 +40,8 @@ class Evaluation:
     """The chosen sets' total cost, or None when the sets have none."""
     overlap_credit: tuple[int | float, ...] = field(default=(0,), repr=False)
     """The share of its weight that an element earns when covered twice, three times and so on."""
+    depth: int = field(default=1, repr=False)
+    """The number of chosen sets at which an element earns its weight. The credits begin after it."""
     _earned: int | float | None = field(default=None, repr=False)
     _details: dict[str, list[Any]] | None = field(default=None, repr=False, compare=False)
 
@@ -76,6 +78,11 @@ class Evaluation:
         return arrow_table(cells_of(self))
 
 
+def objective_of(score: Evaluation) -> Objective:
+    """The objective that a score was counted under."""
+    return Objective.checked(score.overlap_credit, score.depth)
+
+
 def cells_of(score: Evaluation, details: dict[str, list[Any]] | None = None) -> Cells:
     """The columns that a score has. ``details`` stand in for those of the sites that it was counted from."""
     known = dict((score._details or {}) if details is None else details)  # noqa: SLF001
@@ -97,6 +104,7 @@ _KEYS = (
     "reach",
     "average_frequency",
     "cost",
+    "depth",
 )
 
 
@@ -121,6 +129,7 @@ def recount(system: SetSystem, chosen: Longs, objective: Objective = UNIQUE) -> 
         sets=[SetShare(id=label, alone=own, overlap=lost, cost=price) for label, own, lost, price in shares],
         cost=cost,
         overlap_credit=objective.credits,
+        depth=objective.depth,
         _earned=None if objective == UNIQUE else in_units(objective.earned(weights, counts), system, objective),
         _details=system.detail_columns(chosen),
     )

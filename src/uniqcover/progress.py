@@ -54,6 +54,8 @@ class ProgressLine:
 
     def __call__(self, now: Progress) -> None:
         bound = f"bound {figure(now.upper_bound)}  gap {now.gap:.2%}" if now.upper_bound < math.inf else "no bound"
+        if now.size is not None and now.lower_bound is not None:
+            bound = f"size {figure(now.size)}  lower bound {figure(now.lower_bound)}  gap {now.gap:.2%}"
         parts = (f"{now.seconds:.1f} s", self._stage, f"value {figure(now.value)}", bound, "(Ctrl-C stops here)")
         self._show("  ".join(filter(None, parts)))
 

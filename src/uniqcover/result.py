@@ -32,10 +32,15 @@ class Progress:
     seconds: float
     value: int | float
     upper_bound: int | float
+    size: int | float | None = field(default=None, repr=False)
+    """With a target, the number of sets or the cost of the smallest choice so far."""
+    lower_bound: int | float | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float:
-        """``(upper_bound - value) / upper_bound``, or 0 when both are 0."""
+        """As in `Result`."""
+        if self.size is not None and self.lower_bound is not None:
+            return relative_gap(self.lower_bound, self.size)
         return relative_gap(self.value, self.upper_bound)
 
 
@@ -72,7 +77,7 @@ class Result:
     value: int | float
     """The weight covered exactly once, plus any credit for overlap, recounted from the input."""
     upper_bound: int | float
-    """No feasible choice has a higher value. Infinite if the result is ``partial``."""
+    """No feasible choice has a higher value. Infinite if the result is ``partial`` or has a ``target``."""
     status: Literal["optimal", "feasible"]
     method: str
     seconds: float
@@ -98,18 +103,30 @@ class Result:
     """Whether it is proven that no other choice, of those that differ enough, beats the last of ``alternatives``."""
     baseline: Evaluation | None = field(default=None, repr=False)
     """With existing sites, their own score."""
+    target: int | float | None = field(default=None, repr=False)
+    """The value that was asked for, if one was."""
+    minimized: Literal["sets", "cost"] | None = field(default=None, repr=False)
+    """With a target, what the size of a choice is."""
+    lower_bound: int | float | None = field(default=None, repr=False)
+    """With a target, no choice that meets it and the rules is smaller."""
     _sets_read: int = field(default=0, repr=False, compare=False)
 
     @property
+    def _size(self) -> int | float:
+        cost = self.evaluation.cost
+        return cost if self.minimized == "cost" and cost is not None else len(self.selected)
+
+    @property
     def gap(self) -> float:
-        """``(upper_bound - value) / upper_bound``, or 0 when both are 0."""
+        """``(upper_bound - value) / upper_bound``, or with a target ``(size - lower_bound) / size``. 0 if both are."""
+        if self.lower_bound is not None:
+            return relative_gap(self.lower_bound, self._size)
         return relative_gap(self.value, self.upper_bound)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
         head = {key: getattr(self, key) for key in _KEYS}
-        if self.partial:  # JSON has no infinity.
-            head |= {"upper_bound": None, "gap": None}
+        head |= {key: None for key in ("upper_bound", "gap") if head[key] == math.inf}  # JSON has no infinity.
         head |= {key: entry for key, entry in self.evaluation.to_dict().items() if key not in head}
         head["alternatives"] = [{"selected": other.selected, "value": other.value} for other in self.alternatives]
         head["ranked"] = self.ranked
@@ -219,10 +236,15 @@ def withdrawn(history: Iterable[Progress], looser: int | float) -> tuple[Progres
 
 
 def best_first(problem: Problem, choices: Sequence[Longs]) -> list[tuple[int | float, Longs]]:
-    """Choices with their values: by value, then by least waste, then by the highest average frequency."""
-    system = problem.system
+    """Choices with their values: by value, then by least waste, then by the highest average frequency.
+
+    With a target, the smallest come first.
+    """
+    system, target = problem.system, problem.target
     scored = [(*quick_score(system, choice, problem.objective), choice) for choice in choices]
     scored.sort(key=lambda entry: (-entry[0], waste(problem, entry[2]), -entry[1]))
+    if target is not None:
+        scored.sort(key=lambda entry: target.size(system, entry[2]))
     return [(value, choice) for value, _, choice in scored]
 
 
@@ -238,6 +260,7 @@ def tolerance(score: Evaluation) -> int | float:
 _KEYS = (
     *("selected", "value", "upper_bound", "gap", "status", "guarantee"),
     *("estimated", "confidence", "method", "seconds", "interrupted", "partial"),
+    *("target", "minimized", "lower_bound"),
 )
 _BASELINE_KEYS = ("selected", "value", "covered_once", "covered_more_than_once", "uncovered")
 _SWEEP_KEYS = ("k", "value", "upper_bound", "gap", "status", "selected")

@@ -17,7 +17,7 @@ def evaluation_of(answer: Result | Evaluation) -> Evaluation:
 
 
 def objective_of(answer: Result | Evaluation) -> Objective:
-    return Objective.checked(evaluation_of(answer).overlap_credit)
+    return Objective.checked(evaluation_of(answer).overlap_credit, evaluation_of(answer).depth)
 
 
 def credited(answer: Result | Evaluation) -> bool:

@@ -8,6 +8,7 @@ import typer
 from uniqcover import api
 from uniqcover.cli.ids import check_ids
 from uniqcover.cli.output import About, OutputOptions
+from uniqcover.cli.problem import Depth
 from uniqcover.cli.reading import AmountOptions, ReadOptions, TableOptions, load
 from uniqcover.cli.rule_values import OverlapCredit, parse_credits
 from uniqcover.cli.sites import PlaceOptions, SiteOptions, load_siting
@@ -27,6 +28,7 @@ def evaluate(
     ] = None,
     more_sets: Annotated[list[str] | None, typer.Argument(metavar="ID", hidden=True)] = None,
     overlap_credit: OverlapCredit = None,
+    depth: Depth = 1,
     amounts: AmountOptions,
     reading: ReadOptions,
     places: PlaceOptions,
@@ -52,7 +54,9 @@ def evaluate(
             ids = system.set_ids.take(existing)
         elif closed := set(existing.tolist()) - set(system.find(ids, "--set").tolist()):
             notice(f"--set names the whole network, which leaves out {len(closed):,} of the existing sites")
-    out.present(api.evaluate(system, ids, overlap_credit=shares), system.description, system, About(files[0]))
+    out.present(
+        api.evaluate(system, ids, overlap_credit=shares, depth=depth), system.description, system, About(files[0])
+    )
 
 
 def _siting(

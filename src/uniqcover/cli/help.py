@@ -11,8 +11,8 @@ from uniqcover.cli.sites import SiteOptions
 from uniqcover.cli.solving import SolveOptions
 
 _FIRST = {
-    "solve": ("k", "overlap_credit", "time_limit", "output", "report"),
-    "sites": ("radius", "k", "weight_column", "sites", "time_limit", "output", "report"),
+    "solve": ("k", "target", "overlap_credit", "time_limit", "output", "report"),
+    "sites": ("radius", "k", "target", "weight_column", "sites", "time_limit", "output", "report"),
     "stream": ("k", "memory", "passes", "output"),
     "sketch": ("k", "output", "memory"),
     "merge": ("output", "time_limit"),

@@ -16,6 +16,7 @@ from uniqcover.cli.rule_values import (
     group_limit_for,
     parse_credits,
     parse_group_limits,
+    parse_target,
 )
 from uniqcover.core.objective import UNIQUE, Objective
 from uniqcover.core.question import Question
@@ -44,6 +45,9 @@ GroupLimits = Annotated[
         "Default: 1 from each.",
     ),
 ]
+Depth = Annotated[
+    int, option("--depth", "D", "An element earns its weight only once D chosen sets hold it. Default: 1.")
+]
 UNUSED_COSTS = "the costs limit nothing without --budget"
 
 
@@ -56,6 +60,14 @@ class ProblemOptions:
     include: Include = None
     exclude: Exclude = None
     overlap_credit: OverlapCredit = None
+    depth: Depth = 1
+    target: Annotated[
+        str | None,
+        option("--target", "GOAL", "Find the smallest choice that is worth this: 95%, 120000, all or today."),
+    ] = None
+    minimize: Annotated[
+        str | None, option("--minimize", "WHAT", "What --target keeps small: sets or cost. Default: any cost.")
+    ] = None
     disjoint: Annotated[bool, option("--disjoint", None, "No element may be in two chosen sets.")] = False
     min_sets: Annotated[
         int | None, option("--min-sets", "N", "The fewest sets to choose. With the same -k, exactly k.")
@@ -79,6 +91,7 @@ class ProblemOptions:
         """The keywords of the question, before any file is read. The name of a file stands for what it holds."""
         return {field.name: getattr(self, field.name) for field in fields(ProblemOptions)} | {
             "overlap_credit": parse_credits(self.overlap_credit),
+            "target": parse_target(self.target),
             "groups": group_column if self.groups is None else self.groups,
             "group_limit": parse_group_limits(self.group_limit or ()) or None,
         }
@@ -87,7 +100,7 @@ class ProblemOptions:
         """The keywords whose values depend on the sets. ``groups`` are those of --group-column."""
         check_ids(system, self.include or [], "--include")
         check_ids(system, self.exclude or [], "--exclude")
-        if system.costs is not None and self.budget is None:
+        if system.costs is not None and self.budget is None and self.target is None:
             notice(UNUSED_COSTS)
         conflicts = None
         if self.files:

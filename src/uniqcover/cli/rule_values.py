@@ -1,4 +1,4 @@
-"""The values of --overlap-credit and --group-limit, as typed."""
+"""The values of --overlap-credit, --target and --group-limit, as typed."""
 
 import math
 import re
@@ -65,6 +65,14 @@ def parse_credits(text: str | None) -> list[Any]:
         hint = "; write a decimal with a point" if re.fullmatch(r"-?0,[0-9]+", text or "") else ""
         raise InputError(f"--overlap-credit: {error.marked}{hint}") from None
     return shares
+
+
+def parse_target(text: str | None) -> int | float | str | None:
+    """A number as a number, and anything else as it is typed."""
+    try:
+        return text and exact_number(text)
+    except typer.BadParameter:
+        return text
 
 
 def parse_group_limits(given: Iterable[str]) -> dict[str | None, Limit]:

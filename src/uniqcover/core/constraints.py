@@ -64,7 +64,7 @@ class Constraints:
         if budget is None or budget == math.inf:
             return cls(k, included, excluded, np.zeros(system.n_sets, np.int64), 0, None)
         budget = exact_amount(budget, "the budget")
-        self = cls(k, included, excluded, *scale_costs(system.exact_costs(), budget), budget)
+        self = cls(k, included, excluded, *scale_costs(system.exact_costs(), budget)[:2], budget)
         if self.spent(included) > self.capacity:
             spent = total(system.exact_costs()[included], is_whole(system.costs))
             raise InputError(f"the included sets cost {_in_full(spent)}, more than the budget of {_in_full(budget)}")

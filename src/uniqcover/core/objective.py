@@ -14,9 +14,11 @@ import numpy as np
 
 from uniqcover.base.amounts import exact_sum
 from uniqcover.base.arrays import Amounts, Longs
-from uniqcover.errors import InputError, quoted
+from uniqcover.base.checks import whole_number
+from uniqcover.errors import InputError, option, quoted
 
 LOWEST_CREDIT = -(10**6)
+MOST_DEPTH = 1000
 _SIMPLE_DENOMINATOR = 10**6
 """A float that is the nearest one to a fraction this simple, as 0.1 and 1/3 are, stands for that fraction."""
 _FINEST_DENOMINATOR = 2**32
@@ -30,10 +32,12 @@ class Objective:
     shares: tuple[Fraction, ...] = (Fraction(0), Fraction(1), Fraction(0))
 
     @classmethod
-    def checked(cls, overlap_credit: Any) -> Self:
-        """From the user's credit for a second set, or their credits for a second, a third and so on."""
-        if overlap_credit is None:
-            return cls()
+    def checked(cls, overlap_credit: Any, depth: int | None = 1) -> Self:
+        """From the count at which an element earns its weight, and the user's credits for the counts after that."""
+        depth = 1 if depth is None else whole_number(depth, option("depth"), 1)
+        if depth > MOST_DEPTH:
+            raise InputError(f"{option('depth')} is {depth:,}; it can be at most {MOST_DEPTH:,}")
+        overlap_credit = 0 if overlap_credit is None else overlap_credit
         if isinstance(overlap_credit, np.ndarray):
             overlap_credit = overlap_credit.tolist()
         listed = isinstance(overlap_credit, Iterable) and not isinstance(overlap_credit, str | bytes | Mapping | Set)
@@ -45,12 +49,19 @@ class Objective:
                 raise InputError(f"the overlap credit may never rise, but {float(later):g} follows {float(earlier):g}")
         while shares[-1] == shares[-2]:
             shares.pop()
-        return cls(tuple(shares))
+        return cls((Fraction(0),) * (depth - 1) + tuple(shares))
+
+    @property
+    def depth(self) -> int:
+        """How many sets an element needs before it earns anything. The shares never rise after that."""
+        return self.shares.index(1)
 
     @property
     def credits(self) -> tuple[int | float, ...]:
-        """The shares from the second set on, as the user would give them."""
-        return tuple(int(c) if c.denominator == 1 else float(c) for c in self.shares[2:] or self.shares[1:])
+        """The shares beyond the depth, as the user would give them."""
+        return tuple(
+            int(c) if c.denominator == 1 else float(c) for c in self.shares[self.depth + 1 :] or self.shares[-1:]
+        )
 
     @cached_property
     def denominator(self) -> int:

@@ -10,6 +10,8 @@ from uniqcover.core.constraints import Constraints
 from uniqcover.core.objective import Objective
 from uniqcover.core.question import Question, in_force
 from uniqcover.core.set_system import SetSystem
+from uniqcover.core.target import Target
+from uniqcover.errors import notice, option
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Problem:
     min_difference: int = 1
     existing: Longs | None = None
     """The sets that are in place already."""
+    target: Target | None = None
+    """With one, the aim is the smallest choice that meets it."""
 
     @classmethod
     def checked(cls, system: SetSystem, question: Question) -> Self:
@@ -43,15 +47,23 @@ class Problem:
         rules = [keyword.rule(system, given) for keyword in asked if keyword.rule]
         rules_with_rows = tuple(rule for rule in rules if rule and rule.rows.n_rows)
         constraints = constraints.with_rules(system, int(question.min_sets or 0), rules_with_rows)
+        objective, existing, target = question.objective, given.get("existing"), None
+        if question.target is not None:
+            target = Target.checked(
+                question.target, question.minimize, system, objective, constraints.exclude, existing
+            )
+            if staying is not None and isinstance(question.target, str) and question.target == "today":
+                notice(f"no existing site may close, so today's are the answer; give {option('relocate', 'all')}")
         return cls(
             system,
-            question.objective,
+            objective,
             constraints,
             constraints.addable(constraints.include),
-            bool(given.get("disjoint")),
+            bool(given.get("disjoint")) and objective.depth == 1,
             question.top and int(question.top),
             min(int(question.min_difference or 1), system.n_sets + 1),
-            given.get("existing"),
+            existing,
+            target,
         )
 
     @property

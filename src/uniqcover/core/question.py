@@ -9,9 +9,10 @@ import numpy as np
 
 from uniqcover.base.checks import checked_epsilon, whole_number
 from uniqcover.core.constraints import clash, count_names
-from uniqcover.core.objective import UNIQUE, Objective
+from uniqcover.core.objective import Objective
 from uniqcover.core.rules import RULES, SEARCHES, Keyword
 from uniqcover.core.set_system import SetSystem
+from uniqcover.core.target import check_target
 from uniqcover.errors import InputError, option
 
 KERNEL_METHODS = ("top-sets", "mcgregor-tench-vu")
@@ -25,7 +26,10 @@ KEYWORDS = {
         Keyword("epsilon", methods=(*KERNEL_METHODS, "unique-greedy-freq", "unique-greedy-size")),
         Keyword("time_limit", math.inf, (*SEARCHES, *KERNEL_METHODS)),
         Keyword("gap", methods=(*SEARCHES, *KERNEL_METHODS)),
+        Keyword("target", methods=("auto",), not_streamed="as it must know k or the budget to tell which sets to keep"),
+        Keyword("minimize", None, ("auto",), "as it takes no target", ("target", f"needs {option('target')}")),
         Keyword("overlap_credit", 0),
+        Keyword("depth", 1, not_streamed="as it keeps sets for what they are worth alone"),
         Keyword("min_sets", 0, not_streamed="as the sets that it drops may be the only ones that make up the number"),
         *RULES,
         Keyword("include", []),
@@ -56,6 +60,9 @@ class Question:
     include: Any = ()
     exclude: Any = ()
     overlap_credit: Any = 0
+    depth: int = 1
+    target: float | str | None = None
+    minimize: str | None = None
     min_sets: int | None = None
     rules: Mapping[str, Any] = field(default_factory=dict)
     """The values of the keywords in `RULES`."""
@@ -81,21 +88,23 @@ class Question:
 
     @property
     def objective(self) -> Objective:
-        return Objective.checked(self.overlap_credit)
+        return Objective.checked(self.overlap_credit, self.depth)
 
     @property
     def given(self) -> dict[str, Any]:
         """Every keyword with its value."""
         own = {entry.name: getattr(self, entry.name) for entry in fields(self)}
-        return {**own, **self.rules, "overlap_credit": None if self.objective == UNIQUE else self.objective}
+        return {**own, **self.rules, "overlap_credit": None if self.objective.credits == (0,) else self.objective}
 
     def check(self) -> None:
         """Refuse what is wrong whatever the data."""
         for name, least in (("k", int(self.sweep)), ("min_sets", 0), ("top", 1), ("min_difference", 1)):
             if (count := getattr(self, name)) is not None:
                 whole_number(count, name if name == "k" else option(name), least)
-        if self.k is None and self.sweep:
-            raise InputError(f"a sweep needs {option('k')}, the highest limit to try")
+        if self.target is not None:
+            check_target(self.target, self.minimize)
+        elif self.k is None and self.sweep:
+            raise InputError(f"a sweep needs {option('k')}, the highest limit to try, or {option('target')}")
         if self.k is not None and (self.min_sets or 0) > self.k:
             raise clash(*count_names(self.min_sets or 0, self.k))
         if self.epsilon is not None:

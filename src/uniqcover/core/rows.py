@@ -11,7 +11,8 @@ from uniqcover.base.arrays import FEW_ENTRIES, Flags, Floats, Indexes, Longs, Si
 class Rows(NamedTuple):
     """A row's load is the sum of its chosen sets' signs, and must lie from ``lower`` to ``upper``.
 
-    Set s is in the rows ``members[offsets[s]:offsets[s + 1]]``. Rows whose ``lower`` is positive share no set.
+    Set s is in the rows ``members[offsets[s]:offsets[s + 1]]``.
+    Among the rules, rows whose ``lower`` is positive share no set. Those of a cover do.
     """
 
     offsets: Longs
@@ -103,7 +104,11 @@ class Rows(NamedTuple):
 
     def possible(self, k: int) -> bool:
         """False if counting shows that no choice of at most ``k`` sets meets the rows. They must be `pruned`."""
-        return not self.n_rows or bool((self.lower <= self.upper).all() and np.maximum(self.lower, 0).sum() <= k)
+        if not self.n_rows:
+            return True
+        wanted = np.maximum(self.lower, 0)
+        each = 1 if wanted.sum() <= k else self._by_set(wanted[self.members] > 0).max(initial=0)
+        return bool((self.lower <= self.upper).all() and wanted.sum() <= k * each)
 
     def take(self, sets: Longs) -> "Rows":
         """The same rows over some of the sets."""

@@ -47,7 +47,7 @@ def scale_weights(weights: Amounts, factor: int = 1) -> tuple[Longs, Scale]:
     return numbers, Scale(Fraction(2) ** -shift, False)
 
 
-def scale_costs(costs: Amounts, budget: int | float) -> tuple[Longs, int]:
+def scale_costs(costs: Amounts, budget: int | float) -> tuple[Longs, int, Scale]:
     """Whole costs and a whole budget. A fractional total may pass the budget by 1e-12 of it, so 0.1 + 0.2 fits 0.3."""
     if is_whole(costs):
         return _scale_whole_costs(costs, math.floor(budget))
@@ -59,21 +59,23 @@ def scale_costs(costs: Amounts, budget: int | float) -> tuple[Longs, int]:
     if decimals is not None and rough * decimals[1] < 2.0 ** (_BITS - 1):
         numbers, power = decimals
         limit = math.floor(budget * power * (1 if power == 1 else 1 + 1e-12))
+        scale = Scale(Fraction(1, power), True)
     else:
         shift = _BITS - 2 - math.frexp(rough)[1]
         numbers = np.floor(np.ldexp(kept, shift)).astype(np.int64)
         limit = math.floor(math.ldexp(budget, shift) * (1 + 1e-12))
-    return np.where(affordable, numbers, limit + 1), limit
+        scale = Scale(Fraction(2) ** -shift, False)
+    return np.where(affordable, numbers, limit + 1), limit, scale
 
 
-def _scale_whole_costs(costs: Amounts, budget: int) -> tuple[Longs, int]:
+def _scale_whole_costs(costs: Amounts, budget: int) -> tuple[Longs, int, Scale]:
     if costs.dtype != object:
         costs = costs.astype(np.int64)
     affordable = costs <= min(budget, int(costs.max(initial=0)))
     kept = np.where(affordable, costs, 0)
-    unit, _ = _whole_unit(kept, _BITS - 1)
+    unit, exact = _whole_unit(kept, _BITS - 1)
     limit = min(budget, 2 * int(total(kept, whole=True))) // unit
-    return np.where(affordable, (kept // unit).astype(np.int64), limit + 1), limit
+    return np.where(affordable, (kept // unit).astype(np.int64), limit + 1), limit, Scale(Fraction(unit), exact)
 
 
 def _whole_unit(numbers: Amounts, bits: int) -> tuple[int, bool]:

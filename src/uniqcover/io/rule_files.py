@@ -8,8 +8,9 @@ from unicodedata import normalize
 
 import numpy as np
 
-from uniqcover.base.arrays import Longs, first_true
+from uniqcover.base.arrays import Longs
 from uniqcover.base.labels import Labels
+from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import samples
 from uniqcover.io.attributes import no_groups
@@ -56,7 +57,7 @@ class RuleReader(SideReader):
                 f"columns called source and target; {table.listing()}"
             )
         (left, left_ids), (right, right_ids) = (self._sets(table, place) for place in places)
-        if (row := first_true(left == right)) is not None:
+        if (row := first_where(left == right)) is not None:
             raise InputError(
                 f"{table.where(row)}: set {quoted(left_ids[row])} is paired with itself; remove the row, and give "
                 f"{option('exclude')} if the set must not be chosen"

@@ -8,9 +8,9 @@ import numpy as np
 
 from uniqcover.base.arrays import Longs, row_positions
 from uniqcover.columns import records
-from uniqcover.core.objective import UNIQUE, Objective
+from uniqcover.core.objective import UNIQUE
 from uniqcover.errors import InputError
-from uniqcover.evaluation import Evaluation, cells_of
+from uniqcover.evaluation import Evaluation, cells_of, objective_of
 from uniqcover.sites.places import Geography
 from uniqcover.sites.system import SiteSystem
 
@@ -31,7 +31,7 @@ def features(system: SiteSystem, score: Evaluation) -> Iterator[dict[str, Any]]:
     for row in records(cells_of(score)):
         point = row.pop("latitude"), row.pop("longitude")
         yield _feature(point, {"kind": "site", **row})
-    chosen, objective = system.find(score.selected, "selected"), Objective.checked(score.overlap_credit)
+    chosen, objective = system.find(score.selected, "selected"), objective_of(score)
     counts, weights = system.cover_counts(chosen), system.exact_weights()
     weights = weights.astype(np.int64) if system.whole and weights.dtype != object else weights
     server = servers(system, chosen)

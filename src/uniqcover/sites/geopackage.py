@@ -12,7 +12,7 @@ from uniqcover.base.arrays import Floats, Longs
 from uniqcover.columns import arrow_table, id_column
 from uniqcover.core.objective import Objective
 from uniqcover.errors import InputError, quoted
-from uniqcover.evaluation import Evaluation, cells_of, recount
+from uniqcover.evaluation import Evaluation, cells_of, objective_of, recount
 from uniqcover.result import Result
 from uniqcover.sites.geojson import client_state, servers
 from uniqcover.sites.geometry import EARTH_RADIUS, compass, unit_vectors
@@ -42,7 +42,7 @@ def write_geopackage(file: BinaryIO, system: SiteSystem, answer: Result | Evalua
 
     pyogrio, shapely = check_libraries()
     geography, score = system.geography, answer.evaluation if isinstance(answer, Result) else answer
-    chosen, objective = system.find(score.selected, "selected"), Objective.checked(score.overlap_credit)
+    chosen, objective = system.find(score.selected, "selected"), objective_of(score)
 
     def points(rows: Any) -> Any:
         return shapely.points(rows if geography.planar else rows[:, ::-1])

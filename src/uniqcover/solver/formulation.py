@@ -28,6 +28,8 @@ class Formulation:
     """The most by which rounding the weights up can have lowered a value, as it can under a negative credit."""
     ceiling: int
     """The worth of all elements that a choice can reach."""
+    goal: int | None = None
+    """If given, the only question is whether a choice is worth this much."""
 
     def in_user_units(self, amount: int) -> int | float:
         """A value in the model as the user's."""
@@ -39,6 +41,8 @@ class Formulation:
 
     def cutoff(self, value: int) -> int:
         """The highest bound that is not worth trying to reach from ``value``."""
+        if self.goal is not None:
+            return max(value, self.goal - 1)
         return value if self.scale.exact or self.whole else value + int(abs(value) * TOLERANCE / 4)
 
 
@@ -57,7 +61,12 @@ def formulate(problem: Problem) -> Formulation:
         reached[members[np.repeat(problem.free, np.diff(system.offsets))]] = True
         live &= reached
     # A relaxation charges a falling credit, and a disjoint set its weight, once for each membership.
-    repeats = system.max_frequency if problem.disjoint or objective.last_count > 2 or min(objective.shares) < 0 else 1
+    repeats = (
+        system.max_frequency
+        if problem.disjoint or objective.last_count > 2 or objective.depth > 1 or min(objective.shares) < 0
+        else 1
+    )
+    repeats = max(repeats, objective.depth)
     asked, objective = objective, _fitted(objective, int(live.sum()), max(1, repeats))
     lowest, weights = min(objective.table), np.where(live, system.exact_weights(), 0)
     weight, scale = scale_weights(weights, (max(objective.table) - lowest) * max(1, repeats))

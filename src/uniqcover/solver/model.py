@@ -57,6 +57,16 @@ class Model(NamedTuple):
         return len(self.table) - 1
 
     @property
+    def depth(self) -> int:
+        """The count at which an element earns most. From there on the table never rises."""
+        return int(self.table[:, WORTH].argmax())
+
+    @property
+    def covering(self) -> bool:
+        """Whether sets only cost, so that the aim is to meet the rows cheaply."""
+        return not len(self.weight) and self.rows.n_rows > 0 and bool((self.own <= 0).all())
+
+    @property
     def size(self) -> int:
         """The work of one pass over the model."""
         return len(self.members) + len(self.own) + len(self.weight) + len(self.rows.members)
@@ -76,7 +86,8 @@ class Model(NamedTuple):
 
     def potentials(self) -> Longs:
         """For each set, the most that adding it to any choice can gain."""
-        return self.own + self.sums(self.weight * (self.base == 0) * self.table[0, GAIN])
+        best_ahead = np.maximum.accumulate(self.table[::-1, GAIN])[::-1]
+        return self.own + self.sums(self.weight * best_ahead.take(self.base))
 
     def first_gains(self) -> Longs:
         """For each set, what adding it to the empty choice gains."""

@@ -3,6 +3,8 @@
 Amounts of work are in the units of `uniqcover.solver.work`. A "pass" is one visit to every membership of the model.
 """
 
+import math
+
 # Threads and rounds
 
 MOST_DEFAULT_THREADS = 8
@@ -54,7 +56,7 @@ LEAST_SLICES, LEAST_SLICES_WITH_PENALTY, LEAST_RUN_PASSES = 12, 30, 30
 """Each slice is a step of the cooling, and of the steering of any penalty."""
 FIRST_RUN, FIRST_RUN_PASSES, RUN_GROWTH, LONGEST_RUN = 1.5e7, (3.0, 3000.0), 1.2, 3e9
 """The work of each fresh run. Short runs try more configurations, and long ones cool better."""
-OPERATOR_SHARES = {"restart": 1.0, "reheat": 0.4, "merge": 0.2, "lns": 0.2, "neighbours": 0.3}
+OPERATOR_SHARES = {"restart": 1.0, "reheat": 0.4, "merge": 0.2, "lns": 0.2, "neighbours": 0.3, "weighting": 1.0}
 """Each operator's usual part of the work."""
 RESTARTS_FIRST = 4
 """The other operators wait for about this many fresh runs, so that each kind of move has been tried."""
@@ -125,6 +127,16 @@ LNS_CANDIDATES, LNS_CANDIDATE_WORTH = 30, 0.6
 """Candidates for each freed set, and the share of the weakest freed set's gain that one must have."""
 LNS_PASSES, LNS_WALK_STEPS, LNS_WALK_LENGTH = 80, 200, 4
 """The annealing of one neighbourhood; and the steps in all, and in one walk, that look for a nearby chosen set."""
+
+# Row weighting
+
+WEIGHTING_TENURE, WEIGHTING_SAMPLE = 1, 200
+"""The steps for which a dropped set stays out, and the most chosen sets that are compared for a drop."""
+WEIGHTING_FREE_COST = 1e-9
+"""Stands for a cost of 0 in a ratio."""
+FIRST_COVER_PASSES = 30
+WEIGHTING_CORES = (1.0, 4.0, math.inf)
+"""The candidates for each row that the operators work on. Few suit unequal costs, and all suit equal ones."""
 
 # Bounds
 
@@ -230,6 +242,27 @@ MIP_PROOF_PAUSE = 0.5
 """The seconds that neighbourhoods get between two jobs for the bound."""
 MIP_REST_STEP, MIP_MOST_REST = 0.5, 10.0
 """Each failure in a row adds this to the rest after a neighbourhood, as a multiple of its time."""
+
+# Targets
+
+TRIM_DIVISOR = 50
+"""One in this many chosen sets may be dropped before all are ranked again."""
+FIRST_PROBE_SHARE, PROBE_EFFORT, MOST_PROBES = 0.06, 0.15, 60
+"""The first search of a limit gets this share of a time limit, or this effort; and the most of a default run."""
+PROBE_SETUPS, STRIDES_FROM_BELOW = 1.0, 8
+"""A search gets at least so many times its setup; and the first limit tried from below is this part into the gap."""
+PROBE_SECONDS, PROBE_FAILURES = 0.25, 3
+"""With a gap alone, the seconds of the first search. A default run ends when so many fail just under the best."""
+LOWER_BOUND_SHARE, LOWER_BOUND_WORK, LOWER_BOUND_STEPS, LOWER_BOUND_TURNS = 0.2, 2e9, 60, 4
+"""The Lagrangian bound's share of a time limit or its work; and its steps at one limit, at so many limits."""
+LOWER_BOUND_AIM = 0.01
+"""The steps aim this share under the goal."""
+LIMIT_BISECTIONS = 14
+"""Steps toward the highest limit that some multipliers rule out."""
+FAILURE_SECONDS = 3.0
+"""The most time that goes to saying how far one can get, when a target is out of reach."""
+COVER_CHECKS = 40
+"""The limit of HiGHS's search for a partition in a repeatable run."""
 
 # Sweeps
 

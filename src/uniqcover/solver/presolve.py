@@ -70,10 +70,11 @@ def restrict(model: Model, sets: Longs, fixed: Longs = NOTHING) -> Subproblem:
 def presolve(model: Model, sets: Longs, every_choice: bool = False) -> tuple[Model, Longs]:
     """`restrict`, and then drop the sets that no best choice needs. Returns the model and the sets that it keeps.
 
-    A rule may need a set that gains nothing, and may tell equal sets apart. So may a user who wants ``every_choice``.
+    A rule may need a set that gains nothing, and may tell equal sets apart. So may a depth, and a user who wants
+    ``every_choice``.
     """
     model, sets = restrict(model, sets)[:2]
-    if every_choice or model.constrained:
+    if every_choice or model.constrained or model.depth > 1:
         return model, sets
     needed = np.flatnonzero(_needed(model))
     if len(needed) < len(sets) - len(model.members) // 10**6 * params.NEEDLESS_PER_MILLION:

@@ -1,6 +1,8 @@
 """The split objective against the true one, with no search that could hide a bound that is too low."""
 
 import itertools
+from collections import Counter
+from fractions import Fraction
 
 import pytest
 
@@ -15,8 +17,9 @@ def check(model):
     split = split_objective(model)
     rows = split.model.rows
     for chosen, value in values(model).items():
-        met = {int(r) for s in chosen for r in rows.members[rows.offsets[s] : rows.offsets[s + 1]] if r >= split.hard}
-        assert recount(split.model, chosen) + sum(int(rows.scale[r]) for r in met) >= value - 1e-15 * abs(value)
+        load = Counter(int(r) for s in chosen for r in rows.members[rows.offsets[s] : rows.offsets[s + 1]])
+        soft = sum(Fraction(rows.scale[r]) * min(load[r], int(rows.lower[r])) for r in load if r >= split.hard)
+        assert recount(split.model, chosen) + soft * (1 + Fraction(1, 10**15)) >= value
 
 
 def hub_case(n, hub, own, credit, **options):

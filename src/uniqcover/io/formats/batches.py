@@ -8,7 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from uniqcover.base.amounts import FLOAT_LIMIT
-from uniqcover.base.arrays import Amounts, Flags, Floats, first_true
+from uniqcover.base.arrays import Amounts, Flags, Floats
+from uniqcover.base.masks import first_where
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, for_shell, option, quoted
 from uniqcover.io.options import Options
@@ -64,7 +65,7 @@ class SetBatch:
     numbered: bool = False
 
     def __post_init__(self) -> None:
-        if self.names is not None and (row := first_true(~filled(self.names))) is not None:
+        if self.names is not None and (row := first_where(~filled(self.names))) is not None:
             raise InputError(f"{self.locator()(row)}: the set has no name; put one first on the line")
 
     @classmethod
@@ -112,7 +113,7 @@ class SetBatch:
 def streamed_costs(costs: Amounts, where: Callable[[int], str]) -> Floats:
     """Costs as floats, which must hold them exactly. ``where`` gives the start of a message about one."""
     rough = costs.astype(np.float64)
-    if (row := first_true(rough >= FLOAT_LIMIT)) is not None:
+    if (row := first_where(rough >= FLOAT_LIMIT)) is not None:
         raise InputError(
             f"{where(row)}: the cost {rough[row]:.6g} is 2**53 or more, which a stream cannot hold exactly; "
             "give the costs in a larger unit, or use `uniqcover solve`"

@@ -10,7 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from uniqcover.base.arrays import Amounts, Flags, Longs, first_true
+from uniqcover.base.arrays import Amounts, Flags, Longs
+from uniqcover.base.masks import first_where
 from uniqcover.core.set_system import MOST_IDS, SetSystem
 from uniqcover.errors import InputError, option, quoted
 from uniqcover.io import limits
@@ -74,7 +75,7 @@ class CountedFile:
 
     def check_widths(self, rows: CellRows, fits: Flags, expected: str) -> None:
         """Refuse the first row that does not fit."""
-        if (row := first_true(~fits)) is not None:
+        if (row := first_where(~fits)) is not None:
             raise self.fault(f"{rows.sizes[row]:,} values where {expected}", rows.lines[row])
 
     def positions(self, rows: CellRows, count: int, what: str) -> Longs:
@@ -83,14 +84,14 @@ class CountedFile:
         fits = to_numpy(pc.ascii_is_decimal(rows.cells)) & (to_numpy(pc.binary_length(rows.cells)) <= 18)
         ids = np.zeros(len(fits), np.int64)
         ids[fits] = to_numpy(keep(rows.cells, fits).cast(pa.int64()))
-        if (at := first_true((ids < 1) | (ids > count))) is not None:
+        if (at := first_where((ids < 1) | (ids > count))) is not None:
             cause = f"there is no {what} {quoted(rows.cells[at].as_py(), 40)}: they are numbered from 1 to {count:,}"
             raise self.fault(cause, rows.line_of(at))
         return ids - 1
 
     def amounts(self, rows: CellRows, what: str) -> Amounts:
         """All cells as weights or costs."""
-        if (at := first_true(~matching(rows.cells, _AMOUNT))) is not None:
+        if (at := first_where(~matching(rows.cells, _AMOUNT))) is not None:
             shown = quoted(rows.cells[at].as_py(), 40)
             raise self.fault(f"the {what} is {shown}, but it must be a number that is not negative", rows.line_of(at))
         cells = rows.cells.to_pylist()

@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from uniqcover.base.arrays import Longs, first_true
+from uniqcover.base.arrays import Longs
+from uniqcover.base.masks import first_where
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import limits
@@ -53,7 +54,7 @@ def read(source: Source, options: Options) -> Reading:
     problem, n_nodes, n_edges = declared(file)
     rows = CellRows.join(file.blocks)
     tags = rows.column(0)
-    if (row := first_true(~matching(tags, "^[eanvdx]$"))) is not None:
+    if (row := first_where(~matching(tags, "^[eanvdx]$"))) is not None:
         raise file.fault(f"the line begins with {quoted(tags[row].as_py(), 40)}, not with e, a or n", rows.lines[row])
     edges = rows.chosen(matching(tags, "[ea]"))
     file.check_widths(edges, edges.sizes >= 3, "an edge has a letter and two nodes")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uniqcover.base.arrays import first_true
+from uniqcover.base.masks import first_where
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import notice
 from uniqcover.io import limits
@@ -21,7 +21,7 @@ def read(source: Source, options: Options) -> Reading:
     if sizes[0] != 2:
         raise tokens.fault(0, "the first line must hold only the numbers of nodes and edges")
     width = 2 if len(sizes) > 1 and sizes[1] == 2 else 3
-    if (row := first_true(sizes[1:] != width)) is not None:
+    if (row := first_where(sizes[1:] != width)) is not None:
         raise tokens.fault(2 + row * width, f"{sizes[row + 1]:,} numbers where an edge has {width}")
     if len(sizes) - 1 != n_edges:
         raise tokens.fault(1, f"{n_edges:,} edges are declared but {len(sizes) - 1:,} follow")

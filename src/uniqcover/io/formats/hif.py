@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.base.arrays import Amounts, Floats, Ints, first_true
+from uniqcover.base.arrays import Amounts, Floats, Ints
+from uniqcover.base.masks import first_where
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io.formats.batches import ReadState, SetBatch, streamed_costs
@@ -161,7 +162,7 @@ def _amounts(
     given = table.amounts(0, "weight" if key == "nodes" else "cost")
     amounts = np.ones(count, given.dtype)
     amounts[owners[rows]] = given
-    if (row := first_true(amounts[owners[rows]] != given)) is not None:
+    if (row := first_where(amounts[owners[rows]] != given)) is not None:
         raise InputError(f"{table.where(row)}: the same id has another {field} further on; keep one")
     if missing := count - len(np.unique(owners[rows])):
         notice(f"{name}: {missing:,} of the {key} have no {field}, and count as 1")

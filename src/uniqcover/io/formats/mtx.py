@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uniqcover.base.arrays import Longs, first_true
+from uniqcover.base.arrays import Longs
+from uniqcover.base.masks import first_where
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError
 from uniqcover.io import limits
@@ -117,7 +118,7 @@ def _check_count(top: Tokens, header: _Header, found: int) -> None:
 def _starts(tokens: Tokens, header: _Header, skipped: int) -> Longs:
     """Where each entry starts, below ``skipped`` lines of sizes."""
     sizes, start = tokens.rows.sizes[skipped:], skipped * header.length
-    if (row := first_true(sizes != header.size)) is not None:
+    if (row := first_where(sizes != header.size)) is not None:
         raise tokens.fault(start + row * header.size, f"{sizes[row]:,} numbers where an entry has {header.size}")
     return start + header.size * np.arange(len(sizes))
 

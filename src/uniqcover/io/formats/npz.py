@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy
 
-from uniqcover.base.arrays import first_true
+from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError
 from uniqcover.io import limits
 from uniqcover.io.formats.batches import ReadState, SetBatch
@@ -89,7 +89,7 @@ def _sets(name: str, arrays: tuple[Any, Any, Any], done: int, n_elements: int) -
     rows = CellRows(
         ids_at(matrix.indices), np.diff(matrix.indptr).astype(np.int64), done + 1 + np.arange(matrix.shape[0])
     )
-    if (at := first_true(matrix.data != matrix.data)) is not None:
+    if (at := first_where(matrix.data != matrix.data)) is not None:
         raise InputError(f"{name} has NaN for set {rows.line_of(at)}, element {matrix.indices[at] + 1}; use 0 or 1")
     return SetBatch(name, rows)
 

@@ -8,7 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from uniqcover.base.amounts import FLOAT_LIMIT
-from uniqcover.base.arrays import Amounts, Floats, Longs, first_true
+from uniqcover.base.arrays import Amounts, Floats, Longs
+from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError, quoted
 from uniqcover.io import limits
 from uniqcover.io.formats.batches import streamed_costs
@@ -67,7 +68,7 @@ class Tokens:
         cells = self.rows.cells
         if not to_numpy(pc.ascii_is_decimal(cells)).all():
             numeric = matching(cells, r"^[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?$")
-            if (at := first_true(~numeric)) is not None:
+            if (at := first_where(~numeric)) is not None:
                 raise self.fault(at, f"{self.shown(at)} is not a number")
         self.values: Floats = to_numpy(cells.cast(pa.float64()))
 

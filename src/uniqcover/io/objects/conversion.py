@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.base.arrays import Flags, first_true
-from uniqcover.base.masks import as_flags, is_missing, is_series, plain_values
+from uniqcover.base.arrays import Flags
+from uniqcover.base.masks import as_flags, first_where, is_missing, is_series, plain_values
 from uniqcover.core.set_system import MOST_IDS, SetSystem
 from uniqcover.errors import InputError, quoted
 from uniqcover.io.objects.likeness import TABLE_CURE, Likeness, are_marks, check_columns
@@ -186,7 +186,7 @@ def from_sparse(matrix: Any, first: int = 0, name: str = "the matrix") -> SetSys
     entries = _with_one_index_type(matrix).tocoo(copy=True)
     if not (entries.data > 0).all():
         entries.sum_duplicates()
-    if (at := first_true(entries.data != entries.data)) is not None:
+    if (at := first_where(entries.data != entries.data)) is not None:
         raise InputError(
             f"{name} has NaN in row {entries.row[at] + first}, column {entries.col[at] + first}; use 0 or 1"
         )

@@ -12,7 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from uniqcover.base.amounts import FLOAT_LIMIT, amount
-from uniqcover.base.arrays import Amounts, Floats, first_true
+from uniqcover.base.arrays import Amounts, Floats
+from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError, option, quoted
 from uniqcover.io.tables.columns import (
     TEXT,
@@ -196,7 +197,7 @@ class Table:
             values[present] = parse_numbers(self, place, keep(cells, present))
         if required:
             self._require(place, ~np.isnan(values))
-        if (row := first_true(np.isinf(values))) is not None:
+        if (row := first_where(np.isinf(values))) is not None:
             raise InputError(f"{self.where(row)}: the number in column {self.label(place)} is too large")
         return values
 

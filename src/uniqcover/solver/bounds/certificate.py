@@ -6,7 +6,8 @@ plus the best feasible sum of the sets' scores, where a set's score is the sum o
 good multipliers can only make this bound tight or loose, never wrong.
 
 A row with a multiplier v adds v times its limit, the upper one if v is positive and the lower one if not, and takes v
-from the score of each of its sets. A soft row, worth w if any of its sets is chosen, adds w more, for v from -w to 0.
+from the score of each of its sets. A soft row, worth w for each of its sets up to its lower limit, adds w times that
+limit more, for v from -w to 0.
 """
 
 import math
@@ -146,8 +147,8 @@ def _price_rows(rows: Rows, hard: int, multipliers: Floats, safety: float, score
     total = magnitude = 0.0
     for r in range(len(multipliers)):
         v = multipliers[r] if r < hard else min(0.0, max(-1.0, multipliers[r]))
-        term = rows.scale[r] * (v * (rows.upper[r] if v > 0 else rows.lower[r]) + (r >= hard))
-        total, magnitude = total + term, magnitude + abs(term)
+        term = rows.scale[r] * (v * (rows.upper[r] if v > 0 else rows.lower[r]) + (r >= hard) * rows.lower[r])
+        total, magnitude = total + term, magnitude + abs(term) + rows.scale[r] * (r >= hard) * (rows.lower[r] - 1)
     for s in range(len(score)):
         change = size = 0.0
         for p in range(rows.offsets[s], rows.offsets[s + 1]):

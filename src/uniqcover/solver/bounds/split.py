@@ -4,6 +4,8 @@ With a credit g from 0 to 1, an element is worth 1 - g for being covered exactly
 Credits that fall by equal steps are ordinary coverage less a charge for each set. Both splits lose nothing. Any other
 table is raised to one of these two shapes, which keeps every bound valid. A set that is decided is always counted
 exactly, so branching closes the gap.
+
+Under a depth, an element that still lacks r sets earns an r-th of its weight for each: the concave envelope.
 """
 
 from typing import NamedTuple
@@ -20,12 +22,12 @@ _UNIQUE_TABLE = objective_table(UNIQUE)
 
 
 class Split(NamedTuple):
-    """No feasible choice is worth more than its value in ``model`` plus the ``scale`` of the soft rows it meets."""
+    """No feasible choice is worth more than its value in ``model`` plus what it earns from the soft rows."""
 
     model: Model
     """Its objective is unique coverage."""
     hard: int
-    """The rows from this one on are soft. Each asks for one set."""
+    """The rows from this one on are soft. Each earns its ``scale`` for every set, up to its ``lower``."""
     covered: Longs
     """The element of each soft row."""
 
@@ -35,16 +37,17 @@ def split_objective(model: Model) -> Split:
     if np.array_equal(model.table, _UNIQUE_TABLE):
         return Split(model, rows.n_rows, np.zeros(0, np.int64))
     once, at_all, each = (model.weight * shares[model.base] for shares in _shares(model.table[:, WORTH], model.k))
+    lacking = np.maximum(model.depth - model.base, 1).astype(np.int64)
+    if model.depth > 1:
+        at_all[lacking > np.minimum(model.frequency, model.k)] = 0
     covered, kept = np.flatnonzero(at_all), np.flatnonzero(at_all[model.members])
     numbers = (np.cumsum(at_all > 0) - 1).astype(np.uint32)[model.members[kept]]
-    limits = np.ones(len(covered), np.int64), np.full(len(covered), model.n_sets)
-    soft = Rows(
-        np.searchsorted(kept, model.offsets), numbers, np.ones(len(kept), np.int8), *limits, at_all[covered] * 1.0
-    )
+    limits = lacking[covered], np.full(len(covered), model.n_sets), at_all[covered] / lacking[covered]
+    soft = Rows(np.searchsorted(kept, model.offsets), numbers, np.ones(len(kept), np.int8), *limits)
     unique = model._replace(
         own=model.own + model.sums(each),
         weight=once,
-        base=np.minimum(model.base, 1),
+        base=(model.base >= model.depth).astype(np.int32),
         table=_UNIQUE_TABLE,
         rows=Rows.join(model.n_sets, [rows, soft]),
     )
@@ -68,14 +71,16 @@ def renumbered(subproblem: Subproblem, split: Split) -> Subproblem:
 def _shares(worth: Longs, k: int) -> Longs:
     """By an element's base count: its worth for being covered once, for being covered at all, and for each set."""
     shares = np.zeros((3, len(worth)), np.int64)
-    for base in range(len(worth) - 1):
-        first = max(base, 1)  # From here the table never rises.
+    depth = int(worth.argmax())
+    shares[1, : depth - 1] = worth[depth]
+    for base in range(depth - 1, len(worth) - 1):
+        first = max(base, depth)  # From here the table never rises.
         last, ahead = max(base + k, first + 1), [*worth[first:].tolist(), int(worth[-1])]
         step = ahead[1] - ahead[0]
         # The table is flat beyond its end while the line goes on falling, so the highest count is tried as well.
         counts = [*range(first, min(last, len(worth))), last]
         straight = all(ahead[min(c - first, len(ahead) - 1)] <= ahead[0] + step * (c - first) for c in counts)
-        if base:
+        if base >= depth:
             shares[:, base] = (0, 0, step) if straight else (-step, 0, 0)
         else:
             credit = max(ahead[1], 0)

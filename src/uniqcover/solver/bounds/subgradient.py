@@ -23,6 +23,8 @@ class Subgradient:
         self.model = model = self.split.model
         self.multipliers: Floats = 1 - model.base.astype(np.float64)
         self.row_multipliers: Floats = np.where(np.arange(model.rows.n_rows) < self.split.hard, 0.0, -1.0)
+        if model.covering:  # A row's scale is the least that a set pays for it, so no set gains at these prices.
+            self.row_multipliers[model.rows.lower > 0] = -1.0
         if earlier and (len(earlier.multipliers), earlier.model.rows.n_rows) == (len(model.weight), model.rows.n_rows):
             self.multipliers, self.row_multipliers = earlier.multipliers, earlier.row_multipliers
         self.certificate = certify(self.split, self.multipliers, self.row_multipliers)

@@ -17,7 +17,7 @@ from uniqcover.solver.mip.clusters import Decomposition, cluster_pass
 from uniqcover.solver.mip.components import Components
 from uniqcover.solver.mip.context import Context
 from uniqcover.solver.mip.process import UnavailableError
-from uniqcover.solver.mip.subproblems import Neighbourhoods, core, recombine, solve_core
+from uniqcover.solver.mip.subproblems import Neighbourhoods, core, recombine, search_core, solve_core
 from uniqcover.solver.model import Model
 from uniqcover.solver.statistics import Statistics
 
@@ -56,7 +56,10 @@ class MipAgent:
 
     def try_exact_cover(self, stopped: Callable[[], bool]) -> None:
         self._stopped = stopped  # type: ignore[assignment]
-        if self._near_exact_cover():
+        if exact_cover.is_partition(self.context.model):
+            with self._available(), self._job("core"):
+                search_core(self.context, core(self.context, self.context.incumbent.root), params.COVER_CHECKS)
+        elif self._near_exact_cover():
             with self._available(), self._job("exact cover"):
                 exact_cover.exact_cover(self.context, checks=params.EXACT_COVER_CHECKS)
 
@@ -77,6 +80,9 @@ class MipAgent:
 
     def _work(self, only_thread: bool) -> None:
         context, proofs = self.context, self._proofs()
+        if context.model.covering and context.model.size <= params.MIP_MOST_SIZE and not only_thread:
+            with self._job("core"):  # HiGHS's relaxation suits a cover, and row weighting leaves it little to find.
+                solve_core(context, core(context, context.incumbent.root), math.inf)
         neighbourhoods, rest, due, proof_due = None, 0.0, 0.0, 0.0
         while not context.stopped():
             began = time.perf_counter()
@@ -105,7 +111,7 @@ class MipAgent:
             yield 0.0
         while not self.root_is_solved:
             yield None
-        if context.incumbent.root is not None:
+        if context.incumbent.root is not None and not context.model.covering:
             yield from self._decompositions()
         while True:
             subproblem = core(context, context.incumbent.root)

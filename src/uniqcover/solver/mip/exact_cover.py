@@ -19,10 +19,20 @@ from uniqcover.solver.presolve import Subproblem
 
 def is_near(model: Model, value: int, bound: int) -> bool:
     """Whether the best choice is close to an exact cover, and no bound rules one out."""
-    if model.last_count < 2 or model.size > params.EXACT_COVER_SIZE or not len(model.weight):
+    if model.last_count < 2 or model.depth > 1 or model.size > params.EXACT_COVER_SIZE or not len(model.weight):
         return False
     perfect = int(np.maximum(model.own, 0).sum() + model.weight @ (model.base == 0) * model.table[0, GAIN])
     return bound >= model.constant + perfect > value >= model.constant + params.NEAR_EXACT_COVER * perfect
+
+
+def is_partition(model: Model) -> bool:
+    """Whether it is a cover with rows that ask for sets and can be overfilled, which local search seldom meets."""
+    rows = model.rows
+    if not model.covering or model.size > params.EXACT_COVER_SIZE:
+        return False
+    return bool(
+        ((rows.lower > 0) & (rows.upper < np.minimum(np.bincount(rows.members, minlength=rows.n_rows), model.k))).any()
+    )
 
 
 def exact_cover(context: Context, **limits: Any) -> bool:

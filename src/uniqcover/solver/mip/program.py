@@ -10,7 +10,7 @@ from uniqcover.solver.bounds.split import Split
 from uniqcover.solver.model import Model
 
 ONCE, NEVER, SOFT, HARD = range(4)
-"""An item earns its weight if exactly one of its sets is chosen, if none is, or if any is. A hard one is a row."""
+"""An item earns its weight if exactly one of its sets is chosen, if none is, or if enough are. A hard one is a row."""
 
 _LARGEST_COEFFICIENT = 2**24
 """HiGHS's tolerances are absolute, so larger numbers are scaled down to this."""
@@ -38,7 +38,8 @@ class Items(NamedTuple):
         kind = np.append(np.where(model.base, NEVER, ONCE), np.where(np.arange(rows.n_rows) < split.hard, HARD, SOFT))
         lower, upper = (np.append(np.zeros(n, np.int64), limit) for limit in (rows.lower, rows.upper))
         matrix = vstack([elements.tocsr(), others.tocsr()], "csr")
-        return cls(matrix, kind, np.append(model.weight, rows.scale), lower, upper)
+        weight = np.append(model.weight, rows.scale) * np.where(kind == SOFT, lower, 1)
+        return cls(matrix, kind, weight, lower, upper)
 
     def take(self, items: Longs) -> tuple["Items", Longs]:
         """Some of the items over the sets that they have, and those sets."""
@@ -49,7 +50,7 @@ class Items(NamedTuple):
     def vector(self, x: Floats) -> Floats:
         """The program's variables for a choice of sets."""
         load, kind = self.matrix @ x, self.kind
-        earns = np.where(kind == ONCE, load == 1, np.where(kind == NEVER, load == 0, load > 0))
+        earns = np.where(kind == ONCE, load == 1, np.where(kind == NEVER, load == 0, load >= self.lower))
         return np.concatenate([x, earns[kind != HARD]])
 
 
@@ -89,7 +90,7 @@ class Program(NamedTuple):
 def program_of(items: Items, own: Floats, k: int, limits: Model | None = None) -> Program:
     """The program whose value is the change in the items' worth, plus ``own``. No choice has more than ``k`` sets.
 
-    With c chosen sets of at most M, the variable y of an item has y <= c unless it earns for none, and
+    With c chosen sets of at most M, the variable y of an item has r y <= c if it needs r sets, and
     (M - 1) y + c <= M if it earns for one, or M y + c <= M if for none. ``limits`` adds a model's count and budget.
     """
     from scipy.sparse import block_array, diags_array
@@ -102,7 +103,7 @@ def program_of(items: Items, own: Floats, k: int, limits: Model | None = None) -
 
     needs, crowds = (kind == ONCE) | (kind == SOFT), (kind == ONCE) | (kind == NEVER)
     blocks = [
-        [-matrix[needs], with_y(needs, np.ones(len(kind)))],
+        [-matrix[needs], with_y(needs, np.where(kind == SOFT, items.lower, 1.0))],
         [matrix[crowds], with_y(crowds, most - (kind == ONCE))],
         [matrix[~earning], None],
     ]

@@ -62,6 +62,13 @@ def solve_core(context: Context, subproblem: Subproblem, trial: float) -> bool:
     return reply.status != "stopped"
 
 
+def search_core(context: Context, subproblem: Subproblem, checks: int) -> None:
+    """Let HiGHS look for a better choice, repeatably, and take no bound from it."""
+    if subproblem.model.n_sets and subproblem.model.possible():
+        reply = solve_program(_program(subproblem)[1], lambda _: context.stopped(), checks=checks)
+        context.offer(subproblem, reply.x)
+
+
 class Neighbourhoods:
     """Frees the chosen sets of one region, and lets HiGHS refill it from the sets that the relaxation favours."""
 

@@ -13,6 +13,7 @@ from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import NoChoiceError, notice, option
 from uniqcover.result import Result, make_result
 from uniqcover.solver import params
+from uniqcover.solver.formulation import Formulation
 from uniqcover.solver.incumbent import Incumbent
 from uniqcover.solver.model import NOTHING
 from uniqcover.solver.portfolio.finish import finished
@@ -21,6 +22,7 @@ from uniqcover.solver.portfolio.parallel import ParallelPortfolio
 from uniqcover.solver.portfolio.solve import Solve
 from uniqcover.solver.search.enumeration import best_choices
 from uniqcover.solver.search.polish import Polisher
+from uniqcover.solver.search.weighting import first_cover
 from uniqcover.solver.settings import Settings
 from uniqcover.solver.start import no_worse
 from uniqcover.solver.statistics import Statistics
@@ -36,21 +38,27 @@ def run_auto(problem: Problem, settings: Settings, start: Longs | None = None) -
 def search(problem: Problem, settings: Settings, start: Longs | None = None) -> Outcome:
     """As `run_auto`, but finding no choice is no error."""
     compile_kernels()
-    start = _first_choice(problem, start)
+    start = first_choice(problem, start)
     run = Solve(problem, settings, start=start)
     return finished(problem, run.formulation, run.monitor, run.outcome(partial(run.auto, start)), start)
+
+
+def probe(problem: Problem, formulation: Formulation, settings: Settings, start: Longs) -> Outcome:
+    """Search another formulation over the problem's sets, and leave its choice as it is found."""
+    run = Solve(problem, settings, start=start, formulation=formulation)
+    return run.outcome(partial(run.auto, start))
 
 
 def run_greedy(problem: Problem, settings: Settings, start: Longs | None = None) -> Result:
     """The plain baseline, or ``start`` if that is better, with a quick bound."""
     _compile_greedy()
-    start = _first_choice(problem, start)
+    start = first_choice(problem, start)
     run = Solve(problem, settings, start=start)
     outcome = run.outcome(run.baseline)
     return result_of(problem, outcome._replace(choices=no_worse(problem, outcome.choices, start)), "greedy")
 
 
-def _first_choice(problem: Problem, start: Longs | None) -> Longs:
+def first_choice(problem: Problem, start: Longs | None) -> Longs:
     """Without a start of the user's, the existing sites."""
     start = problem.existing if start is None else start
     return NOTHING if start is None else np.asarray(start, np.int64)
@@ -76,8 +84,7 @@ def result_of(problem: Problem, outcome: Outcome, method: str) -> Result:
             f"{cure}, or loosen a rule"
         )
     if len(outcome.choices) < (problem.top or 1) and not (outcome.complete or outcome.interrupted):
-        found = f"{len(outcome.choices):,} of the {problem.top:,} choices"
-        notice(f"the run ended with only {found} that {option('top')} asks for; {_MORE_TIME}")
+        notice_short_list(len(outcome.choices), problem.top or 1)
     make = partial(
         make_result,
         problem,
@@ -95,6 +102,10 @@ def result_of(problem: Problem, outcome: Outcome, method: str) -> Result:
         return make(interrupted=True)
 
 
+def notice_short_list(found: int, wanted: int) -> None:
+    notice(f"the run ended with only {found:,} of the {wanted:,} choices that {option('top')} asks for; {_MORE_TIME}")
+
+
 def _clashing(problem: Problem) -> Problem:
     """A deletion filter: leave out each constraint in turn, for good if the others still cannot be met."""
     compile_kernels()
@@ -105,6 +116,16 @@ def _clashing(problem: Problem) -> Problem:
         if outcome.complete and not outcome.choices:
             problem = looser
     return problem
+
+
+@cache
+def compile_target_kernels() -> None:
+    """The same for the kernels that only a target needs."""
+    compile_kernels()
+    run = Solve(problem := _samples()[1], Settings())
+    model = run.presolved()[0]
+    list(first_cover(model._replace(own=-np.ones_like(model.own)), np.random.default_rng(0)))
+    Polisher(problem, run.formulation).trim(np.arange(1), np.ones_like(run.formulation.model.own), 0)
 
 
 def _samples() -> list[Problem]:

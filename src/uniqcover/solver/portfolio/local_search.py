@@ -14,7 +14,9 @@ from uniqcover.solver.presolve import restrict
 from uniqcover.solver.search.lns import lns
 from uniqcover.solver.search.neighbours import exchanges, neighbours
 from uniqcover.solver.search.runner import HeuristicRunner
+from uniqcover.solver.search.state import NO_VALUE
 from uniqcover.solver.search.tuning import ConfigTuner, HeuristicConfig
+from uniqcover.solver.search.weighting import new_weighting, weighting_moves
 from uniqcover.solver.statistics import Statistics
 from uniqcover.solver.tree.branch_and_bound import BranchAndBound
 
@@ -48,6 +50,8 @@ class LocalSearch:
             Operator("merge", self._merge, later),
             Operator("lns", partial(lns, self._runner), later),
         ]
+        if model.covering:
+            self._operators = [Operator("weighting", partial(self._weighting, n), 0.0) for n in params.WEIGHTING_CORES]
         self._expanded: set[bytes] = set()
         if incumbent.size > 1:
             self._operators.insert(0, Operator("neighbours", self._neighbours, 0.0))
@@ -98,6 +102,24 @@ class LocalSearch:
             self._admit((yield from self._runner.run(self._tuner.merging(), quota, core)))
         else:
             yield int(quota)
+
+    def _weighting(self, per_row: float, quota: float) -> Steps:
+        """Row weighting from the best choice, among the sets that the bounds favour. Each run lasts longer."""
+        model, incumbent = self.model, self.incumbent
+        count = (
+            min(model.n_sets, per_row * model.rows.n_rows) if incumbent.revision and incumbent.pool else model.n_sets
+        )
+        favoured = top(incumbent.priority, int(count))
+        subproblem = restrict(model, np.union1d(favoured[incumbent.priority[favoured] > -np.inf], incumbent.chosen))
+        core, self._length = subproblem.model, min(self._length * params.RUN_GROWTH, params.LONGEST_RUN)
+        yield work.heuristic_setup(model, core)
+        state = new_weighting(core, np.searchsorted(subproblem.sets, incumbent.chosen))
+        for _ in range(1 + int(quota // params.SLICE)):
+            beat = incumbent.threshold if incumbent.pool else NO_VALUE
+            weighting_moves(core, state, self._runner.rng_state, beat, step := int(min(quota, params.SLICE)))
+            value, chosen = state.best_choice
+            self._runner.offer(value, subproblem.postsolve(chosen))
+            yield work.KERNEL_CALL + step
 
     def _neighbours(self, quota: float) -> Steps:
         """Most runners-up are one exchange from a better choice, so look beside each of the best."""

@@ -12,7 +12,7 @@ from uniqcover.errors import warn_of_refuted_bound
 from uniqcover.result import relative_gap
 from uniqcover.solver import params, work
 from uniqcover.solver.bounds.subgradient import Subgradient
-from uniqcover.solver.formulation import formulate
+from uniqcover.solver.formulation import Formulation, formulate
 from uniqcover.solver.incumbent import Incumbent, Solution
 from uniqcover.solver.model import NOTHING, Holders, Model, top
 from uniqcover.solver.portfolio import rounds
@@ -20,8 +20,9 @@ from uniqcover.solver.portfolio.finish import listing_seconds, pool_size
 from uniqcover.solver.portfolio.monitor import Outcome, SolveMonitor
 from uniqcover.solver.portfolio.parallel import ParallelPortfolio
 from uniqcover.solver.presolve import presolve, restrict
-from uniqcover.solver.search.greedy import greedy
-from uniqcover.solver.search.state import new_state
+from uniqcover.solver.search.greedy import enveloped, greedy
+from uniqcover.solver.search.state import NO_VALUE, new_state
+from uniqcover.solver.search.weighting import first_cover
 from uniqcover.solver.settings import Settings
 from uniqcover.solver.start import fitting
 from uniqcover.solver.statistics import Statistics
@@ -30,12 +31,20 @@ from uniqcover.solver.statistics import Statistics
 class Solve:
     """One run. Its incumbent is in terms of the free sets of the whole problem."""
 
-    def __init__(self, problem: Problem, settings: Settings, any_choice: bool = False, start: Longs = NOTHING) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        settings: Settings,
+        any_choice: bool = False,
+        start: Longs = NOTHING,
+        formulation: Formulation | None = None,
+    ) -> None:
+        """A ``formulation`` takes the place of the problem's own, and has the same sets."""
         self.problem, self.settings, self.monitor = problem, settings, SolveMonitor(settings)
-        self.formulation, self.statistics, self.any_choice = formulate(problem), Statistics(), any_choice
+        self.formulation, self.statistics, self.any_choice = formulation or formulate(problem), Statistics(), any_choice
         full, free = self.formulation.model, self.formulation.free
         self.potentials = full.potentials()[free]
-        largest = full.constant + sum(self.potentials[top(self.potentials, full.k)].tolist())
+        largest = full.constant + sum(np.maximum(self.potentials[top(self.potentials, full.k)], 0).tolist())
         self.bound = self.plain_bound = min(largest, self.formulation.ceiling)
         """No choice outside the incumbent's pool is worth more than this. The second rests on next to nothing."""
         self.refuted = self.distrusted = False
@@ -45,7 +54,7 @@ class Solve:
         self.offer(NOTHING)
         if len(start):  # Here, so that neither the clock nor Ctrl-C can come first.
             self.offer(full.fit(start[problem.free[start]]))
-        if len(full.rows.members) > params.LARGE_MEMBERSHIPS:  # Greedy would be slow to begin.
+        if len(full.rows.members) > params.LARGE_MEMBERSHIPS and not full.covering:  # Greedy would be slow to begin.
             heads = free[np.argsort(-self.potentials, kind="stable")[: params.HEAD_SETS]]
             self.offer(np.setdiff1d(fitting(problem, heads), problem.include))
 
@@ -78,6 +87,12 @@ class Solve:
     def complete(self) -> bool:
         return self.bound <= self.formulation.cutoff(self.incumbent.threshold)
 
+    @property
+    def reached(self) -> bool:
+        """Whether there is a goal, and a choice that meets it."""
+        goal = self.formulation.goal
+        return goal is not None and bool(self.incumbent.pool) and self.incumbent.value >= goal
+
     def outcome(self, job: Callable[[], None]) -> Outcome:
         outcome = self.monitor.run(job)
         self.statistics.log(float(self.formulation.scale.unit))
@@ -92,7 +107,8 @@ class Solve:
             last, bound = formulation.in_user_units(incumbent.threshold), formulation.bound_in_user_units(self.bound)
             if relative_gap(last, bound) <= gap:
                 return True
-        return self.complete or self.monitor.should_stop() or (self.distrusted and self.settings.time_limit is None)
+        hopeless = self.distrusted and self.settings.time_limit is None
+        return self.complete or self.reached or hopeless or self.monitor.should_stop()
 
     def presolved(self) -> tuple[Model, Longs]:
         began = time.perf_counter()
@@ -121,18 +137,29 @@ class Solve:
     def greedy(self, model: Model, sets: Longs, start: Longs = NOTHING) -> Holders:
         """With a budget, the better of going by gain and by gain for the cost. Returns the holders, for reuse."""
         holders, start = model.holders(), np.flatnonzero(np.isin(sets, start))
-        for first in (NOTHING, start) if len(start) and model.constrained else (NOTHING,):
+        if model.covering:
+            self._construct(model, sets, first_cover(model, np.random.default_rng(self.settings.seed)))
+            return holders
+        goal = self.formulation.goal
+        firsts = [NOTHING, start] if len(start) and (model.constrained or goal is not None) else [NOTHING]
+        for first in firsts if goal is None else firsts[::-1]:
             for per_cost in (True, False) if model.budget else (False,):
-                state = new_state(model, first, holders)
-                steps = greedy(model, state, per_cost)
-                for _ in self.statistics.track("greedy", steps, int):
-                    value, chosen = state.best_choice
-                    before = max(0, self.incumbent.value)
-                    self.report([Solution(value, sets[chosen])])
-                    self.statistics.add("greedy", gain=max(0, self.incumbent.value) - before)
-                    if self.monitor.closed():
-                        break
+                for guide in (model, enveloped(model)) if model.depth > 1 else (model,):
+                    if not self.reached:
+                        state = new_state(guide, first, holders)
+                        steps = greedy(guide, state, per_cost, goal if guide is model else None)
+                        self._construct(model, sets, (state.best_choice for _ in steps), recount=guide is not model)
         return holders
+
+    def _construct(self, model: Model, sets: Longs, found: Iterable[tuple[int, Longs]], recount: bool = False) -> None:
+        began, before = time.perf_counter(), max(0, self.incumbent.value)
+        for value, chosen in found:
+            if value != NO_VALUE:
+                self.report([Solution(model.value(chosen) if recount else value, sets[chosen])])
+            if self.monitor.closed():
+                break
+        gain = max(0, self.incumbent.value) - before
+        self.statistics.add("greedy", calls=1, seconds=time.perf_counter() - began, gain=gain)
 
     def auto(self, start: Longs) -> None:
         full, free = self.formulation.model, self.formulation.free
@@ -140,12 +167,12 @@ class Solve:
         # The largest set is an answer even if the time runs out before greedy has begun.
         self.offer(full.fit(free[top(self.potentials, 1)]))
         few = min(params.HEAD_SETS + params.HEAD_SETS_PER_CHOICE * full.k, len(free) // params.HEAD_FRACTION)
-        if len(full.members) + len(full.rows.members) > params.LARGE_MEMBERSHIPS and few:
+        if len(full.members) + len(full.rows.members) > params.LARGE_MEMBERSHIPS and few and not full.covering:
             self.greedy(*restrict(full, np.sort(free[top(self.potentials / (1 + full.cost[free]), few)]))[:2])
             if self.should_stop():
                 return
         model, sets = self.presolved()
-        if model.possible():
+        if model.possible() and not self.reached:
             holders = self.greedy(model, sets, start)
             if not self.should_stop():
                 self.improve(model, sets, holders)

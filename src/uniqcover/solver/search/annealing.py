@@ -9,7 +9,7 @@ import numpy as np
 from uniqcover.base.arrays import Longs
 from uniqcover.base.jit import inlined_helper, no_alloc
 from uniqcover.solver import params
-from uniqcover.solver.model import Model
+from uniqcover.solver.model import GAIN, Model
 from uniqcover.solver.search.rng import RngState, accepts, below, threshold
 from uniqcover.solver.search.state import (
     ADD,
@@ -41,6 +41,7 @@ def swap_moves(
     Returns the share of the work that was spent over the budget.
     """
     work = over = 0
+    deep = model.table[0, GAIN] == 0
     weakest = _weakest(model, state, penalty)
     while work < quota:
         s = _candidate(model, state, rng_state)
@@ -56,7 +57,13 @@ def swap_moves(
             worth = worth if state.totals[COUNT] > model.least else -np.inf
         elif state.totals[COUNT] < model.least:
             worth, leaver = np.inf, -1
-        elif ruled or model.budget or size > state.totals[COUNT] or _at_most(model, state, bonus, s, weakest) >= needed:
+        elif (
+            ruled
+            or deep
+            or model.budget
+            or size > state.totals[COUNT]
+            or _at_most(model, state, bonus, s, weakest) >= needed
+        ):
             worth, leaver = best_exchange(model, state, bonus, s, weakest, penalty)
         if worth >= needed:
             if leaver >= 0:

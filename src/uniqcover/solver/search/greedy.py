@@ -5,21 +5,36 @@ import numpy as np
 from uniqcover.base.arrays import Floats, Longs
 from uniqcover.base.jit import no_alloc
 from uniqcover.solver import params
-from uniqcover.solver.model import FREE, Model, Steps
-from uniqcover.solver.search.state import COUNT, SWAP, SolutionState, fits, flip, gains, record_best, update_gains
+from uniqcover.solver.model import FREE, WORTH, Model, Steps
+from uniqcover.solver.search.state import (
+    COUNT,
+    NO_VALUE,
+    SWAP,
+    VALUE,
+    SolutionState,
+    feasible,
+    fits,
+    flip,
+    gains,
+    record_best,
+    update_gains,
+)
 from uniqcover.solver.search.terms import NAMED, capped
 
 _BLOCK = params.GREEDY_BLOCK
 
 
-def greedy(model: Model, state: SolutionState, per_cost: bool) -> Steps:
-    """Extend ``state``, by gain or by gain for each unit of cost. What the rules demand is added even at a loss."""
+def greedy(model: Model, state: SolutionState, per_cost: bool, goal: int | None = None) -> Steps:
+    """Extend ``state``, by gain or by gain for each unit of cost. What the rules demand is added even at a loss.
+
+    It stops early at a feasible choice that is worth ``goal``.
+    """
     gain, rows = gains(model, state), model.rows
     worth = 1 / np.maximum(model.cost, FREE) if per_cost else np.ones(model.n_sets)
 
     def extend(most: int, worth: Floats, bias: float) -> Steps:
         ceilings = np.full(model.n_sets // _BLOCK + 1, np.inf)
-        while work := _extend(model, state, gain, worth, bias, ceilings, most, params.GREEDY_SLICE):
+        while work := _extend(model, state, gain, worth, bias, ceilings, most, -NO_VALUE if goal is None else goal):
             yield work
 
     # With this added every gain is positive, and by cost the cheapest sets come first.
@@ -38,13 +53,22 @@ def greedy(model: Model, state: SolutionState, per_cost: bool) -> Steps:
     yield from extend(model.k, worth, 0.0)
 
 
+def enveloped(model: Model) -> Model:
+    """A model for greedy where one set alone gains nothing: each set up to the depth earns an equal part."""
+    depth, worth = model.depth, model.table[:, WORTH].copy()
+    worth = np.where(np.arange(len(worth)) < depth, np.arange(len(worth)) * worth[depth], worth * depth)
+    return model._replace(table=np.column_stack([worth, np.diff(worth, append=worth[-1])]), own=model.own * depth)
+
+
 @no_alloc
 def _extend(
-    model: Model, state: SolutionState, gain: Longs, worth: Floats, bias: float, ceilings: Floats, most: int, quota: int
+    model: Model, state: SolutionState, gain: Longs, worth: Floats, bias: float, ceilings: Floats, most: int, goal: int
 ) -> int:
     """A gain can rise, so lazy greedy is wrong here. Each block of sets has a ceiling that rises along with it."""
     work = 0
-    while work < quota and state.totals[COUNT] < most:
+    while work < params.GREEDY_SLICE and state.totals[COUNT] < most:
+        if state.totals[VALUE] >= goal and feasible(model, state):
+            break
         block = 0
         for other in range(len(ceilings)):
             if ceilings[other] > ceilings[block]:

@@ -17,7 +17,7 @@ def lns(runner: HeuristicRunner, quota: float) -> Steps:
     model, rng = runner.model, runner.rng
     value, chosen = runner.incumbent.value, runner.incumbent.chosen
     state = new_state(model, chosen, runner.holders)
-    yield work.new_state(model)
+    yield work.new_state(model) if len(chosen) else int(quota) + 1
     while quota > 0 and len(chosen):
         least, most = params.LNS_FREED
         most = max(least, min(most, len(chosen) // 2))

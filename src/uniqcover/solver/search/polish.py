@@ -16,7 +16,7 @@ from uniqcover.core.ties import waste_ranks
 from uniqcover.evaluation import quick_score
 from uniqcover.solver import params
 from uniqcover.solver.formulation import Formulation
-from uniqcover.solver.model import GAIN, Model, within_limits
+from uniqcover.solver.model import FREE, GAIN, Model, within_limits
 
 _COUNT, _SPENT, _BROKEN, _VALUE, _MOVES = range(5)
 _DROP, _BONUS, _SEEN, _NEEDED_BY = range(4)
@@ -63,16 +63,16 @@ class Polisher:
             waste_ranks(problem),
         )
 
-    def polish(self, chosen: Longs, late: Callable[[], bool], *, k: int | None = None, best: bool = False) -> Longs:
-        """A lean choice of at most ``k`` sets from a feasible one. Once it is ``late``, sets are only dropped.
+    def polish(
+        self, chosen: Longs, late: Callable[[], bool], *, within: Model | None = None, best: bool = False
+    ) -> Longs:
+        """A lean choice from a feasible one. Once it is ``late``, sets are only dropped.
 
-        If the choice is known to be a ``best`` one, swaps are looked for only where there are ties to break.
+        ``within`` is the formulation's model under tighter limits. If the choice is known to be a ``best`` one, swaps
+        are looked for only where there are ties to break.
         """
-        problem, model, choice = self._problem, self._formulation.model, self._choice
-        model = model if k is None else model._replace(k=k - len(problem.include))
-        wanted = np.zeros_like(choice.chosen)
-        wanted[chosen], wanted[problem.include] = True, False
-        _toggle_all(model, choice, np.flatnonzero(wanted != choice.chosen))
+        problem, model, choice = self._problem, within or self._formulation.model, self._choice
+        self._go_to(chosen)
         pointless = best and problem.system.costs is None and problem.existing is None
         while True:
             while _drop_all(model, choice, np.flatnonzero(choice.chosen)):
@@ -83,7 +83,27 @@ class Polisher:
         if self._formulation.scale.exact or self._value(polished) >= self._value(chosen):
             return polished
         # Rounded weights have hidden a loss.
-        return np.sort(chosen) if pointless or late() else self.polish(chosen, lambda: True, k=k)
+        return np.sort(chosen) if pointless or late() else self.polish(chosen, lambda: True, within=within)
+
+    def trim(self, chosen: Longs, sizes: Longs, goal: int) -> Longs:
+        """Drop the sets that lose least for their size, for as long as the choice is worth ``goal`` in the model.
+
+        Those that are left come in order, the most missed first, without the included ones.
+        """
+        model, choice, notes = self._formulation.model, self._choice, np.zeros((len(sizes), 4), np.int64)
+        self._go_to(chosen)
+        while True:
+            own = np.flatnonzero(choice.chosen)
+            _survey(model, choice, own, notes)
+            own = own[np.argsort(-notes[own, _DROP] / np.maximum(sizes[own], FREE), kind="stable")]
+            spare = own[(sizes[own] > 0) & (model.constant + choice.totals[_VALUE] + notes[own, _DROP] >= goal)]
+            if not _trim(model, choice, spare, goal - model.constant, 1 + len(own) // params.TRIM_DIVISOR):
+                return own[::-1]
+
+    def _go_to(self, chosen: Longs) -> None:
+        wanted = np.zeros_like(self._choice.chosen)
+        wanted[chosen], wanted[self._problem.include] = True, False
+        _toggle_all(self._formulation.model, self._choice, np.flatnonzero(wanted != self._choice.chosen))
 
     def _value(self, chosen: Longs) -> int | float:
         return quick_score(self._problem.system, chosen, self._problem.objective)[0]
@@ -187,6 +207,18 @@ def _drop_all(model: Model, choice: _Choice, chosen: Longs) -> int:
     dropped = 0
     for t in chosen:
         dropped += _exchange(model, choice, t, len(model.own), _change(model, choice, t))
+    return dropped
+
+
+@no_alloc
+def _trim(model: Model, choice: _Choice, spare: Longs, least: int, most: int) -> int:
+    """Drop up to ``most`` of the sets, each if it leaves a feasible choice of the ``least`` value. Counts them."""
+    dropped = 0
+    for t in spare:
+        room = dropped < most and choice.totals[_COUNT] > model.least and _broken_by(model, choice, t) < 0
+        if room and choice.totals[_VALUE] + _change(model, choice, t) >= least:
+            _toggle(model, choice, t)
+            dropped += 1
     return dropped
 
 

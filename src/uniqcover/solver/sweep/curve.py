@@ -29,8 +29,9 @@ class Curve:
         self.limits = range(min(top, max(1, constraints.fewest)), top + 1)
         base = recount(problem.system, included, problem.objective).value
         self._best = dict.fromkeys(self.limits, (base if constraints.admits(included) else -math.inf, included))
-        # The argument in `learn_bound` needs values that overlap cannot make negative, and sets that may leave.
-        self._proportional = min(problem.objective.shares) >= 0 and not constraints.demands.n_rows
+        # The argument in `learn_bound` needs elements that one set earns and none loses, and sets that may leave.
+        plain = min(problem.objective.shares) >= 0 and problem.objective.depth == 1
+        self._proportional = plain and not constraints.demands.n_rows
         # No set adds more than its own weight. The margin covers the rounding of these sums.
         sizes = problem.system.to_sparse() @ problem.system.float_weights()
         largest = np.sort(sizes[problem.free])[::-1][:top]
@@ -120,12 +121,13 @@ class Curve:
             for _ in walk.down():
                 self._offer(walk.value, walk.chosen)
         problem, system = self.problem, self.problem.system
-        polisher = Polisher(problem, formulate(problem))
+        polisher = Polisher(problem, formulation := formulate(problem))
         for k in self.limits:
             rivals = [self._best[k], self._best.get(k - 1, self._best[k])]
             value, chosen = min(rivals, key=lambda entry: (-entry[0], waste(problem, entry[1])))
             if chosen is not self._polished.get(k):
-                polished = polisher.polish(chosen, late, k=k, best=value == self._bounds[k])
+                within = formulation.model._replace(k=k - self.fixed)
+                polished = polisher.polish(chosen, late, within=within, best=value == self._bounds[k])
                 if not np.array_equal(polished, chosen):
                     value, chosen = quick_score(system, polished, problem.objective)[0], polished
             self._best[k], self._polished[k] = (value, chosen), chosen

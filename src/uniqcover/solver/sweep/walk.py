@@ -25,7 +25,7 @@ class Walk:
         self._rows = _rows(problem.system, among)
         self._holders = self._rows.tocsc()
         self._counts = np.zeros(len(self._weights), np.int32)
-        self._gains = np.stack([self._rows @ self._weights * problem.objective.denominator, np.zeros(len(among))])
+        self._gains = np.stack([self._rows @ self._weights * problem.objective.table[1], np.zeros(len(among))])
         self._chosen, self._value = np.zeros(len(among), np.bool_), Fraction(0)
         self._move(np.searchsorted(among, problem.include), 1)
 

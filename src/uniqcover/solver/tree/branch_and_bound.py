@@ -102,7 +102,7 @@ class BranchAndBound:
         """Find first multipliers, and open the root node."""
         model, incumbent = self.model, self.incumbent
         yield from self._descend(root, params.SUBGRADIENT_FIRST_STEPS)
-        leading = np.diff(model.offsets)[root.share > 0].sum() / max(1, model.size)
+        leading = 1.0 if model.covering else np.diff(model.offsets)[root.share > 0].sum() / max(1, model.size)
         steps = min(params.SUBGRADIENT_MOST_STEPS, int(params.SUBGRADIENT_STEPS_PER_SHARE * leading))
         yield from self._descend(root, steps if leading > params.SUBGRADIENT_LEAST_SHARE else 0)
         bound = root.certificate.bound

@@ -129,9 +129,9 @@ def _tighten(
 
 def _active(model: Model, point: Point, score: Floats) -> Longs:
     """The sets in use, and the best-scoring of the rest."""
-    used = point.x > params.IN_USE
+    used, most = point.x > params.IN_USE, min(model.k, model.rows.n_rows) if model.covering else model.k
     return np.sort(
-        top(np.where(used, np.inf, score), int(used.sum() * params.ACTIVE_FACTOR) + model.k + params.ACTIVE_EXTRA)
+        top(np.where(used, np.inf, score), int(used.sum() * params.ACTIVE_FACTOR) + most + params.ACTIVE_EXTRA)
     )
 
 

@@ -1,0 +1,1 @@
+"""The smallest choice that reaches a target."""
