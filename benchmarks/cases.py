@@ -36,13 +36,14 @@ class Case:
     def load(self) -> Task:
         keywords, rng = _keywords(self.options), np.random.default_rng(0)
         budget, credit = keywords.pop("budget", None), float(keywords.pop("overlap_credit", 0))
+        target = keywords.pop("target", None)
         if self.file is None:
             instance = GENERATED[self.name.removesuffix(f"+{self.rule}")][0](rng)
         elif self.format == "sites":
             instance = uc.Siting(self.file, **keywords)
         else:
             instance = uc.read(self.file, format=self.format, **keywords)
-        task = Task(instance, self.k, None if budget is None else float(budget), credit)
+        task = Task(instance, self.k, None if budget is None else float(budget), credit, target=target)
         if self.rule == "groups":
             groups = rng.permutation(instance.n_sets) % GROUPS
             return replace(task, groups=dict(zip(instance.set_ids, groups.tolist(), strict=True)))

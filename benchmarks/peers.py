@@ -24,6 +24,7 @@ class Outcome:
     bound: float
     seconds: float
     history: list[tuple[float, float]] = field(default_factory=list)
+    infeasible: bool = False
 
 
 class Program:
@@ -34,6 +35,11 @@ class Program:
     credit. Its y says that it is covered once, by y <= z and (M - 1) y + c <= M, and earns the rest. Credit 1 has no y,
     which leaves the textbook model of maximum coverage; credit 0 has no z, and y <= c.
     """
+
+    hinted = True
+    """Whether the start is feasible, and so is given to the solver."""
+    minimizes = False
+    """Whether no gain is positive, which makes 0 a bound."""
 
     def __init__(self, task: Task, start: list) -> None:
         credit, instance = Fraction(task.credit).limit_denominator(1000), task.instance
@@ -54,9 +60,9 @@ class Program:
             blocks.append(({"z": -one, "y": one}, np.zeros(n)))
         blocks += [({"x": rows}, limits) for rows, limits in _rules(task, position)]
         matrices = [[block.get(kind) for kind in kinds] for block, _ in blocks]
-        self.rows = _whole(sparse.block_array(matrices, format="csr"))
+        self.rows = whole(sparse.block_array(matrices, format="csr"))
         self.limits = np.floor(np.concatenate([limits for _, limits in blocks])).astype(np.int64)
-        self.gains = _whole(np.concatenate([gains for gains, _ in kinds.values()]))
+        self.gains = whole(np.concatenate([gains for gains, _ in kinds.values()]))
         self.start = np.concatenate([start for _, start in kinds.values()])
         assert (self.rows @ self.start <= self.limits).all(), "the start is not feasible"
 
@@ -67,7 +73,7 @@ class Program:
             yield rows.indices[first:end].tolist(), rows.data[first:end].tolist(), limit
 
 
-def _whole(numbers: Any) -> Any:
+def whole(numbers: Any) -> Any:
     rounded = numbers.astype(np.int64)
     assert (rounded != numbers).sum() == 0, "the peers' model needs whole weights and costs"
     return rounded
@@ -103,7 +109,7 @@ def _rules(task: Task, position: dict) -> list[tuple[sparse.coo_array, np.ndarra
 def run(solver: str, task: Task, start: list, seconds: float) -> dict:
     """The solver's answer, or its start if it found nothing better. Building its model is not timed."""
     program = Program(task, start)
-    outcome = {"cpsat": _cpsat, "highs": _highs, "scip": _scip}[solver](program, seconds)
+    outcome = SOLVERS[solver](program, seconds)
     first = float(program.gains @ program.start)
     better = [step for step in outcome.history if step[1] > first]
     chosen = np.flatnonzero((outcome.solution if better else program.start)[: task.instance.n_sets])
@@ -149,8 +155,9 @@ def _cpsat(program: Program, seconds: float) -> Outcome:
     for columns, coefficients, limit in program.each_row():
         model.add(total([variables[column] for column in columns], coefficients) <= limit)
     model.maximize(total(variables, program.gains.tolist()))
-    for variable, value in zip(variables, program.start.tolist(), strict=True):
-        model.add_hint(variable, value)
+    if program.hinted:
+        for variable, value in zip(variables, program.start.tolist(), strict=True):
+            model.add_hint(variable, value)
     history = []
 
     class Listener(cp_model.CpSolverSolutionCallback):
@@ -160,8 +167,9 @@ def _cpsat(program: Program, seconds: float) -> Outcome:
     solver = cp_model.CpSolver()
     # With fewer than 8 workers CP-SAT leaves out much of its portfolio, whatever the number of cores.
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, max(8, cores())
-    if solver.solve(model, Listener()) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Outcome(program.start, np.inf, solver.wall_time)
+    if (status := solver.solve(model, Listener())) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        bound = solver.best_objective_bound if program.minimizes else np.inf  # It is 0 until there is one.
+        return Outcome(program.start, bound, solver.wall_time, infeasible=status == cp_model.INFEASIBLE)
     solution = np.array([solver.boolean_value(variable) for variable in variables])
     return Outcome(solution, solver.best_objective_bound, solver.wall_time, history)
 
@@ -180,7 +188,8 @@ def _highs(program: Program, seconds: float) -> Outcome:
     solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
     limits = np.full(count, -np.inf), program.limits.astype(float)
     solver.addRows(count, *limits, rows.nnz, rows.indptr, rows.indices, rows.data)
-    solver.setSolution(n, everything, program.start.astype(float))
+    if program.hinted:
+        solver.setSolution(n, everything, program.start.astype(float))
     history, began = [], time.perf_counter()
     solver.cbMipImprovingSolution.subscribe(
         lambda event: history.append((time.perf_counter() - began, event.data_out.objective_function_value))
@@ -189,7 +198,8 @@ def _highs(program: Program, seconds: float) -> Outcome:
     spent, solution = time.perf_counter() - began, np.array(solver.getSolution().col_value) > 0.5
     if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
         history.append((spent, float(program.gains @ solution)))  # What presolve finds is not announced.
-    return Outcome(solution, solver.getInfo().mip_dual_bound, spent, history)
+    infeasible = solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+    return Outcome(solution, solver.getInfo().mip_dual_bound, spent, history, infeasible)
 
 
 def _scip(program: Program, seconds: float) -> Outcome:
@@ -218,3 +228,6 @@ def _scip(program: Program, seconds: float) -> Outcome:
     best = model.getBestSol()
     solution = np.array([model.getSolVal(best, variable) > 0.5 for variable in variables])
     return Outcome(solution, bound, model.getSolvingTime(), history)
+
+
+SOLVERS = {"cpsat": _cpsat, "highs": _highs, "scip": _scip}

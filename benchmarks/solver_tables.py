@@ -66,12 +66,12 @@ def tables(rows: list[Row], long: float, suite: str = "suite") -> str:
             [row.case.name, *(row.best_known if c == "known" else cell(row, c) if row.has(c) else "" for c in heads)]
             for row in rows
         ]
-        return _table([title, *heads.values()], body) if heads else ""
+        return table([title, *heads.values()], body) if heads else ""
 
     last = next((c for c in ("long", "middle", "default", "short") if any(row.has(c) for row in rows)), "long")
     bounded = peers | {last: f"uniqcover {times[last]}"}
     parts = [
-        _table(["Measure", "Result"], [line for line in _summary(rows, times, suite) if line[1]]),
+        table(["Measure", "Result"], [line for line in _summary(rows, times, suite) if line[1]]),
         each("Value", {"known": "Best known", "greedy": "Greedy", "lazy": "Lazy greedy"} | peers | times, Row.value),
         each("Upper bound", bounded, Row.bound),
         each("Gap, or time to proof", bounded, _verdict),
@@ -152,7 +152,7 @@ def _summary(rows: list[Row], times: dict[str, str], suite: str) -> list[tuple[s
     ]
 
 
-def _table(head: list[str], body: list[list]) -> str:
+def table(head: list[str], body: list[list]) -> str:
     def cell(entry: object) -> str:
         return entry if isinstance(entry, str) else "none" if entry == math.inf else f"{entry:,.12g}"
 

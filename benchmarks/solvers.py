@@ -60,6 +60,16 @@ def plan(chosen: list[Case], seeds: int, ours: list[str], others: list[str]) -> 
     return [(case, column, seed) for seed in range(seeds) for case in chosen for column in ours + others * (seed == 0)]
 
 
+def read_record(path: Path | None) -> dict:
+    return json.loads(path.read_text()) if path and path.exists() else {}
+
+
+def write_record(path: Path | None, record: dict) -> None:
+    if path:
+        with atomic_write(path) as file:
+            file.write(json.dumps(record).encode())
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--data", type=Path, help="the folder of public inputs; see README.md")
@@ -79,7 +89,7 @@ def main() -> None:
     chosen = [case for case in cases(options.data, options.suite) if not options.only or case.name in options.only]
     if unknown := set(options.only or ()) - {case.name for case in chosen}:
         parser.error(f"there is no case {unknown.pop()}")
-    record = json.loads(options.record.read_text()) if options.record and options.record.exists() else {}
+    record = read_record(options.record)
     # Suites share some names of cases, and may share a record.
     prefix = "" if options.suite == "suite" else f"{options.suite}/"
     others = ["greedy", *["lazy"] * (options.suite == "coverage"), *options.peers]
@@ -88,9 +98,7 @@ def main() -> None:
         if len(runs) <= seed:
             runs.append(run := measure(case, column, options.seconds, seed))
             print(case.name, column, run["value"], run["bound"], f"{run['seconds']:.1f} s", file=sys.stderr)
-            if options.record:
-                with atomic_write(options.record) as file:
-                    file.write(json.dumps(record).encode())
+            write_record(options.record, record)
     rows = [solver_tables.Row(case, record[prefix + case.name]) for case in chosen]
     print(solver_tables.tables(rows, options.seconds, options.suite))
     if options.plot:
