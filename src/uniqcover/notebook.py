@@ -6,7 +6,7 @@ from uniqcover.base.phrases import counted, figure
 from uniqcover.columns import Display, displayed
 from uniqcover.evaluation import Evaluation, cells_of
 from uniqcover.verdict import Verdict
-from uniqcover.words import SETS, SHARING_SETS, UNIQUE_CREDIT
+from uniqcover.words import SETS, SHARING_SETS, SITES, UNIQUE_CREDIT
 
 _MOST_ROWS = 10
 """Chosen sets listed. More push the next cell off the screen."""
@@ -15,7 +15,13 @@ _MOST_ROWS = 10
 def as_html(score: Evaluation, verdict: Verdict) -> str:
     """The verdict, and the sets that cover most alone."""
     words, what = (SETS, "covered exactly once") if score.overlap_credit == UNIQUE_CREDIT else (SHARING_SETS, "earned")
-    columns, rows = displayed(cells_of(score), Display.NOTEBOOK, _MOST_ROWS)
+    if score.depth > 1:
+        words, what = SHARING_SETS, f"earned at a depth of {score.depth:,}"
+    cells = cells_of(score)
+    named = SITES if any(column.detail for column in cells) else SETS
+    lead = " ".join(filter(None, (verdict.lead(named), verdict.saving(named))))
+    opening = f"<p><b>{escape(lead, quote=False)}</b></p>" if lead else ""
+    columns, rows = displayed(cells, Display.NOTEBOOK, _MOST_ROWS)
     lines = ["".join(f"<th>{column.title(words).capitalize()}</th>" for column in columns)]
     lines += ["".join(f"<td>{escape(column.shown(row[column.key]))}</td>" for column in columns) for row in rows]
     if more := len(score.sets) - len(rows):
@@ -23,7 +29,7 @@ def as_html(score: Evaluation, verdict: Verdict) -> str:
     claim, table = verdict.claim(), "".join(f"<tr>{line}</tr>" for line in lines)
     caveat = f"<p>{claim.caveat}</p>" if claim.caveat else ""
     return (
-        f"<div><p><b>{'About ' if verdict.estimated else ''}{figure(verdict.value)}</b> {what} by "
+        f"<div>{opening}<p><b>{'About ' if verdict.estimated else ''}{figure(verdict.value)}</b> {what} by "
         f"{counted(len(score.sets), 'set')} ({claim.tag}; {escape(verdict.run)})</p>{caveat}"
         f"<table>{table}</table></div>"
     )

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass, fields
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
-from uniqcover.base.phrases import counted, figure
+from uniqcover.base.phrases import counted, figure, percent
+from uniqcover.words import FULL_CREDIT, SETS, UNIQUE_CREDIT, Words, times
 
 
 class Claim(NamedTuple):
@@ -28,6 +29,17 @@ _CLAIMS = {
         "Feasible: value {value}, upper bound {bound}, gap {gap}",
         "No {choice} within the same limits can exceed {bound}, so at most {room} more could be gained "
         "(a gap of {gap}).",
+    ),
+    "optimal size": Claim(
+        "optimal",
+        "Optimal: {size} for a target of {target}, lower bound {lower}",
+        "This is proven optimal: no {choice} within the same limits meets the target of {target} {better}.",
+    ),
+    "feasible size": Claim(
+        "lower bound {lower}, gap {gap}",
+        "Feasible: {size} for a target of {target}, lower bound {lower}, gap {gap}",
+        "Within the same limits, the target of {target} takes {least} or more, so at most {spare} could still be "
+        "saved (a gap of {gap}).",
     ),
     "partial": Claim(
         "partial, no bound",
@@ -54,6 +66,12 @@ class Verdict:
     method: str
     seconds: float
     _sets_read: int
+    target: int | float | None
+    minimized: str | None
+    lower_bound: int | float | None
+    _size: int | float
+    evaluation: Any
+    baseline: Any
 
     @classmethod
     def of(cls, result: object) -> Self:
@@ -63,8 +81,52 @@ class Verdict:
     def run(self) -> str:
         return f"{self.method}, {self.seconds:.2f} s"
 
-    def claim(self, choice: str = "choice") -> Claim:
-        """The claim that fits, with its figures. ``choice`` is what a choice is called."""
+    @property
+    def by_cost(self) -> bool:
+        """Whether the size that a target keeps small is a cost."""
+        return self.minimized == "cost" and self.evaluation.cost is not None
+
+    def lead(self, words: Words) -> str:
+        """The answer to a target, as in "23 sites reach 95.2%. No 21 can.", or "" without one."""
+        if self.lower_bound is None:
+            return ""
+        score, lower = self.evaluation, self.lower_bound
+        share = percent(self.value, score.reach + score.uncovered)
+        if score.overlap_credit == UNIQUE_CREDIT:
+            share += f" exactly {times(score.depth)}"
+        elif score.overlap_credit != FULL_CREDIT:
+            share = f"a value of {figure(self.value)} ({share})"
+        elif score.depth > 1:
+            share += f" at least {times(score.depth)}"
+        start = f"{counted(len(score.sets), words.noun)} {'reaches' if len(score.sets) == 1 else 'reach'} {share}"
+        if not self.by_cost:
+            few = math.ceil(lower) - 1
+            return f"{start}." + (
+                f" No {few:,} can." if few > 1 else f" No single {words.noun} can." if few == 1 else ""
+            )
+        rival = (
+            f"cheaper {words.choice}" if self.status == "optimal" else f"{words.choice} cheaper than {figure(lower)}"
+        )
+        return f"{start} at a cost of {figure(self._size)}." + (f" No {rival} can." if lower else "")
+
+    def saving(self, words: Words) -> str:
+        """How the answer to a target compares with the existing sites, or "" without either."""
+        if self.target is None or (before := self.baseline) is None:
+            return ""
+        count, today = len(self.evaluation.sets), len(before.sets)
+        if count < today:
+            text = f"That saves {today - count:,} of today's {counted(today, words.noun)}"
+        else:
+            more = f"{count - today:,} more than" if count > today else "as many as"
+            text = f"That is {more} today's {counted(today, words.noun)}"
+        if before.cost and (saved := before.cost - self.evaluation.cost):
+            text += (
+                f", and costs {figure(abs(saved))} {'less' if saved > 0 else 'more'} than today's {figure(before.cost)}"
+            )
+        return f"{text}."
+
+    def claim(self, words: Words = SETS) -> Claim:
+        """The claim that fits, with its figures."""
         figures = {
             "value": figure(self.value),
             "bound": figure(self.upper_bound),
@@ -72,19 +134,32 @@ class Verdict:
             "gap": "" if self.partial else shown_gap(self.gap, self.status),
             "read": counted(self._sets_read, "set"),
         }
-        texts = _CLAIMS["partial" if self.partial else self.status]
-        return Claim(*(text.format(choice=choice, **figures) for text in texts))
+        kind = "partial" if self.partial else self.status
+        if self.target is not None and (lower := self.lower_bound) is not None:
+            kind += " size"
+            figures |= {
+                "target": figure(self.target),
+                "lower": figure(lower),
+                "size": self._sized(self._size, words),
+                "least": self._sized(lower, words),
+                "spare": figure(self._size - lower),
+                "better": "at a lower cost" if self.by_cost else f"with fewer {words.noun}s",
+            }
+        return Claim(*(text.format(choice=words.choice, **figures) for text in _CLAIMS[kind]))
 
-    def lines(self) -> list[str]:
+    def _sized(self, size: int | float, words: Words) -> str:
+        return f"a cost of {figure(size)}" if self.by_cost else counted(math.ceil(size), words.noun)
+
+    def lines(self, words: Words = SETS) -> list[str]:
         """For the summary."""
-        claim = self.claim()
+        claim = self.claim(words)
         stopped = "Stopped by Ctrl-C; this is the best answer so far." if self.interrupted else ""
         lines = stopped, claim.caveat, f"{claim.line} ({self.run}).", self._promise("Guarantee:"), self._sampling()
         return list(filter(None, lines))
 
-    def paragraph(self, choice: str) -> str:
+    def paragraph(self, words: Words) -> str:
         """For the page."""
-        claim = self.claim(choice)
+        claim = self.claim(words)
         stopped = "The run was stopped by Ctrl-C; this is the best answer so far." if self.interrupted else ""
         sentences = claim.sentence, claim.caveat, self._promise("The method guarantees"), self._sampling(), stopped
         return " ".join(filter(None, sentences))

@@ -1,14 +1,14 @@
 """The figures and sentences that the summary and the report share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from uniqcover.base.phrases import figure
-from uniqcover.core.objective import Objective
+from uniqcover.base.phrases import counted, figure
 from uniqcover.core.set_system import SetSystem
-from uniqcover.evaluation import Evaluation, recount
+from uniqcover.evaluation import Evaluation, objective_of, recount
 from uniqcover.result import Result
 from uniqcover.sites.system import SiteSystem
+from uniqcover.verdict import Verdict
 from uniqcover.words import FULL_CREDIT, SETS, SHARING_SETS, SHARING_SITES, SITES, UNIQUE_CREDIT, Words
 
 
@@ -16,18 +16,24 @@ def evaluation_of(answer: Result | Evaluation) -> Evaluation:
     return answer.evaluation if isinstance(answer, Result) else answer
 
 
-def objective_of(answer: Result | Evaluation) -> Objective:
-    return Objective.checked(evaluation_of(answer).overlap_credit, evaluation_of(answer).depth)
-
-
 def credited(answer: Result | Evaluation) -> bool:
     """Whether the value is anything but the weight covered exactly once."""
-    return evaluation_of(answer).overlap_credit != UNIQUE_CREDIT
+    score = evaluation_of(answer)
+    return score.overlap_credit != UNIQUE_CREDIT or score.depth > 1
+
+
+def counts_reach(answer: Result | Evaluation) -> bool:
+    """Whether the value is the weight that is covered at all."""
+    score = evaluation_of(answer)
+    return score.overlap_credit == FULL_CREDIT and score.depth == 1
 
 
 def words_for(system: SetSystem | None, answer: Result | Evaluation) -> Words:
     """Overlap is called lost, or interference, only where it earns nothing."""
     if isinstance(system, SiteSystem):
+        if (depth := evaluation_of(answer).depth) > 1:
+            states = SHARING_SITES.states[0], f"Fewer than {depth:,} sites", f"{depth:,} or more sites"
+            return replace(SHARING_SITES, states=states)
         return SHARING_SITES if credited(answer) else SITES
     return SHARING_SETS if credited(answer) else SETS
 
@@ -39,12 +45,17 @@ def coverage(score: Evaluation, words: Words) -> dict[str, int | float]:
 
 
 def objective_in_words(answer: Result | Evaluation, words: Words) -> str:
-    """What the value counts under an overlap credit."""
-    credits = evaluation_of(answer).overlap_credit
-    if credits == FULL_CREDIT:
+    """What the value counts under an overlap credit or a depth."""
+    credits, depth = evaluation_of(answer).overlap_credit, evaluation_of(answer).depth
+    if counts_reach(answer):
         return f"The value is the reach: each {words.element} counts once, however many {words.noun}s {words.verb} it."
-    steps = [f"{figure(credit)} for {count}" for count, credit in enumerate(credits, 2)]
-    return f"Each {words.element} earns its weight times 1 for one {words.noun}, {', '.join(steps)} or more."
+    sets = counted(depth, words.noun)
+    if credits in (FULL_CREDIT, UNIQUE_CREDIT):
+        how = "at least" if credits == FULL_CREDIT else "exactly"
+        return f"Each {words.element} earns its weight only if {how} {sets} {words.verb} it."
+    first = f"1 for one {words.noun}" if depth == 1 else f"0 for fewer than {sets}, 1 for {depth:,}"
+    steps = [f"{figure(credit)} for {count}" for count, credit in enumerate(credits, depth + 1)]
+    return f"Each {words.element} earns its weight times {first}, {', '.join(steps)} or more."
 
 
 @dataclass(frozen=True)
@@ -61,12 +72,17 @@ class Comparison:
 
     @classmethod
     def of(cls, result: Result, system: SetSystem | None, most: int) -> "Comparison":
-        """Of the first ``most``. Reach and frequency need ``system``."""
+        """Of the first ``most``. Cost, reach and frequency need ``system``."""
         shown = result.alternatives[:most]
         everywhere = set(result.selected).intersection(*(other.selected for other in result.alternatives))
         figures = {"Value": [figure(other.value) for other in shown]}
+        if result.target is not None:
+            sizes = [figure(len(other.selected)) for other in shown]
+            figures = {f"{words_for(system, result).noun.title()}s": sizes, **figures}
         if system is not None:
             scores = [rescored(result, system, other.selected) for other in shown]
+            if Verdict.of(result).by_cost:
+                figures = {"Cost": [figure(score.cost or 0) for score in scores], **figures}
             figures["Reach"] = [figure(score.reach) for score in scores]
             figures["Average frequency"] = [shown_frequency(score) for score in scores]
         labels = dict.fromkeys(label for other in shown for label in other.selected)
@@ -80,7 +96,7 @@ class Comparison:
 
 def rescored(answer: Result | Evaluation, system: SetSystem, selected: list[Any]) -> Evaluation:
     """Some choice, under the objective of ``answer``."""
-    return recount(system, system.find(selected, "selected"), objective_of(answer))
+    return recount(system, system.find(selected, "selected"), objective_of(evaluation_of(answer)))
 
 
 def site_names(system: SetSystem | None, answer: Result | Evaluation) -> dict[Any, str]:
@@ -111,6 +127,7 @@ def shown_frequency(score: Evaluation) -> str:
 
 def ranking(result: Result) -> str:
     """Whether the alternatives are known to be the best."""
+    better = "better" if result.target is None else "cheaper" if Verdict.of(result).by_cost else "smaller"
     if result.ranked:
-        return "The ranking is proven: no better choice belongs in this list."
-    return "The ranking is not proven: these are the best found, and a better choice may be missing."
+        return f"The ranking is proven: no {better} choice belongs in this list."
+    return f"The ranking is not proven: these are the best found, and a {better} choice may be missing."

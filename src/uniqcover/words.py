@@ -17,7 +17,7 @@ class Words:
     shared: str = "Lost to overlap"
     choice: str = "choice"
     states: tuple[str, str, str] = ("Unreached", "Served", "Interfered")
-    """On a map, the clients that no site, one site and more sites reach."""
+    """On a map, the clients that no site, one site and more sites reach; with a depth, no site, too few and enough."""
 
 
 SETS = Words("set", "element", "cover", "Covers alone", "Covered exactly once", "Covered more than once", "Not covered")
@@ -35,3 +35,12 @@ SHARING_SITES = Words(
 )
 UNIQUE_CREDIT, FULL_CREDIT = (0,), (1,)
 """The overlap credits of unique coverage and of ordinary coverage."""
+
+
+def times(count: int) -> str:
+    """How often.
+
+    >>> times(1), times(2), times(3)
+    ('once', 'twice', '3 times')
+    """
+    return {1: "once", 2: "twice"}.get(count, f"{count:,} times")

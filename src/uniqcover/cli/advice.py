@@ -20,15 +20,16 @@ def advice(result: Result, time_limit: float | None, gap: float | None, first: s
         return ""
     if first:
         return f"{_LEAD} {first}."
+    lead = "For a tighter curve," if result.target is not None and result.status == "optimal" else _LEAD
     timed = time_limit is not None and time_limit < float("inf")
     longer = f"--time-limit {_longer(max(result.seconds, time_limit or 0) if timed else result.seconds)}"
     if gap and max(gaps) <= gap:
-        return f"{_LEAD} lower --gap; --gap 0 runs to a proof{' or to the time limit' if timed else ''}."
+        return f"{lead} lower --gap; --gap 0 runs to a proof{' or to the time limit' if timed else ''}."
     if timed:
         proof = ", or use --gap 0 alone to run to a proof" if gap is None else ""
-        return f"{_LEAD} allow more time, as with {longer}{proof}."
+        return f"{lead} allow more time, as with {longer}{proof}."
     # A gap that a finished search leaves open comes from rounding, which no option removes.
-    return f"{_LEAD} add {longer}, or --gap 0 to run to a proof." if gap is None else ""
+    return f"{lead} add {longer}, or --gap 0 to run to a proof." if gap is None else ""
 
 
 def _longer(seconds: float) -> int:

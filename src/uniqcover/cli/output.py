@@ -31,6 +31,8 @@ from uniqcover.sites.system import SiteSystem
 from uniqcover.wording import changes, credited, evaluation_of, rescored, words_for
 
 _TABLES, _MAPS = (".csv", ".json"), (".geojson", ".gpkg")
+_CURVE = ("k", "value", "upper_bound", "gap", "status", "selected")
+"""A target that takes no set has a curve of only this header."""
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")]
 
 
@@ -165,9 +167,9 @@ def _rows(answer: Result | Evaluation, system: SetSystem | None) -> Iterator[lis
 def _save_curve(path: str, result: Result) -> None:
     """The sets of each limit are one cell, which holds a JSON list."""
     encode = json.JSONEncoder(default=str, ensure_ascii=False).encode
-    points = [point | {"selected": encode(point["selected"])} for point in result.to_dict()["sweep"]]
+    points = [point | {"selected": encode(point["selected"])} for point in result.to_dict().get("sweep", ())]
     with atomic_write(path) as file:
-        file.write(csv_bytes([list(points[0]), *(list(point.values()) for point in points)]))
+        file.write(csv_bytes([list(_CURVE), *([point[key] for key in _CURVE] for point in points)]))
 
 
 def _suffix(path: str) -> str:

@@ -117,6 +117,8 @@ class ProblemOptions:
         """The limits and the rules that the answer and its bound hold under."""
         named = (self.include or [], self.exclude or [])
         limits = limits_in_words(self.min_sets or 0, self.k, self.budget, *named, question.objective, noun)
+        if self.target is not None:
+            limits = [self._goal(question, noun), *(limits[1:] if self.k is None and not self.min_sets else limits)]
         if self.disjoint:
             limits.append("no overlap")
         if question.rules["groups"] is not None:
@@ -127,6 +129,13 @@ class ProblemOptions:
             apart = f" that differ in {counted(self.min_difference or 1, noun)} or more"
             limits.append(f"the best {self.top:,}{apart if (self.min_difference or 1) > 1 else ''}")
         return ", ".join(limits)
+
+    def _goal(self, question: Question, noun: str) -> str:
+        target = question.target
+        named = {"all": "all that can be covered", "today": "today's value"}
+        goal = named.get(target, target) if isinstance(target, str) else figure(target or 0)
+        how = {"sets": f" with the fewest {noun}s", "cost": " at the least cost"}.get(self.minimize or "", "")
+        return f"a target of {goal}{how}"
 
 
 def limits_in_words(
@@ -144,7 +153,9 @@ def limits_in_words(
     for ids, fate in ((include, "included"), (exclude, "excluded")):
         if ids:
             limits.append(f"{len(set(ids)):,} {fate}")
-    if objective != UNIQUE:
+    if objective.depth > 1:
+        limits.append(f"a depth of {objective.depth:,}")
+    if objective.credits != UNIQUE.credits:
         limits.append(f"an overlap credit of {' then '.join(map(figure, objective.credits))}")
     return limits
 

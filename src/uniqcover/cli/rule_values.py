@@ -44,6 +44,13 @@ def exact_number(text: str) -> int | float:
     return number
 
 
+def count_or_all(text: str) -> int | str:
+    try:
+        return text if text == "all" else int(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a whole number or all.") from None
+
+
 def parse_credits(text: str | None) -> list[Any]:
     """The checked credits.
 

@@ -5,6 +5,7 @@ import numpy as np
 from uniqcover.base.arrays import Longs
 from uniqcover.base.phrases import counted
 from uniqcover.core.problem import Problem
+from uniqcover.errors import for_shell, option
 from uniqcover.evaluation import recount
 from uniqcover.result import Result
 
@@ -13,11 +14,14 @@ _ROUNDING = 1e-9
 
 
 def shortfall(result: Result, problem: Problem, noun: str) -> str:
-    """One line, or "" if k sets are chosen or there is no k."""
+    """One line, or "" if k sets are chosen or there is no k. With a target, fewer is the aim."""
     k, count, limits = problem.k, len(result.selected), problem.constraints
-    if k is None or count >= k:
+    if k is None or count >= k or problem.target is not None:
         return ""
     start = f"Chose {count:,} of the {counted(k, noun)} allowed"
+    if k < (depth := problem.objective.depth):
+        cure = for_shell(f"Raise {option('k')} or lower {option('depth')}")
+        return f"{start}: nothing earns its weight with fewer than {depth:,}. {cure}."
     available = problem.system.n_sets - len(limits.exclude)
     if count == available:
         reason = f"every other {noun} is excluded" if len(limits.exclude) else f"there are no more {noun}s"
@@ -46,4 +50,4 @@ def _by_gain(result: Result, problem: Problem, chosen: Longs, addable: Longs, ot
         return f"adding any {others} would lower the value"
     if recount(system, np.append(chosen, addable[gains.argmax()]), objective).value > result.value:
         return "the run ended although one more would raise the value"
-    return f"no {others} would add to the value"
+    return f"no {others} would add to the value{' by itself' if objective.depth > 1 else ''}"

@@ -8,6 +8,7 @@ import typer
 from uniqcover.cli.ids import check_ids
 from uniqcover.cli.output import OutputOptions
 from uniqcover.cli.reading import AmountOptions, TableOptions
+from uniqcover.cli.rule_values import count_or_all
 from uniqcover.cli.solving import SolveOptions
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.instance import unwrapped
@@ -80,10 +81,15 @@ class SiteOptions(PlaceOptions):
     """How tables become sets: the same, and the options that `evaluate` has in another sense or not at all."""
 
     weight_column: Annotated[str | None, _option("--weight-column", "The clients' weights, such as people.")] = None
-    cost_column: Annotated[str | None, _option("--cost-column", "The sites' costs, for --budget.")] = None
+    cost_column: Annotated[str | None, _option("--cost-column", "The sites' costs, for --budget or --target.")] = None
     threshold: Annotated[float | None, _option("--threshold", "The lowest level of --signal that reaches.", "X")] = None
     value_column: Annotated[str | None, _option("--value-column", "The signal table's levels.")] = None
-    relocate: Annotated[int | None, _option("--relocate", "The most existing sites that may close.", "N")] = None
+    relocate: Annotated[
+        str | None,
+        typer.Option(
+            "--relocate", metavar="N", parser=count_or_all, help="The most existing sites that may close, or all."
+        ),
+    ] = None
     min_spacing: Annotated[
         str | None, _option("--min-spacing", "The least distance between chosen sites, unless both exist.", "LENGTH")
     ] = None
@@ -131,7 +137,7 @@ def sites(
     result, about = options.answer(siting, question, groups, tables.encoding, "site")
     limits = str(about.limits)
     if places.relocate:
-        limits += f", at most {places.relocate:,} closed"
+        limits += ", any site may close" if places.relocate == "all" else f", at most {int(places.relocate):,} closed"
     if places.min_spacing is not None:
         limits += f", {places.min_spacing} apart"
     out.present(result, siting.description, siting, replace(about, file=files[0], limits=limits, base_map=base_map))

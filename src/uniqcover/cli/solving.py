@@ -57,7 +57,7 @@ class SolveOptions(ProblemOptions):
     seed: Seed = 0
     threads: Threads = None
     sweep: Annotated[
-        bool, typer.Option("--sweep", help="Give value and bound for every limit from 1 to k, within --time-limit.")
+        bool, typer.Option("--sweep", help="Give value and bound for every limit up to k or --target, in --time-limit.")
     ] = False
     curve: Annotated[
         str | None, typer.Option("--curve", metavar="FILE", help="With --sweep, save a row for each limit as .csv.")

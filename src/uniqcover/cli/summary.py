@@ -1,4 +1,7 @@
-"""An answer in words. The verdict comes last, so that it stays on the screen after a long list."""
+"""An answer in words. The verdict comes last, so that it stays on the screen after a long list.
+
+The answer to a target also opens it.
+"""
 
 from collections.abc import Mapping
 from functools import partial
@@ -46,7 +49,9 @@ def summary(
         parts.append(_alternatives(answer, system, problem, words, names))
         if problem is not None and (reason := shortfall(answer, problem, words.noun)):
             notes.append(reason)
-        notes += Verdict.of(answer).lines()
+        verdict = Verdict.of(answer)
+        parts.insert(0, list(filter(None, (verdict.lead(words), verdict.saving(words)))))
+        notes += verdict.lines(words)
     return [line for part in [*parts, notes] if part for line in ("", *part)][1:]
 
 

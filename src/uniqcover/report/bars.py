@@ -7,16 +7,15 @@ from matplotlib.axes import Axes
 
 from uniqcover.base.phrases import figure
 from uniqcover.instance import as_system, unwrapped
-from uniqcover.report.facts import Answer, checked_choice, collisions, ranked, totals
+from uniqcover.report.facts import Answer, checked_choice, collisions, ranked, totals, yardstick
 from uniqcover.report.style import INK, MORE, ONCE, VALUE, axes_or_new, plain, tidy
-from uniqcover.result import Result
 from uniqcover.wording import credited, evaluation_of, shown_frequency, site_names, words_for
 
 
 def plot_coverage(answer: Answer, data: Any = None, *, ax: Axes | None = None) -> Axes:
-    """What is covered once, more than once and not at all, with the upper bound on the value.
+    """What is covered once, more than once and not at all, with the upper bound on the value or the target.
 
-    Under an overlap credit, the value has a bar of its own.
+    Under an overlap credit or a depth, the value has a bar of its own.
 
     ``answer`` is a `Result` or an `Evaluation`. Give a `Siting` as ``data`` for the words of siting.
     """
@@ -29,9 +28,9 @@ def plot_coverage(answer: Answer, data: Any = None, *, ax: Axes | None = None) -
     ax.set_xlabel(f"Reach {figure(score.reach)}, average frequency {shown_frequency(score)}")
     ax.barh(range(len(labels)), list(map(float, amounts)), color=colours)
     _label_rows(ax, [f"{label}\n{figure(amount)}" for label, amount in zip(labels, amounts, strict=True)])
-    if isinstance(answer, Result):
-        bound = answer.upper_bound
-        ax.plot([float(bound)] * 2, [-0.48, 0.48], "--", color=INK, label=f"Upper bound {figure(bound)}")
+    if mark := yardstick(answer):
+        name, bound = mark
+        ax.plot([float(bound)] * 2, [-0.48, 0.48], "--", color=INK, label=f"{name} {figure(bound)}")
         ax.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False)
     return ax
 

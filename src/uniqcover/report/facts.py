@@ -10,11 +10,11 @@ from uniqcover.base.arrays import Longs, row_positions
 from uniqcover.base.phrases import figure
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError
-from uniqcover.evaluation import Evaluation, SetShare, recount
+from uniqcover.evaluation import Evaluation, SetShare, objective_of, recount
 from uniqcover.report.style import MORE, NEVER, ONCE
 from uniqcover.result import Result
 from uniqcover.sites.system import SiteSystem
-from uniqcover.wording import coverage, evaluation_of, objective_of
+from uniqcover.wording import coverage, evaluation_of
 from uniqcover.words import Words
 
 Answer = Result | Evaluation
@@ -35,6 +35,18 @@ def totals(answer: Answer, words: Words) -> list[tuple[str, int | float, str]]:
     """The label, weight and colour of what is covered once, more than once and, if that is known, not at all."""
     parts = coverage(evaluation_of(answer), words).items()
     return [(label, amount, colour) for (label, amount), colour in zip(parts, (ONCE, MORE, NEVER), strict=False)]
+
+
+def yardstick(answer: Answer) -> tuple[str, int | float] | None:
+    """The name and the amount of what the value is held against, if anything."""
+    if not isinstance(answer, Result) or answer.partial:
+        return None
+    return ("Upper bound", answer.upper_bound) if answer.target is None else ("Target", answer.target)
+
+
+def client_states(counts: Longs, depth: int) -> Longs:
+    """For each count of sites, its place in `Words.states`."""
+    return np.where(counts >= max(depth, 2), 2, np.minimum(counts, 1))
 
 
 def ranked(answer: Answer) -> list[SetShare]:
@@ -58,7 +70,7 @@ def checked_choice(answer: Answer, system: SetSystem) -> Longs:
     chosen = system.find(answer.selected, "selected")
     if isinstance(answer, Result) and answer.estimated:
         return chosen
-    here, there = recount(system, chosen, objective_of(answer)), evaluation_of(answer)
+    here, there = recount(system, chosen, objective_of(evaluation_of(answer))), evaluation_of(answer)
     # Credits of both signs can cancel to the same value under other weights, so the reach is compared too.
     for verb, found, given in (("are worth", here.value, answer.value), ("reach", here.reach, there.reach)):
         if not math.isclose(found, given, rel_tol=1e-6, abs_tol=1e-12 * there.reach):

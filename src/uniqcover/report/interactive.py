@@ -19,7 +19,7 @@ from uniqcover.report.mercator import Projection, fits
 from uniqcover.report.scene import Window
 from uniqcover.report.style import CLOSED, INK, MORE, NEVER, ONCE, VALUE
 from uniqcover.sites.system import SiteSystem
-from uniqcover.wording import words_for
+from uniqcover.wording import evaluation_of, words_for
 
 _MOST_TOOLTIPS = 3
 """Places named at one time. More hide more of the map."""
@@ -59,7 +59,7 @@ def interactive_map(
     from bokeh.resources import Resources
 
     flat = Projection(geography)
-    layers = Layers(siting, views, included, flat)
+    layers = Layers(siting, views, included, flat, evaluation_of(answer).depth)
     plot = _plot(layers.first_view, geography.planar, layers.data["clients"]["cell"], base_map)
     data = layers.data | {"plot": json_item(plot), "states": words_for(siting, answer).states}
     caption = ["Drag to pan, scroll or pinch to zoom, and point at a place for its name.", *layers.notes]

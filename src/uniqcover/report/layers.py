@@ -8,7 +8,7 @@ import numpy as np
 
 from uniqcover.base.arrays import Floats, Longs
 from uniqcover.base.phrases import counted, figure
-from uniqcover.report.facts import Answer
+from uniqcover.report.facts import Answer, client_states
 from uniqcover.report.mercator import Projection
 from uniqcover.report.scene import Window
 from uniqcover.report.style import plain
@@ -41,8 +41,10 @@ def views_of(answer: Answer, siting: SiteSystem) -> dict[str, Longs]:
 class Layers:
     """``data`` is what interactive.js reads, and ``notes`` say what was pooled or left out."""
 
-    def __init__(self, siting: SiteSystem, views: dict[str, Longs], included: Iterable[Any], flat: Projection) -> None:
-        self._siting, self._flat = siting, flat
+    def __init__(
+        self, siting: SiteSystem, views: dict[str, Longs], included: Iterable[Any], flat: Projection, depth: int = 1
+    ) -> None:
+        self._siting, self._flat, self._depth = siting, flat, depth
         self.notes: list[str] = []
         used = np.unique(np.concatenate(list(views.values())))
         chosen = self._thinned(used, "chosen sites")
@@ -102,8 +104,8 @@ class Layers:
         }, cells
 
     def _states(self, sites: Longs, cells: Longs | None) -> str:
-        """For each dot or cell, 0 if unreached, 1 if reached once and 2 if more often."""
-        states = np.minimum(self._siting.cover_counts(sites), 2)
+        """For each dot or cell, its place in `Words.states`."""
+        states = client_states(self._siting.cover_counts(sites), self._depth)
         if cells is not None:
             weights = self._siting.float_weights() + 1e-300  # Clients that weigh nothing still have a state.
             states = np.bincount(3 * cells + states, weights, 3 * (cells.max() + 1)).reshape(-1, 3).argmax(axis=1)

@@ -18,7 +18,7 @@ from uniqcover.evaluation import cells_of
 from uniqcover.instance import as_system
 from uniqcover.report import sentences
 from uniqcover.report.curves import plot_history, plot_sweep
-from uniqcover.report.facts import Answer, checked_choice, collisions, largest_clients, totals
+from uniqcover.report.facts import Answer, checked_choice, collisions, largest_clients, totals, yardstick
 from uniqcover.report.interactive import interactive_map, tile_server
 from uniqcover.report.map import MOST_DOTS
 from uniqcover.report.pictures import Picture, chart, map_picture
@@ -30,6 +30,7 @@ from uniqcover.verdict import Verdict, shown_gap
 from uniqcover.wording import (
     Comparison,
     changes,
+    counts_reach,
     credited,
     evaluation_of,
     objective_in_words,
@@ -38,7 +39,6 @@ from uniqcover.wording import (
     site_names,
     words_for,
 )
-from uniqcover.words import FULL_CREDIT
 
 MOST_ROWS, MOST_PAIRS = 1000, 10
 """Chosen sets and colliding pairs listed. More make the page larger and harder to read."""
@@ -114,7 +114,7 @@ def _content(answer: Answer, system: SetSystem | None, included: Any, base_map: 
         "frequency": shown_frequency(score),
         "objective": objective_in_words(answer, words) if credited(answer) else "",
         # The value ends where a part of the coverage bar does, so that bar can carry the bound.
-        "value_in_bar": not credited(answer) or score.overlap_credit == FULL_CREDIT,
+        "value_in_bar": not credited(answer) or counts_reach(answer),
         "most_rows": MOST_ROWS,
         "parts": parts,
         "total": sum(amount for _, amount, _ in parts),
@@ -128,7 +128,9 @@ def _content(answer: Answer, system: SetSystem | None, included: Any, base_map: 
         "maps": [],
         "live": None,
         "result": None,
-        "bounded": False,
+        "mark": yardstick(answer),
+        "lead": "",
+        "history": None,
     }
     if isinstance(system, SiteSystem) and system.geography.located:
         content["live"] = interactive_map(answer, system, included, base_map)
@@ -137,7 +139,7 @@ def _content(answer: Answer, system: SetSystem | None, included: Any, base_map: 
         content |= {
             "result": answer,
             "verdict": Verdict.of(answer),
-            "bounded": not answer.partial,
+            "lead": Verdict.of(answer).lead(words),
             "history": None if answer.partial else chart(lambda ax: plot_history(answer, ax=ax)),
         }
         if answer.baseline is not None:

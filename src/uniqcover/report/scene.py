@@ -8,12 +8,13 @@ import numpy as np
 
 from uniqcover.base.arrays import Flags, Floats, Longs, row_positions
 from uniqcover.errors import InputError
-from uniqcover.report.facts import Answer, ranked
+from uniqcover.report.facts import Answer, client_states, ranked
 from uniqcover.report.style import drawable, plain
 from uniqcover.result import Result
 from uniqcover.sites.geometry import EARTH_RADIUS, compass, unit_vectors
 from uniqcover.sites.layers import geo_module
 from uniqcover.sites.system import SiteSystem
+from uniqcover.wording import evaluation_of
 
 _MOST_SMOOTH = 2000
 """From this many discs on, an outline has 16 corners in place of 96, which is coarser and draws faster."""
@@ -65,8 +66,8 @@ class Scene:
         self.geography = geography = siting.geography
         assert geography.clients.points is not None and geography.sites.points is not None
         chosen = siting.find([share.id for share in ranked(answer)], "selected")
-        self.states: Longs = np.minimum(siting.cover_counts(chosen), 2)
-        """For each client, 0 if unreached, 1 if served and 2 if interfered."""
+        self.states: Longs = client_states(siting.cover_counts(chosen), evaluation_of(answer).depth)
+        """For each client, its place in `Words.states`."""
         self.weights, self.radii = siting.weights, geography.radii[chosen]
         today = _existing_sites(answer, siting)
         self.existing = np.isin(chosen, np.concatenate([today, siting.find(included, "included")]))

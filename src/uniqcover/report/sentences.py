@@ -8,8 +8,8 @@ from uniqcover.report.facts import Answer
 from uniqcover.result import Result
 from uniqcover.sites.lengths import shown_length
 from uniqcover.sites.system import SiteSystem
-from uniqcover.wording import credited, evaluation_of, words_for
-from uniqcover.words import FULL_CREDIT, SITES, Words
+from uniqcover.wording import counts_reach, credited, evaluation_of, words_for
+from uniqcover.words import SITES, Words
 
 
 def measure(system: SetSystem | None, words: Words) -> str:
@@ -44,7 +44,7 @@ def headline(answer: Answer, system: SetSystem | None) -> str:
         amount, how = score.value, " without interference" if words is SITES else " exactly once"
     else:
         amount, how = score.reach, ""
-        if score.overlap_credit != FULL_CREDIT:
+        if not counts_reach(answer):
             verb = f"{'has' if one else 'have'} a value of {figure(score.value)} and {verb}"
     start = f"{counted(len(score.sets), words.noun)}{_radius(answer, system)} {verb} {about}{figure(amount)}"
     if score.uncovered is None:
@@ -58,6 +58,9 @@ def headline(answer: Answer, system: SetSystem | None) -> str:
 
 def enough(result: Result, noun: str) -> str:
     """The smallest limits of a sweep that come close to its last value."""
+    if result.target is not None:
+        last = counted(result.sweep[-1].k, noun)
+        return f"The curve ends at {last}, the lowest limit at which the target of {figure(result.target)} was met."
     if result.value <= 0:
         return ""
     if (lowest := result.sweep[0]).k > 1 and lowest.value >= result.value:

@@ -170,7 +170,8 @@ def _set_rules(
     if existing is not None:
         if not len(existing):
             notice("no site is marked as existing")
-        siting.existing, siting.relocate = np.unique(existing).astype(np.int64), int(options.network.relocate or 0)
+        siting.existing = np.unique(existing).astype(np.int64)
+        siting.relocate = options.network.most_closed(len(siting.existing))
     if options.network.min_spacing is not None:
         if (points := siting.geography.sites.points) is None:
             raise InputError(

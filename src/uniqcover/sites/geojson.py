@@ -45,7 +45,8 @@ def features(system: SiteSystem, score: Evaluation) -> Iterator[dict[str, Any]]:
         ):
             named = {} if clients.names is None else {"name": name}
             credit = credits[min(count, objective.last_count)]
-            state = {"state": client_state(count, credit), "site": score.sets[site].id if count == 1 else None}
+            serving = score.sets[site].id if count == 1 == score.depth else None
+            state = {"state": client_state(count, credit, score.depth), "site": serving}
             if credited:
                 state["credit"] = credit
             yield _feature(
@@ -70,10 +71,12 @@ def write_geojson(file: BinaryIO, system: SiteSystem, score: Evaluation) -> None
     file.write(b"\n]}\n")
 
 
-def client_state(count: int, credit: float) -> str:
+def client_state(count: int, credit: float, depth: int) -> str:
     """By the number of chosen sites that reach a client, and the share of its weight that this earns."""
     if not count:
         return "unreached"
+    if count < depth:
+        return "short"
     return "served" if credit == 1 else "shared" if credit > 0 else "interfered"
 
 

@@ -104,8 +104,9 @@ def _clients(system: SiteSystem, chosen: Longs, objective: Objective) -> Any:
     columns["weight"] = pa.array(
         weights.astype(np.int64) if system.whole and weights.max(initial=0) < 2**53 else weights
     )
-    columns["state"] = pa.array([client_state(count, credit) for count, credit in enumerate(credits)]).take(capped)
-    columns["site"] = id_column(system.set_ids.take(chosen)).take(pa.array(servers(system, chosen), mask=counts != 1))
+    states = [client_state(count, credit, objective.depth) for count, credit in enumerate(credits)]
+    columns["state"], unserved = pa.array(states).take(capped), (counts != 1) | (objective.depth > 1)
+    columns["site"] = id_column(system.set_ids.take(chosen)).take(pa.array(servers(system, chosen), mask=unserved))
     columns["reached_by"] = pa.array(counts)
     if objective != Objective():
         columns["credit"] = pa.array(np.array(credits)[capped])

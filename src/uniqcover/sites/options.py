@@ -122,18 +122,26 @@ class Network:
     existing: Any
     existing_column: Column
     existing_layer: Column
-    relocate: int | None
+    relocate: int | str | None
     min_spacing: str | float | None
 
     def __post_init__(self) -> None:
         _check_needs(self, "existing_layer", "existing")
         if self.min_spacing is not None:
             parse_length(self.min_spacing, option("min_spacing"))
-        moves = self.relocate is not None and whole_number(self.relocate, option("relocate"))
+        if isinstance(self.relocate, str) and self.relocate != "all":
+            raise InputError(f"{option('relocate')} is {quoted(self.relocate)}; give a whole number or all")
+        moves = self.most_closed(1)
         if moves and self.existing is None and self.existing_column is None:
             raise InputError(
                 f"{option('relocate')} needs sites to move; give {option('existing')} or {option('existing_column')}"
             )
+
+    def most_closed(self, existing: int) -> int:
+        """How many of so many existing sites may close."""
+        if isinstance(self.relocate, str):
+            return existing
+        return 0 if self.relocate is None else whole_number(self.relocate, option("relocate"))
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """The instance that remembers its geography."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from uniqcover.core.objective import Objective
-from uniqcover.evaluation import recount
+from uniqcover.core.objective import UNIQUE
+from uniqcover.evaluation import Evaluation, objective_of, recount
 from uniqcover.instance import Instance
 from uniqcover.sites.geojson import check_geographic, features
 from uniqcover.sites.options import Attributes, Column, Coordinates, Network, Reach, SitingOptions, Tables
@@ -46,7 +46,7 @@ class Siting(Instance):
             ``threshold`` up.
         existing: The sites in place: a table of them, or the ids or names of candidates. They count toward k.
         existing_column: The column that marks the candidates that are in place.
-        relocate: The most existing sites that may close.
+        relocate: The most existing sites that may close, or "all".
         min_spacing: No two chosen sites are nearer than this length, unless both exist.
         crs: The reference system of a table that states none, such as "EPSG:2263".
         layer: The GIS file's layer of clients, or the raster's band. So are ``site_layer`` and ``existing_layer``.
@@ -92,7 +92,7 @@ class Siting(Instance):
         value_column: Column = None,
         existing: Any = None,
         existing_column: Column = None,
-        relocate: int | None = None,
+        relocate: int | Literal["all"] | None = None,
         min_spacing: str | float | None = None,
         crs: Any = None,
         layer: Column = None,
@@ -150,7 +150,8 @@ class Siting(Instance):
         """
         check_geographic(self._system.geography)
         chosen = self._system.find(getattr(answer, "selected", answer), "selected")
-        objective = Objective.checked(getattr(getattr(answer, "evaluation", answer), "overlap_credit", 0))
+        score = getattr(answer, "evaluation", answer)
+        objective = objective_of(score) if isinstance(score, Evaluation) else UNIQUE
         return {
             "type": "FeatureCollection",
             "features": list(features(self._system, recount(self._system, chosen, objective))),
