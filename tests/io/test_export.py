@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.brute import random_case, with_rules
+from tests.test_target import Asked
 from uniqcover import InputError, InputWarning
 from uniqcover.core.problem import Problem
 from uniqcover.core.question import Question
@@ -37,7 +38,7 @@ json.dump(answers, sys.stdout)
 """
 
 
-def renamed(case, ids):
+def renamed(case, ids, **more):
     """The problem of a case, with odd ids for its sets and its elements."""
     options = case.options
     sets = {ids[s]: {ODD_IDS[e] for e in members} for s, members in enumerate(case.sets)}
@@ -48,7 +49,7 @@ def renamed(case, ids):
         options[name] = [ids[s] for s in options[name]]
     options["conflicts"] = case.conflicts and [(ids[a], ids[b]) for a, b in case.conflicts]
     system = as_system(sets, weights=weights or None, costs=options.pop("costs") or None)
-    return Problem.checked(case.sited(system), Question.of(**options))
+    return Problem.checked(case.sited(system), Question.of(**options, **more))
 
 
 def ids_in(text, names):
@@ -74,12 +75,51 @@ def cases(tmp_path, endings):
             yield path, case, ids, best
 
 
+def solved(paths):
+    done = subprocess.run(
+        [sys.executable, "-c", SOLVE], input=json.dumps(list(map(str, paths))), capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+@pytest.mark.filterwarnings("ignore::uniqcover.InputWarning")
+def test_highs_finds_the_smallest_choice_that_meets_a_target(tmp_path):
+    written = []
+    for seed in range(300):
+        asked = Asked(seed)
+        case, amounts = asked.case, [*(asked.case.weights or {}).values(), *(asked.case.costs or {}).values()]
+        if asked.doubtful or not case.sets or not all(not x or 0.01 <= x <= 100 for x in amounts):
+            continue
+        try:
+            problem = renamed(case, ODD_IDS, target=asked.target, minimize=asked.minimize)
+        except InputError:
+            continue
+        export(problem, str(path := tmp_path / f"{seed}.{['lp', 'mps'][seed % 2]}"))
+        written.append((path, asked))
+    for (path, asked), (status, size, names) in zip(written, solved(path for path, _ in written), strict=True):
+        assert status == ("kOptimal" if asked.sizes else "kInfeasible"), path
+        if asked.sizes:
+            chosen = frozenset(map(ODD_IDS.index, ids_in(path.read_text("ascii"), names)))
+            least = float(min(asked.sizes.values()))
+            assert [size, float(asked.sizes[chosen])] == pytest.approx([least] * 2, abs=1e-5), path
+    assert len(written) > 100
+
+
+@pytest.mark.parametrize(("credit", "sense"), [(1, "G"), (0, "E")])
+def test_everything_takes_plain_rows_and_no_notice(tmp_path, recwarn, credit, sense):
+    problem = Problem.checked(as_system({"a": [1, 2], "b": [2]}), Question(target="all", overlap_credit=credit))
+    export(problem, str(path := tmp_path / "model.mps"))
+    assert f" {sense}  cover_2\n" in path.read_text()
+    assert not re.search(r"OBJSENSE|z_\d", path.read_text())
+    assert not recwarn
+
+
 def test_highs_finds_the_optimum_and_the_ids_come_back(tmp_path):
     written = list(cases(tmp_path, ["mps", "lp"]))
-    paths = json.dumps([str(path) for path, *_ in written])
-    done = subprocess.run([sys.executable, "-c", SOLVE], input=paths, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    for (path, case, ids, best), (status, value, names) in zip(written, json.loads(done.stdout), strict=True):
+    for (path, case, ids, best), (status, value, names) in zip(
+        written, solved(path for path, *_ in written), strict=True
+    ):
         text = path.read_text("ascii")
         assert max(map(len, text.split("\n"))) <= 560
         assert status == ("kInfeasible" if best is None else "kOptimal"), path

@@ -41,7 +41,7 @@ def export(problem: Problem, path: str) -> None:
     with atomic_write(path) as file:
         while batch := list(itertools.islice(lines, _LINES_PER_WRITE)):
             file.write("\n".join([*batch, ""]).encode("ascii"))
-    if Path(path).suffix.lower() == ".mps":
+    if Path(path).suffix.lower() == ".mps" and not programme.minimises:
         notice(
             f"{path} maximises by an OBJSENSE section, but CBC ignores that and minimises, and GLPK refuses it; "
             "for those solvers, export to a name that ends in .lp"
@@ -54,7 +54,7 @@ def _lp(programme: "Programme", matrix: Any) -> Iterator[str]:
         return (f"  {' '.join(parts[at : at + _TERMS_PER_LINE])}" for at in range(0, len(parts), _TERMS_PER_LINE))
 
     yield from (f"\\ {comment}" for comment in programme.comments)
-    yield from ("Maximize", " value:")
+    yield from ("Minimize" if programme.minimises else "Maximize", f" {programme.aim}:")
     yield from terms(range(len(programme.columns)), programme.objective.tolist())
     yield "Subject To"
     for name, sense, side, entries in zip(
@@ -70,12 +70,13 @@ def _lp(programme: "Programme", matrix: Any) -> Iterator[str]:
 def _mps(programme: "Programme", matrix: Any) -> Iterator[str]:
     letters, rows = {"<=": "L", ">=": "G", "=": "E"}, programme.rows
     yield from (f"* {comment}" for comment in programme.comments)
-    yield from ("NAME          uniqcover", "OBJSENSE", "    MAX", "ROWS", " N  value")
+    direction = () if programme.minimises else ("OBJSENSE", "    MAX")
+    yield from ("NAME          uniqcover", *direction, "ROWS", f" N  {programme.aim}")
     yield from (f" {letters[sense]}  {name}" for name, sense in zip(rows, programme.senses, strict=True))
     yield from ("COLUMNS", "    MARKER  'MARKER'  'INTORG'")
     columns = zip(programme.columns, programme.objective.tolist(), _entries(matrix.tocsc()), strict=True)
     for name, worth, (places, numbers) in columns:
-        yield f"    {name}  value  {_number(worth)}"
+        yield f"    {name}  {programme.aim}  {_number(worth)}"
         yield from (f"    {name}  {rows[at]}  {_number(number)}" for at, number in zip(places, numbers, strict=True))
     yield from ("    MARKER  'MARKER'  'INTEND'", "RHS")
     yield from (f"    RHS  {name}  {_number(side)}" for name, side in zip(rows, programme.sides, strict=True) if side)

@@ -4,8 +4,12 @@ x is 1 for a chosen set. An element that several sets hold has a z for each coun
 worth stays the same. At most one of them is 1, and two rows tie it to the number c of chosen sets that hold it:
 sum(j z_j) <= c <= sum(j z_j), but with the largest possible count in place of the last j on the right. So the x decide
 every z, and the objective is exact whatever the signs and the order of the credits.
+
+With a target, that objective becomes a row, and the size is minimised. A target of everything needs no z: each element
+has a covering or a partitioning row.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -15,23 +19,25 @@ from scipy import sparse
 
 from uniqcover.base.arrays import Floats
 from uniqcover.core.problem import Problem
+from uniqcover.core.target import Target, holder_counts
 from uniqcover.io.export.names import legend, stems
 
 _PREAMBLE = (
     "Written by uniqcover. Every variable is binary.",
     "x_ID is 1 if the set ID is chosen. z_ID.J is 1 if J chosen sets hold the element ID; its last J means J or more.",
-    "What needs no z, because it cannot be covered twice, is counted in the objective of its sets.",
+    "What needs no z, because it cannot be covered twice, is counted in the value of its sets.",
     "An id that is no valid name is changed, and its position is put before it. These names stand for:",
 )
 
 
 @dataclass
 class Programme:
-    """Maximise ``objective`` so that each row of `matrix` stands to its entry of ``sides`` as its sense says."""
+    """Optimise ``objective`` so that each row of `matrix` stands to its entry of ``sides`` as its sense says."""
 
     columns: list[str]
     objective: Floats
     comments: list[str]
+    minimises: bool = False
     rows: list[str] = field(default_factory=list)
     senses: list[str] = field(default_factory=list)
     """One of "<=", ">=" and "=" for each row."""
@@ -46,8 +52,16 @@ class Programme:
         self = cls([f"x{end}" for end in ends], np.zeros(0), [*_PREAMBLE, *_changed("x", ends, system.set_ids)])
         self._add_limits(problem)
         self._add_rules(problem)
-        self._add_elements(problem)
+        if problem.target is None:
+            self._add_elements(problem)
+        else:
+            self._add_target(problem, problem.target)
         return self
+
+    @property
+    def aim(self) -> str:
+        """The name of the objective."""
+        return "size" if self.minimises else "value"
 
     def matrix(self) -> Any:
         """The coefficients as compressed rows."""
@@ -91,17 +105,44 @@ class Programme:
                 kept = np.flatnonzero(binding)
                 self._add([f"{names[row]}_{end}" for row in kept.tolist()], block[kept], sense, sides[kept])
 
+    def _add_target(self, problem: Problem, target: Target) -> None:
+        system = problem.system
+        if target.everything:
+            self._add_cover(problem)
+        else:
+            self._add_elements(problem)
+            need = float(math.ceil(target.need) if problem.whole else target.need)
+            self._add(["target"], self.objective[None], ">=", need)
+            if need > 0 and not self.objective.any():  # That row has no terms, and must still fail.
+                self._add(["out_of_reach"], np.ones((1, system.n_sets)), "<=", -1)
+        self.objective, self.minimises = np.zeros(len(self.columns)), True
+        self.objective[: system.n_sets] = system.exact_costs() if target.minimized == "cost" else 1
+
+    def _add_cover(self, problem: Problem) -> None:
+        """Each element that has a weight and can be covered gets a count at which it earns all of it."""
+        system, objective = problem.system, problem.objective
+        held = np.flatnonzero((holder_counts(system, problem.constraints.exclude) > 0) & (system.exact_weights() > 0))
+        every_end, holders = stems(system.element_ids), system.to_sparse().T.tocsr()[held]
+        ends = [every_end[e] for e in held.tolist()]
+        self.comments += _changed("cover", ends, system.element_ids.take(held))
+        least = objective.depth
+        most = None if objective.shares[-1] == 1 else least + objective.shares.count(1) - 1
+        self._add([f"cover{end}" for end in ends], holders, "=" if most == least else ">=", least)
+        if most not in (None, least):
+            self._add([f"high{end}" for end in ends], holders, "<=", most)
+
     def _add_elements(self, problem: Problem) -> None:
         system, objective, n_sets = problem.system, problem.objective, problem.system.n_sets
         sets, weights = system.to_sparse(), system.float_weights()
         most = np.minimum(np.bincount(system.members, minlength=system.n_elements), problem.constraints.most)
-        overlaps = (most > 1) & (weights > 0) & (not problem.disjoint)
+        overlaps = (most >= max(2, objective.depth)) & (weights > 0) & (not problem.disjoint)
         shared = np.flatnonzero(overlaps)
         levels = np.minimum(most[shared], objective.last_count)
         owner, last = np.repeat(np.arange(len(shared)), levels), np.cumsum(levels) - 1
         counts = np.arange(len(owner)) - (last - levels)[owner]
         shares = np.array(objective.shares, np.float64)
-        self.objective = np.concatenate([sets @ (weights * ~overlaps), weights[shared][owner] * shares[counts]])
+        alone = sets @ (weights * ~overlaps * shares[1])
+        self.objective = np.concatenate([alone, weights[shared][owner] * shares[counts]])
 
         every_end = stems(system.element_ids)
         ends = [every_end[e] for e in shared.tolist()]
