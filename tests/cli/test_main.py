@@ -13,7 +13,6 @@ import pytest
 
 import uniqcover as uc
 from uniqcover import answering
-from uniqcover.cli import reading
 from uniqcover.instance import as_system
 
 COMMAND = [sys.executable, "-m", "uniqcover"]
@@ -47,7 +46,7 @@ def test_failures_leave_no_traceback(run, monkeypatch, failure, status, message)
     def read(*_, **__):
         raise failure
 
-    monkeypatch.setattr(reading.ReadOptions, "read", read)
+    monkeypatch.setattr("uniqcover.io.load.load_grouped", read)
     outcome = run("info", "any")
     assert (outcome.status, outcome.out) == (status, "")
     assert outcome.err.startswith(message) if message else not outcome.err.strip()
@@ -58,7 +57,7 @@ def test_log_records_are_plain_lines_on_standard_error(run, monkeypatch):
         logging.getLogger("uniqcover").info("Compiling.")
         return as_system([{1}]), None
 
-    monkeypatch.setattr(reading.ReadOptions, "read", read)
+    monkeypatch.setattr("uniqcover.io.load.load_grouped", read)
     outcome = run("info", "any", "--json")
     assert (outcome.json["n_sets"], outcome.err) == (1, "Compiling.\n")
 
