@@ -130,13 +130,15 @@ LNS_PASSES, LNS_WALK_STEPS, LNS_WALK_LENGTH = 80, 200, 4
 
 # Row weighting
 
-WEIGHTING_TENURE, WEIGHTING_SAMPLE = 1, 200
-"""The steps for which a dropped set stays out, and the most chosen sets that are compared for a drop."""
+WEIGHTING_TENURE, WEIGHTING_SAMPLE = 3, 200
+"""The most steps for which a dropped set stays out, and the most chosen sets that are compared for a drop."""
 WEIGHTING_FREE_COST = 1e-9
 """Stands for a cost of 0 in a ratio."""
 FIRST_COVER_PASSES = 30
 WEIGHTING_CORES = (1.0, 4.0, math.inf)
 """The candidates for each row that the operators work on. Few suit unequal costs, and all suit equal ones."""
+WEIGHTING_WIDER = 5
+"""As many candidates again are drawn at random, from this many times as many, so that no two runs are alike."""
 
 # Bounds
 

@@ -51,7 +51,8 @@ class LocalSearch:
             Operator("lns", partial(lns, self._runner), later),
         ]
         if model.covering:
-            self._operators = [Operator("weighting", partial(self._weighting, n), 0.0) for n in params.WEIGHTING_CORES]
+            runs = (partial(self._weighting, n, np.ones(model.rows.n_rows, np.int64)) for n in params.WEIGHTING_CORES)
+            self._operators = [Operator("weighting", run, 0.0) for run in runs]
         self._expanded: set[bytes] = set()
         if incumbent.size > 1:
             self._operators.insert(0, Operator("neighbours", self._neighbours, 0.0))
@@ -103,23 +104,30 @@ class LocalSearch:
         else:
             yield int(quota)
 
-    def _weighting(self, per_row: float, quota: float) -> Steps:
-        """Row weighting from the best choice, among the sets that the bounds favour. Each run lasts longer."""
+    def _weighting(self, per_row: float, weights: Longs, quota: float) -> Steps:
+        """Row weighting from the best choice, among the sets that the bounds favour. Each run lasts longer.
+
+        The rows' ``weights`` carry over, since they are most of what the search has learnt.
+        """
         model, incumbent = self.model, self.incumbent
         count = (
             min(model.n_sets, per_row * model.rows.n_rows) if incumbent.revision and incumbent.pool else model.n_sets
         )
         favoured = top(incumbent.priority, int(count))
+        if count < model.n_sets:
+            wider = top(incumbent.priority, int(params.WEIGHTING_WIDER * count))
+            favoured = np.append(favoured, self.rng.choice(wider, int(count)))
         subproblem = restrict(model, np.union1d(favoured[incumbent.priority[favoured] > -np.inf], incumbent.chosen))
         core, self._length = subproblem.model, min(self._length * params.RUN_GROWTH, params.LONGEST_RUN)
         yield work.heuristic_setup(model, core)
-        state = new_weighting(core, np.searchsorted(subproblem.sets, incumbent.chosen))
+        state = new_weighting(core, np.searchsorted(subproblem.sets, incumbent.chosen), weights[subproblem.rows])
         for _ in range(1 + int(quota // params.SLICE)):
             beat = incumbent.threshold if incumbent.pool else NO_VALUE
             weighting_moves(core, state, self._runner.rng_state, beat, step := int(min(quota, params.SLICE)))
             value, chosen = state.best_choice
             self._runner.offer(value, subproblem.postsolve(chosen))
             yield work.KERNEL_CALL + step
+        weights[subproblem.rows] = state.weights
 
     def _neighbours(self, quota: float) -> Steps:
         """Most runners-up are one exchange from a better choice, so look beside each of the best."""

@@ -29,7 +29,7 @@ class ParallelPortfolio:
         settings: Settings,
         statistics: Statistics,
     ) -> None:
-        self.incumbent, self.cutoff = incumbent, cutoff
+        self.incumbent, self.cutoff, self._covering = incumbent, cutoff, model.covering
         *rngs, mip_rng = np.random.default_rng(settings.seed).spawn(settings.threads + 1)
         self.mip = MipAgent(model, incumbent, cutoff, mip_rng, statistics)
         self.searches = [LocalSearch(model, holders, dataclasses.replace(incumbent), rng, statistics) for rng in rngs]
@@ -78,7 +78,7 @@ class ParallelPortfolio:
         self, pool: Executor, threads: int, quota: float, until: float, stopped: Callable[[], bool]
     ) -> None:
         work_on_hand = sum(tree.waiting + tree.busy for tree in self.trees)
-        outdone = self._mip_bound < self._tree_bound
+        outdone = self._mip_bound < self._tree_bound or (self._covering and self.mip.busy)
         proving = min(work_on_hand, self._allotment.trees(threads, self.incumbent.threshold, self._tree_bound, outdone))
         trees = sorted(self.trees, key=lambda tree: (-tree.bound, not tree.busy))[:proving]
         if trees:

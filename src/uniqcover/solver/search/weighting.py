@@ -42,15 +42,19 @@ class Weighting(NamedTuple):
     best: Longs
 
     @property
+    def weights(self) -> Longs:
+        return self.rows[:-1, _WEIGHT]
+
+    @property
     def best_choice(self) -> tuple[int, Longs]:
         return int(self.totals[_BEST_VALUE]), self.best[: self.totals[_BEST_COUNT]].copy()
 
 
-def new_weighting(model: Model, start: Longs) -> Weighting:
-    """The state of the choice ``start``, with every row weighing 1."""
+def new_weighting(model: Model, start: Longs, weights: Longs | int = 1) -> Weighting:
+    """The state of the choice ``start``, with these weights on the rows."""
     rows, m = model.rows, model.n_sets
     data = np.zeros((rows.n_rows + 1, 7), np.int64)
-    data[:-1, _LOWER], data[:-1, _UPPER], data[:, _WEIGHT] = rows.lower, rows.upper, 1
+    data[:-1, _LOWER], data[:-1, _UPPER], data[:-1, _WEIGHT] = rows.lower, rows.upper, weights
     np.cumsum(np.bincount(rows.members, minlength=rows.n_rows), out=data[1:, _START])
     state = Weighting(
         np.zeros(m, np.int64),
@@ -86,7 +90,8 @@ def weighting_moves(model: Model, state: Weighting, rng_state: RngState, beat: i
         mender = -1
         if totals[_BROKEN]:
             first, end = _side(rows, state.broken[below(rng_state, totals[_BROKEN])])
-            mender, work = _mender(state, first, end), work + 3 * (end - first)
+            tenure = 1 + below(rng_state, params.WEIGHTING_TENURE)
+            mender, work = _mender(state, first, end, tenure), work + 3 * (end - first)
         elif totals[_COUNT] < model.least:
             mender = below(rng_state, len(state.score))
         if mender >= 0:
@@ -102,7 +107,7 @@ def weighting_moves(model: Model, state: Weighting, rng_state: RngState, beat: i
             if not totals[_COUNT] or not (over or totals[_VALUE] <= totals[_BEAT]):
                 break
             work += 3 * min(totals[_COUNT], params.WEIGHTING_SAMPLE)
-            work, stuck = work + _flip(model, state, _least_missed(state, rng_state, mender)), True
+            work, stuck = work + _flip(model, state, _least_missed(state, rng_state)), True
         work += 60
         for r in state.broken[: totals[_BROKEN] * stuck]:
             rows[r, _WEIGHT] += 1
@@ -138,9 +143,9 @@ def _add(state: Weighting, first: int, end: int, change: int) -> int:
 
 
 @inlined_helper
-def _mender(state: Weighting, first: int, end: int) -> int:
-    """The best of some holders for its cost, and of equals the one left alone longest. One just flipped comes last."""
-    best, top, recent = -1, -np.inf, state.totals[_STEP] - params.WEIGHTING_TENURE
+def _mender(state: Weighting, first: int, end: int, tenure: int) -> int:
+    """The best holder for its cost that was not just flipped, and of equals the one left alone longest."""
+    best, top, recent = -1, -np.inf, state.totals[_STEP] - tenure
     for q in range(np.uint64(first), np.uint64(end)):
         s = state.holders[q]
         merit = state.score[s] * state.per_cost[s]
@@ -150,13 +155,13 @@ def _mender(state: Weighting, first: int, end: int) -> int:
 
 
 @inlined_helper
-def _least_missed(state: Weighting, rng_state: RngState, spared: int) -> int:
+def _least_missed(state: Weighting, rng_state: RngState) -> int:
     """The same among the chosen sets, or among a sample of very many."""
-    count, best, top = state.totals[_COUNT], state.chosen[0], -np.inf
+    count, best, top, recent = state.totals[_COUNT], state.chosen[0], -np.inf, state.totals[_STEP] - 1
     for i in range(min(count, params.WEIGHTING_SAMPLE)):
         s = state.chosen[i if count <= params.WEIGHTING_SAMPLE else below(rng_state, count)]
         merit = state.score[s] * state.per_cost[s]
-        if merit >= top and s != spared and (merit > top or state.flipped[s] < state.flipped[best]):
+        if merit >= top and state.flipped[s] < recent and (merit > top or state.flipped[s] < state.flipped[best]):
             best, top = s, merit
     return best
 
@@ -212,7 +217,7 @@ def _begin(model: Model, state: Weighting, start: Longs) -> None:
             rows[r, _AT] -= sign > 0
             q = rows[r, _AT] if sign > 0 else rows[r, _SPLIT] - 1
             state.holders[q], state.entries[q], state.places[p] = s, p, q
-            state.score[s] += _relief(rows, r, 0, sign)
+            state.score[s] += rows[r, _WEIGHT] * _relief(rows, r, 0, sign)
     for r in range(len(state.broken)):
         if _violation(rows, r, 0):
             state.broken[totals[_BROKEN]], rows[r, _AT] = r, totals[_BROKEN]
