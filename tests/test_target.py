@@ -16,7 +16,7 @@ from uniqcover.errors import NoChoiceError
 from uniqcover.solver import params
 from uniqcover.solver.bounds.subgradient import Subgradient
 from uniqcover.solver.portfolio import engine
-from uniqcover.solver.presolve import restrict
+from uniqcover.solver.presolve import presolve, restrict
 from uniqcover.solver.search.weighting import first_cover
 from uniqcover.solver.target.bound import lower_bounds
 from uniqcover.solver.target.sizes import Sizes
@@ -135,7 +135,9 @@ def test_the_lagrangian_bound_alone_is_true():
     raised = 0
     for sizes, meeting, _ in posed(2 * CASES):
         fixed = sizes.size(sizes.problem.include)
-        bounds = list(lower_bounds(sizes, sizes.with_goal(), fixed, max(meeting), math.inf))
+        whole = sizes.with_goal()
+        model = presolve(whole.model, whole.free)[0]
+        bounds = list(lower_bounds(sizes, model, whole.goal, fixed, max(meeting), math.inf))
         assert max(bounds, default=0) <= min(meeting)
         raised += bool(bounds)
     assert raised > CASES / 4

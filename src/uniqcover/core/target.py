@@ -62,7 +62,7 @@ class Target:
             exact = held if target == "all" else everything * (_share(target) or 0)
         need = exact if system.whole and objective.denominator == 1 else exact - _SHORTFALL * abs(exact)
         value = int(exact) if system.whole and exact.denominator == 1 else float(exact)
-        minimized = minimize or ("sets" if system.costs is None else "cost")
+        minimized: Any = minimize or ("sets" if system.costs is None else "cost")
         return cls(value, need, minimized, 0 < held <= exact and need <= held)
 
     def size(self, system: SetSystem, chosen: Longs) -> int | float:

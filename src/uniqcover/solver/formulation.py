@@ -13,7 +13,7 @@ from uniqcover.core.problem import Problem
 from uniqcover.core.rows import Rows
 from uniqcover.core.scaling import Scale, scale_weights, spare_bits
 from uniqcover.errors import InputError
-from uniqcover.solver.model import Model, objective_table
+from uniqcover.solver.model import Holders, Model, objective_table
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class Formulation:
     """The worth of all elements that a choice can reach."""
     goal: int | None = None
     """If given, the only question is whether a choice is worth this much."""
+    presolved: tuple[Model, Longs, Holders] | None = None
+    """For many searches of one problem: what `presolve` made of it, under this model's limits, and its holders."""
 
     def in_user_units(self, amount: int) -> int | float:
         """A value in the model as the user's."""

@@ -255,12 +255,12 @@ PROBE_SETUPS, STRIDES_FROM_BELOW = 1.0, 8
 """A search gets at least so many times its setup; and the first limit tried from below is this part into the gap."""
 PROBE_SECONDS, PROBE_FAILURES = 0.25, 3
 """With a gap alone, the seconds of the first search. A default run ends when so many fail just under the best."""
-LOWER_BOUND_SHARE, LOWER_BOUND_WORK, LOWER_BOUND_STEPS, LOWER_BOUND_TURNS = 0.2, 2e9, 60, 4
-"""The Lagrangian bound's share of a time limit or its work; and its steps at one limit, at so many limits."""
+FIRST_STEPS_SHARE, FIRST_STRIDE = 0.25, 0.03
+"""The most of the time left for the Lagrangian bound, and again for polishing; and the first probe's stride down."""
+LOWER_BOUND_WORK, LOWER_BOUND_STEPS, LOWER_BOUND_TURNS = 2e9, 60, 4
+"""The Lagrangian bound's most work, and its steps at each of so many limits."""
 LOWER_BOUND_AIM = 0.01
 """The steps aim this share under the goal."""
-LIMIT_BISECTIONS = 14
-"""Steps toward the highest limit that some multipliers rule out."""
 FAILURE_SECONDS = 3.0
 """The most time that goes to saying how far one can get, when a target is out of reach."""
 COVER_CHECKS = 40

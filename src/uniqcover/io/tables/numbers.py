@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -14,9 +14,6 @@ from uniqcover.base.arrays import Amounts, Floats
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import samples
 from uniqcover.io.tables.columns import matching, texts, to_numpy
-
-if TYPE_CHECKING:
-    from uniqcover.io.tables.table import Table
 
 _FULL_WIDTH = {ord(mark) + 0xFEE0: mark for mark in "0123456789.,+-"}
 _SPACERS = " '\u2019\u00a0\u202f\u2009"
@@ -65,7 +62,20 @@ def _bare(cell: str) -> str:
     return re.sub(_PRICE, r"\1\2\3", cell) if _HAS_SIGN.search(cell) else cell
 
 
-def parse_numbers(table: "Table", place: int, cells: Any) -> Floats:
+class _Table(Protocol):
+    """What parsing needs of a `Table`."""
+
+    columns: list[Any]
+    delimiter: str | None
+    decimal: str | None
+    conventions: dict[int, Convention] | None
+
+    def text(self, place: int) -> Any: ...
+    def where(self, row: int) -> str: ...
+    def label(self, place: int) -> str: ...
+
+
+def parse_numbers(table: _Table, place: int, cells: Any) -> Floats:
     """The values of some cells of a column, none of them empty."""
     known = Convention() if table.conventions is None else table.conventions.setdefault(place, Convention())
     if "," not in (table.decimal, known.decimal) and table.delimiter != ";" and matching(cells, _PLAIN).all():
@@ -129,7 +139,7 @@ def _without_currency(cells: Any, about: Callable[[Any], str], known: Convention
     return pc.replace_substring_regex(cells, _PRICE, r"\1\2\3")
 
 
-def _convention(table: "Table", cells: Any, about: Callable[[Any], str], earlier: str | None) -> str:
+def _convention(table: _Table, cells: Any, about: Callable[[Any], str], earlier: str | None) -> str:
     """The column's decimal mark: the one that fits every cell, or failing that the one that the file suggests."""
     point, comma = matching(cells, _WRITTEN["."]), matching(cells, _WRITTEN[","])
     if not (point | comma).all():
@@ -171,7 +181,7 @@ def _convention(table: "Table", cells: Any, about: Callable[[Any], str], earlier
     )
 
 
-def _marks_elsewhere(table: "Table") -> set[str]:
+def _marks_elsewhere(table: _Table) -> set[str]:
     """The decimal marks that the table's columns of numbers show beyond doubt."""
     marks = set()
     for column in table.columns[: samples.COLUMNS]:

@@ -17,13 +17,16 @@ _LEAST_NORM = 1e-9
 class Subgradient:
     """Holds the best multipliers so far, and the share of recent steps in which each set led."""
 
-    def __init__(self, model: Model, earlier: "Subgradient | None" = None) -> None:
-        """``earlier`` is a descent on the same sets under another limit, whose multipliers are a start."""
-        self.split = split_objective(model)
+    def __init__(self, model: Model, earlier: "Subgradient | None" = None, shares: Floats | None = None) -> None:
+        """It starts from an ``earlier`` descent under another limit, or gives sets these ``shares`` of elements."""
+        self.split, covering = split_objective(model), model.covering
         self.model = model = self.split.model
         self.multipliers: Floats = 1 - model.base.astype(np.float64)
         self.row_multipliers: Floats = np.where(np.arange(model.rows.n_rows) < self.split.hard, 0.0, -1.0)
-        if model.covering:  # A row's scale is the least that a set pays for it, so no set gains at these prices.
+        if shares is not None:
+            self.multipliers *= shares[: len(self.multipliers)]
+            self.row_multipliers[self.split.hard :] *= shares[self.split.covered]
+        if covering:  # A row's scale is the least that a set pays for it, so no set gains at these prices.
             self.row_multipliers[model.rows.lower > 0] = -1.0
         if earlier and (len(earlier.multipliers), earlier.model.rows.n_rows) == (len(model.weight), model.rows.n_rows):
             self.multipliers, self.row_multipliers = earlier.multipliers, earlier.row_multipliers

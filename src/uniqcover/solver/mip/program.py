@@ -38,7 +38,8 @@ class Items(NamedTuple):
         kind = np.append(np.where(model.base, NEVER, ONCE), np.where(np.arange(rows.n_rows) < split.hard, HARD, SOFT))
         lower, upper = (np.append(np.zeros(n, np.int64), limit) for limit in (rows.lower, rows.upper))
         matrix = vstack([elements.tocsr(), others.tocsr()], "csr")
-        weight = np.append(model.weight, rows.scale) * np.where(kind == SOFT, lower, 1)
+        weight = np.append(model.weight, rows.scale).astype(np.float64)
+        weight[kind == SOFT] *= lower[kind == SOFT]
         return cls(matrix, kind, weight, lower, upper)
 
     def take(self, items: Longs) -> tuple["Items", Longs]:

@@ -112,7 +112,8 @@ class Solve:
 
     def presolved(self) -> tuple[Model, Longs]:
         began = time.perf_counter()
-        model, sets = presolve(self.formulation.model, self.formulation.free, every_choice=self.incumbent.size > 1)
+        formulation, every_choice = self.formulation, self.incumbent.size > 1
+        model, sets, *_ = formulation.presolved or presolve(formulation.model, formulation.free, every_choice)
         self.statistics.add("presolve", calls=1, seconds=time.perf_counter() - began)
         if not model.possible():
             self.report([], self.incumbent.floor)
@@ -136,13 +137,16 @@ class Solve:
 
     def greedy(self, model: Model, sets: Longs, start: Longs = NOTHING) -> Holders:
         """With a budget, the better of going by gain and by gain for the cost. Returns the holders, for reuse."""
-        holders, start = model.holders(), np.flatnonzero(np.isin(sets, start))
+        known, start = self.formulation.presolved, np.flatnonzero(np.isin(sets, start))
+        holders = known[2] if known and known[0] is model else model.holders()
         if model.covering:
             self._construct(model, sets, first_cover(model, np.random.default_rng(self.settings.seed)))
             return holders
         goal = self.formulation.goal
-        firsts = [NOTHING, start] if len(start) and (model.constrained or goal is not None) else [NOTHING]
-        for first in firsts if goal is None else firsts[::-1]:
+        firsts = [NOTHING, start] if len(start) and model.constrained else [NOTHING]
+        if len(start) and goal is not None:  # A probe's start is better than anything that greedy would find afresh.
+            firsts = [start, NOTHING] if model.constrained else [start]
+        for first in firsts:
             for per_cost in (True, False) if model.budget else (False,):
                 for guide in (model, enveloped(model)) if model.depth > 1 else (model,):
                     if not self.reached:
@@ -167,7 +171,11 @@ class Solve:
         # The largest set is an answer even if the time runs out before greedy has begun.
         self.offer(full.fit(free[top(self.potentials, 1)]))
         few = min(params.HEAD_SETS + params.HEAD_SETS_PER_CHOICE * full.k, len(free) // params.HEAD_FRACTION)
-        if len(full.members) + len(full.rows.members) > params.LARGE_MEMBERSHIPS and few and not full.covering:
+        if (
+            len(full.members) + len(full.rows.members) > params.LARGE_MEMBERSHIPS
+            and few
+            and not (full.covering or self.formulation.presolved)
+        ):
             self.greedy(*restrict(full, np.sort(free[top(self.potentials / (1 + full.cost[free]), few)]))[:2])
             if self.should_stop():
                 return

@@ -63,7 +63,9 @@ def new_weighting(model: Model, start: Longs, weights: Longs | int = 1) -> Weigh
         np.empty(m, np.int64),
         np.full(m, -1),
         data,
-        *(np.empty_like(rows.members) for _ in range(3)),  # type: ignore[arg-type]
+        np.empty_like(rows.members),
+        np.empty_like(rows.members),
+        np.empty_like(rows.members),
         np.empty(rows.n_rows, np.int64),
         np.array([0, 0, model.constant, 0, 0, NO_VALUE, NO_VALUE, 0], np.int64),
         np.empty(m, np.int64),
@@ -181,7 +183,7 @@ def _flip(model: Model, state: Weighting, s: int) -> int:
     totals[_SPENT] += joins * model.cost[s]
     totals[_VALUE] += joins * model.own[s]
     for p in range(np.uint64(model.rows.offsets[s]), np.uint64(model.rows.offsets[s + 1])):
-        r, step = np.int64(model.rows.members[p]), joins * model.rows.signs[p]
+        r, step = int(model.rows.members[p]), joins * model.rows.signs[p]
         old, q, border = rows[r, _LOAD], state.places[p], np.uint64(rows[r, _SPLIT] - (step < 0))
         state.holders[q], state.entries[q] = state.holders[border], state.entries[border]
         state.places[state.entries[q]] = q
@@ -212,7 +214,7 @@ def _begin(model: Model, state: Weighting, start: Longs) -> None:
         rows[r, _SPLIT], rows[r, _AT] = rows[r, _START], rows[r + 1, _START]
     for s in range(len(state.score)):
         for p in range(model.rows.offsets[s], model.rows.offsets[s + 1]):
-            r, sign = np.int64(model.rows.members[p]), model.rows.signs[p]
+            r, sign = int(model.rows.members[p]), model.rows.signs[p]
             rows[r, _SPLIT] += sign < 0
             rows[r, _AT] -= sign > 0
             q = rows[r, _AT] if sign > 0 else rows[r, _SPLIT] - 1

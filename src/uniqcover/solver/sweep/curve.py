@@ -45,6 +45,7 @@ class Curve:
         }
         if not len(largest) or self.fixed == self.limits[0]:
             self._bounds[self.limits[0]] = base
+        self._bounds |= {k: self._rounded(Fraction(0)) for k in self.limits if k < problem.objective.depth}
         self._plain_bounds, self._distrusted = dict(self._bounds), False
         self._polished: dict[int, Longs] = {}
 

@@ -18,6 +18,7 @@ from uniqcover.result import Progress, relative_gap
 from uniqcover.solver import params, work
 from uniqcover.solver.portfolio import engine
 from uniqcover.solver.portfolio.monitor import Outcome
+from uniqcover.solver.presolve import presolve
 from uniqcover.solver.search.polish import Polisher
 from uniqcover.solver.settings import Settings
 from uniqcover.solver.target.bound import lower_bounds
@@ -34,6 +35,9 @@ class Minimiser:
         self.sizes, self._settings, self._listener = sizes, settings, listener
         self._deadline = time.perf_counter() + (math.inf if settings.time_limit is None else settings.time_limit)
         self._formulation = sizes.with_goal()
+        if settings.time_limit is not None:  # The last polishing and the result need their time too.
+            finishing = 2 * work.polishing(self._formulation.model) * work.SECONDS
+            self._deadline -= min(finishing, params.FINISH_SHARE * settings.time_limit)
         self._goal, self._polisher = self._formulation.goal or 0, Polisher(sizes.problem, self._formulation)
         self.best: Longs | None = None
         """The smallest choice that meets the target: the included sets, and then the most missed first."""
@@ -94,15 +98,18 @@ class Minimiser:
     def _probes(self, start: Longs) -> None:
         """Go down in strides while that succeeds, then try just under the best, and between those tries from below."""
         outcome = self._probe(None, start, math.inf)
-        if self.best is None:
-            self.out_of_reach = self._rules_out(outcome)
+        self.out_of_reach = self.best is None and self._rules_out(outcome)
+        if self.best is None or self._over:
             return
-        if not self._over:
-            deadline = time.perf_counter() + params.LOWER_BOUND_SHARE * self._left
-            for bound in lower_bounds(self.sizes, self._formulation, self.lower, self.sizes.below(self.size), deadline):
-                self._rule_out(bound - 1)
+        model, sets = presolve(self._formulation.model, self._formulation.free)
+        self._formulation = replace(self._formulation, presolved=(model, sets, model.holders()))
+        until = time.perf_counter() + params.FIRST_STEPS_SHARE * self._left
+        for bound in lower_bounds(self.sizes, model, self._goal, self.lower, self.sizes.below(self.size), until):
+            self._rule_out(bound - 1)
+        until = time.perf_counter() + params.FIRST_STEPS_SHARE * self._left
+        self._polish(lambda: time.perf_counter() > until)
         counted = self._settings.time_limit is None and self._settings.gap is None
-        stride, failures, probes, near = math.inf, 0, 0, None
+        stride, failures, probes, near = int(params.FIRST_STRIDE * self.size), 0, 0, None
         while not self._over and not (counted and (failures == params.PROBE_FAILURES or probes >= params.MOST_PROBES)):
             size, highest, probes = self.size, self.sizes.below(self.size), probes + 1
             limit = highest - int(min(stride, (highest - self.lower) // 2)) if near is None else highest
@@ -142,7 +149,7 @@ class Minimiser:
             seconds = effort * max(first, params.PROBE_SETUPS * work.setup_seconds(self.sizes.problem))
             settings = replace(settings, time_limit=min(self._left, seconds), gap=None)
         if limit is not None:
-            formulation = replace(formulation, model=self.sizes.limited(formulation.model, limit))
+            formulation = self.sizes.under(formulation, limit)
         outcome = engine.probe(
             self.sizes.problem, formulation, replace(settings, progress=lambda _: self._tell()), start
         )

@@ -61,6 +61,13 @@ class Sizes:
         room = limit - self.size(self.problem.include)
         return model._replace(budget=min(model.budget, room)) if self.by_cost else model._replace(k=min(model.k, room))
 
+    def under(self, formulation: Formulation, limit: int) -> Formulation:
+        """The same for a formulation that has been presolved."""
+        assert formulation.presolved is not None
+        model, sets, holders = formulation.presolved
+        presolved = self.limited(model, limit), sets, holders
+        return replace(formulation, model=self.limited(formulation.model, limit), presolved=presolved)
+
     def with_goal(self) -> Formulation:
         """The problem's own formulation. No choice meets the target that is worth less than its goal there."""
         formulation = formulate(self.problem)
