@@ -120,6 +120,8 @@ class LocalSearch:
         subproblem = restrict(model, np.union1d(favoured[incumbent.priority[favoured] > -np.inf], incumbent.chosen))
         core, self._length = subproblem.model, min(self._length * params.RUN_GROWTH, params.LONGEST_RUN)
         yield work.heuristic_setup(model, core)
+        if not core.k or not core.possible():
+            return
         state = new_weighting(core, np.searchsorted(subproblem.sets, incumbent.chosen), weights[subproblem.rows])
         for _ in range(1 + int(quota // params.SLICE)):
             beat = incumbent.threshold if incumbent.pool else NO_VALUE
