@@ -5,9 +5,10 @@ from typing import Any, Literal, cast
 
 from uniqcover.answering import run
 from uniqcover.base.selection import Selection
+from uniqcover.core.channels import Channels
 from uniqcover.core.objective import Objective
 from uniqcover.core.question import Question
-from uniqcover.evaluation import Evaluation, recount
+from uniqcover.evaluation import Evaluation, channels_in, recount
 from uniqcover.instance import Instance, as_system
 from uniqcover.io.options import Options
 from uniqcover.progress import Listener
@@ -33,6 +34,8 @@ def solve(
     groups: Any = None,
     group_limit: Any = None,
     conflicts: Any = None,
+    channels: int | Sequence[Any] | None = None,
+    fixed_channels: Any = None,
     top: int | None = None,
     min_difference: int | None = None,
     start: Any = None,
@@ -73,9 +76,12 @@ def solve(
         group_limit: The most sets from each group, 1 by default. Or a mapping of group to that number or to
             ``(least, most)``; a group that it leaves out is free.
         conflicts: Pairs of set ids that may not both be chosen.
+        channels: Each chosen set gets one of these: their number, for the channels 1 to that, or their names. An
+            element's sets are counted on each channel apart, and it earns the best of its channels' worths, once.
+        fixed_channels: A mapping of set id to channel, for the sets whose channel is given.
         top: Fill the result's ``alternatives`` with this many of the best distinct choices.
         min_difference: Any two of those differ in at least this many sets, counting those of either. 1 by default.
-        start: A choice to begin from, as ids or a `Result`. If it meets the rules, the answer is no worse, however
+        start: A choice to begin from, as ids, a `Result` or a mapping of id to channel. If it meets the rules, the answer is no worse, however
             soon the run ends. If not, there is a warning, and it is used as far as it fits.
         method: "auto" searches and proves; "greedy" is the plain baseline. "top-sets", "mcgregor-tench-vu",
             "unique-greedy", "unique-greedy-freq", "unique-greedy-size", "best-of-three", "demaine" and "demaine-size"
@@ -111,6 +117,8 @@ def solve(
         groups=groups,
         group_limit=group_limit,
         conflicts=conflicts,
+        channels=channels,
+        fixed_channels=fixed_channels,
         top=top,
         min_difference=min_difference,
         start=start,
@@ -139,6 +147,8 @@ def sweep(
     groups: Any = None,
     group_limit: Any = None,
     conflicts: Any = None,
+    channels: int | Sequence[Any] | None = None,
+    fixed_channels: Any = None,
     top: int | None = None,
     min_difference: int | None = None,
     start: Any = None,
@@ -176,6 +186,8 @@ def sweep(
         groups=groups,
         group_limit=group_limit,
         conflicts=conflicts,
+        channels=channels,
+        fixed_channels=fixed_channels,
         top=top,
         min_difference=min_difference,
         start=start,
@@ -186,18 +198,33 @@ def sweep(
 
 
 def evaluate(
-    data: Any, selected: Any, *, weights: Any = None, overlap_credit: float | Sequence[float] = 0, depth: int = 1
+    data: Any,
+    selected: Any,
+    *,
+    weights: Any = None,
+    overlap_credit: float | Sequence[float] = 0,
+    depth: int = 1,
+    channels: int | Sequence[Any] | None = None,
+    fixed_channels: Any = None,
 ) -> Evaluation:
     """Score the sets whose ids are ``selected``, or that a result or a boolean mask selects.
 
     An id named twice counts once. ``weights``, ``overlap_credit`` and ``depth`` are those of `solve`.
+    The sets are on their ``fixed_channels``, or else on the channels that a result gave them.
 
     >>> score = evaluate({"a": {1, 2}, "b": {2, 3}, "c": {4}}, ["a", "b"])
     >>> score.covered_once, score.covered_more_than_once, score.uncovered
     (2, 1, 1)
     """
-    system = as_system(data, weights=weights)
-    return recount(system, system.find(selected, "selected"), Objective.checked(overlap_credit, depth))
+    system, objective = as_system(data, weights=weights), Objective.checked(overlap_credit, depth)
+    if fixed_channels is None and (fixed_channels := channels_in(selected)) is not None and channels is None:
+        score = getattr(selected, "evaluation", selected)
+        channels = score.channels if isinstance(score, Evaluation) else None
+    sets = system.find(selected, "selected")
+    plan = Channels.checked(
+        system, objective, system.premises() | {"channels": channels, "fixed_channels": fixed_channels}
+    )
+    return recount(system, sets if plan is None else plan.as_they_are(sets, "set"), objective, plan)
 
 
 def read(

@@ -70,6 +70,7 @@ COLUMNS = (
     Column("radius_m", "", "real", "if a detail", displays=Display.NONE, own=True),
     Column("radius", "", "real", "if a detail", displays=Display.NONE, own=True),
     Column("status", "Status", "text", "if a detail", str, Display.SUMMARY),
+    Column("channel", "Channel", "id"),
     Column("alone", "{alone}", "amount", "always"),
     Column("overlap", "{shared}", "amount", "always"),
     Column("cost", "Cost", "amount", displays=_WIDE, own=True),

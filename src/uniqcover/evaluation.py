@@ -3,14 +3,16 @@
 import itertools
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from uniqcover.base.amounts import FLOAT_LIMIT, is_whole, total
 from uniqcover.base.arrays import Longs, row_positions
 from uniqcover.columns import COLUMNS, SHARE_KEYS, Cells, arrow_table
+from uniqcover.core.channels import Channels, Load, earned
 from uniqcover.core.objective import UNIQUE, Objective
+from uniqcover.core.problem import Problem
 from uniqcover.core.set_system import SetSystem
 
 
@@ -25,6 +27,8 @@ class SetShare:
     """The weight that it shares with other chosen sets. Without an overlap credit, this is lost."""
     cost: int | float | None = None
     """Its cost, or None when the sets have none."""
+    channel: Any = field(default=None, repr=False)
+    """Its channel, or None without channels. ``alone`` is then the weight that it serves on that channel."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +46,8 @@ class Evaluation:
     """The share of its weight that an element earns when covered twice, three times and so on."""
     depth: int = field(default=1, repr=False)
     """The number of chosen sets at which an element earns its weight. The credits begin after it."""
+    channels: tuple[Any, ...] = field(default=(), repr=False)
+    """The names of the channels, if there are any."""
     _earned: int | float | None = field(default=None, repr=False)
     _details: dict[str, list[Any]] | None = field(default=None, repr=False, compare=False)
 
@@ -108,39 +114,97 @@ _KEYS = (
 )
 
 
-def recount(system: SetSystem, chosen: Longs, objective: Objective = UNIQUE) -> Evaluation:
-    """Score the sets at the distinct positions ``chosen``."""
-    weights, whole = system.exact_weights(), system.whole
-    counts = system.cover_counts(chosen)
-    offsets, entries = row_positions(system.offsets, chosen)
-    members = system.members[entries]
-    alone = _row_totals(offsets, np.where(counts[members] == 1, weights[members], 0), whole)
-    overlap = _row_totals(offsets, np.where(counts[members] > 1, weights[members], 0), whole)
+class Coverage(NamedTuple):
+    """How a choice leaves each element."""
+
+    counts: Longs
+    """0 if no chosen set holds it, 1 if it is served, and more if it is not. With channels, the lowest of its ways'."""
+    holder: Longs
+    """The place in the choice of a set that gives it that count, or -1."""
+
+
+def coverage(system: SetSystem, copies: Longs, channels: Channels | None = None) -> Coverage:
+    """For a choice of sets, or with ``channels`` of their copies."""
+    return _coverage(system, _load(system, copies, channels))
+
+
+def _load(system: SetSystem, copies: Longs, channels: Channels | None) -> Load:
+    if channels and channels.matter:
+        return channels.ways.load(copies)
+    offsets, entries = row_positions(system.offsets, copies)
+    members = system.members[entries].astype(np.int64)
+    return Load(np.repeat(np.arange(len(copies)), np.diff(offsets)), members, np.bincount(members)[members])
+
+
+def _coverage(system: SetSystem, load: Load) -> Coverage:
+    counts, holder = np.zeros(system.n_elements, np.int64), np.full(system.n_elements, -1)
+    counts[load.elements] = load.counts
+    np.minimum.at(counts, load.elements, load.counts)
+    best = load.counts == counts[load.elements]
+    holder[load.elements[best]] = load.owners[best]
+    return Coverage(counts, holder)
+
+
+def channels_in(answer: Any) -> dict[Any, Any] | None:
+    """The channel of each set of a result, a score, an alternative or a point of a sweep, if it has channels."""
+    score = getattr(answer, "evaluation", answer)
+    if isinstance(score, Evaluation):
+        return {share.id: share.channel for share in score.sets} if score.channels else None
+    if isinstance(names := getattr(answer, "channels", None), list) and hasattr(answer, "selected"):
+        return dict(zip(answer.selected, names, strict=True))
+    return None
+
+
+def placement(system: SetSystem, score: Evaluation, answer: Any = None) -> tuple[Longs, Channels | None]:
+    """The copies of a score's choice, or of another ``answer`` with ``selected`` and ``channels``, and the channels."""
+    names = [share.channel for share in score.sets] if answer is None else answer.channels
+    channels = Channels.checked(system, objective_of(score), system.premises() | {"channels": score.channels or None})
+    sets = system.find((score if answer is None else answer).selected, "selected")
+    return (sets if channels is None else channels.placed(sets, channels.numbers(names, len(sets)))), channels
+
+
+def recount(
+    system: SetSystem, copies: Longs, objective: Objective = UNIQUE, channels: Channels | None = None
+) -> Evaluation:
+    """Score the sets at some distinct positions, or with ``channels`` their copies."""
+    weights, whole, chosen = system.exact_weights(), system.whole, copies % max(1, system.n_sets)
+    counts = _coverage(system, load := _load(system, copies, channels)).counts
+    offsets = np.searchsorted(load.owners, np.arange(len(chosen) + 1))
+    alone = _row_totals(offsets, np.where(load.counts == 1, weights[load.elements], 0), whole)
+    overlap = _row_totals(offsets, np.where(load.counts > 1, weights[load.elements], 0), whole)
+    names = channels.names_of(copies) if channels else [None] * len(chosen)
     cost = None
     costs: list[Any] = [None] * len(chosen)
     if system.costs is not None:
         paid, whole_costs = system.costs[chosen], is_whole(system.costs)
         cost, costs = total(paid, whole_costs), [int(price) if whole_costs else price for price in paid.tolist()]
-    shares = zip(system.set_ids.take(chosen), alone, overlap, costs, strict=True)
+    shares = zip(system.set_ids.take(chosen), alone, overlap, costs, names, strict=True)
     return Evaluation(
         covered_once=total(weights[counts == 1], whole),
         covered_more_than_once=total(weights[counts > 1], whole),
         uncovered=total(weights[counts == 0], whole),
-        sets=[SetShare(id=label, alone=own, overlap=lost, cost=price) for label, own, lost, price in shares],
+        sets=[
+            SetShare(id=label, alone=own, overlap=lost, cost=price, channel=name)
+            for label, own, lost, price, name in shares
+        ],
         cost=cost,
         overlap_credit=objective.credits,
         depth=objective.depth,
+        channels=channels.names if channels and channels.names != (None,) else (),
         _earned=None if objective == UNIQUE else in_units(objective.earned(weights, counts), system, objective),
         _details=system.detail_columns(chosen),
     )
 
 
-def quick_score(system: SetSystem, chosen: Longs, objective: Objective) -> tuple[int | float, float]:
+def score_of(problem: Problem, chosen: Longs) -> Evaluation:
+    """The `recount` of a choice in a problem, with its sets in order."""
+    return recount(problem.system, problem.in_order(chosen), problem.objective, problem.channels)
+
+
+def quick_score(problem: Problem, chosen: Longs) -> tuple[int | float, float]:
     """The value and the average frequency that `recount` gives, in time that goes by the chosen sets alone."""
-    elements, counts = np.unique(system.members[row_positions(system.offsets, chosen)[1]], return_counts=True)
-    weights = np.ones(len(elements)) if system.weights is None else system.weights[elements]
-    reach = float(weights.sum())
-    return in_units(objective.earned(weights, counts), system, objective), reach and float(weights @ counts) / reach
+    value, frequency = earned(problem.system, chosen, problem.objective, problem.channels)
+    return in_units(value, problem.system, problem.objective), frequency
 
 
 def in_units(value: Fraction, system: SetSystem, objective: Objective) -> int | float:

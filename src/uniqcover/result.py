@@ -13,7 +13,7 @@ from uniqcover.base.rounding import slack, sum_error
 from uniqcover.core.problem import Problem
 from uniqcover.core.ties import waste
 from uniqcover.errors import InputError, warn_of_refuted_bound
-from uniqcover.evaluation import Evaluation, quick_score, recount
+from uniqcover.evaluation import Evaluation, quick_score, score_of
 from uniqcover.notebook import as_html
 from uniqcover.verdict import Verdict
 
@@ -53,6 +53,8 @@ class SweepPoint:
     upper_bound: int | float
     status: Literal["optimal", "feasible"]
     selected: list[Any] = field(repr=False)
+    channels: list[Any] | None = field(default=None, repr=False)
+    """With channels, that of each selected set."""
 
     @property
     def gap(self) -> float:
@@ -66,6 +68,8 @@ class Alternative:
 
     selected: list[Any]
     value: int | float
+    channels: list[Any] | None = field(default=None, repr=False)
+    """With channels, that of each selected set."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,6 +137,11 @@ class Result:
         head["baseline"] = self.baseline and {key: getattr(self.baseline, key) for key in _BASELINE_KEYS}
         if self.sweep:
             head["sweep"] = [{key: getattr(point, key) for key in _SWEEP_KEYS} for point in self.sweep]
+        if self.evaluation.channels:
+            for entry, answer in zip(
+                [*head["alternatives"], *head.get("sweep", ())], [*self.alternatives, *self.sweep], strict=True
+            ):
+                entry["channels"] = answer.channels  # type: ignore[attr-defined]
         return head
 
     def to_table(self) -> Any:
@@ -173,20 +182,20 @@ def make_result(
 
     The time that this takes is added to ``seconds``.
     """
-    began, system, objective = time.perf_counter(), problem.system, problem.objective
-    choices = [np.sort(choice) for choice in (chosen, *others)]
+    began, system = time.perf_counter(), problem.system
+    choices = [problem.in_order(choice) for choice in (chosen, *others)]
     for choice in choices:
-        if not problem.constraints.admits(choice):
+        if not problem.admits(choice):
             raise AssertionError("a choice breaks the constraints; please report this")
-        problem.constraints.check_cost(system, choice)
+        problem.constraints.check_cost(system, problem.sets_of(choice))
     listed = best_first(problem, choices) if problem.top else []
-    evaluation = recount(system, listed[0][1] if listed else choices[0], objective)
+    evaluation = score_of(problem, listed[0][1] if listed else choices[0])
     upper_bound = math.floor(upper_bound) if isinstance(evaluation.value, int) else float(upper_bound)
     if refutes(evaluation, upper_bound):
         upper_bound, ranked, guarantee = problem.ceiling, False, None
         history = withdrawn(history, upper_bound)
-    baseline = None if problem.existing is None else recount(system, np.sort(problem.existing), objective)
-    alternatives = tuple(Alternative(selected=system.set_ids.take(choice), value=worth) for worth, choice in listed)
+    baseline = None if problem.existing is None else score_of(problem, problem.placed(problem.existing))
+    alternatives = tuple(Alternative(value=worth, **named(problem, choice)) for worth, choice in listed)
     return result_of(
         evaluation,
         upper_bound,
@@ -219,6 +228,24 @@ def result_of(
     )
 
 
+def named(problem: Problem, chosen: Longs) -> dict[str, Any]:
+    """The fields ``selected`` and ``channels`` for a choice."""
+    channels = problem.channels and problem.channels.names != (None,) and problem.channels.names_of(chosen)
+    return {
+        "selected": problem.system.set_ids.take(problem.sets_of(chosen)),
+        "channels": channels if isinstance(channels, list) else None,
+    }
+
+
+def choice_of(problem: Problem, answer: Result | Alternative | SweepPoint) -> Longs:
+    """The reverse of `named`, in rising order."""
+    sets = problem.system.set_ids.positions(answer.selected)
+    names = [share.channel for share in answer.evaluation.sets] if isinstance(answer, Result) else answer.channels
+    return np.sort(
+        problem.channels.placed(sets, problem.channels.numbers(names, len(sets))) if problem.channels else sets
+    )
+
+
 def meets(score: Evaluation, bound: int | float) -> bool:
     """Whether a bound proves a choice optimal."""
     return bound - score.value <= tolerance(score)
@@ -241,7 +268,7 @@ def best_first(problem: Problem, choices: Sequence[Longs]) -> list[tuple[int | f
     With a target, the smallest come first.
     """
     system, target = problem.system, problem.target
-    scored = [(*quick_score(system, choice, problem.objective), choice) for choice in choices]
+    scored = [(*quick_score(problem, choice), choice) for choice in choices]
     scored.sort(key=lambda entry: (-entry[0], waste(problem, entry[2]), -entry[1]))
     if target is not None:
         scored.sort(key=lambda entry: target.size(system, entry[2]))

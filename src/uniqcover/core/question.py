@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from uniqcover.base.checks import checked_epsilon, whole_number
+from uniqcover.core.channels import channel_names, check_objective
 from uniqcover.core.constraints import clash, count_names
 from uniqcover.core.objective import Objective
 from uniqcover.core.rules import RULES, SEARCHES, Keyword
@@ -109,6 +110,9 @@ class Question:
             raise clash(*count_names(self.min_sets or 0, self.k))
         if self.epsilon is not None:
             checked_epsilon(self.epsilon)
+        if self.rules.get("channels") is not None:
+            channel_names(self.rules["channels"])
+            check_objective(self.objective, None)
         given = self.given
         for keyword in in_force(given):
             if keyword.needs and given.get(keyword.needs[0]) is None:

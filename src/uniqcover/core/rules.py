@@ -10,6 +10,7 @@ from uniqcover.base.checks import whole_number
 from uniqcover.base.labels import Labels
 from uniqcover.base.masks import is_missing, plain_values
 from uniqcover.base.phrases import counted, suggestion
+from uniqcover.core.channels import INTERFERENCE
 from uniqcover.core.rows import Rows
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, either, option, quoted
@@ -25,6 +26,8 @@ class Rule(NamedTuple):
     rows: Rows
     row_name: Callable[[int], str]
     """One of its rows in words."""
+    per_channel: bool = False
+    """Whether each channel may have one set of a row. The rows then allow as many sets as there are channels."""
 
 
 class Keyword(NamedTuple):
@@ -53,7 +56,9 @@ def disjoint_rule(system: SetSystem, given: Mapping[str, Any]) -> Rule:
         option("disjoint"),
     )
     name = f"no element in two chosen sets ({named})"
-    return Rule(name, rows, lambda e: f"element {quoted(system.element_ids[e])} in at most one chosen set ({named})")
+    return Rule(
+        name, rows, lambda e: f"element {quoted(system.element_ids[e])} in at most one chosen set ({named})", True
+    )
 
 
 def conflict_rule(system: SetSystem, given: Mapping[str, Any]) -> Rule:
@@ -135,6 +140,7 @@ def group_rule(system: SetSystem, given: Mapping[str, Any]) -> Rule:
 
 _BY_WORTH = "as it keeps sets for their worth, and those may all"
 _NO_SITES = "as it knows no sites"
+_ONE_CHANNEL = "as it keeps sets for what they are worth on one channel"
 RULES = (
     Keyword("disjoint", False, not_streamed=f"{_BY_WORTH} overlap", rule=disjoint_rule),
     Keyword("groups", rule=group_rule),
@@ -146,6 +152,9 @@ RULES = (
     Keyword("min_spacing", not_streamed=_NO_SITES, rule=spacing_rule),
     Keyword("existing", not_streamed=_NO_SITES, rule=relocation_rule),
     Keyword("relocate", 0, not_streamed=_NO_SITES),
+    Keyword("channels", methods=("auto",), not_streamed=_ONE_CHANNEL),
+    Keyword("fixed_channels", methods=("auto",), not_streamed=_ONE_CHANNEL),
+    *(Keyword(name, methods=("auto",), not_streamed=_NO_SITES) for name in INTERFERENCE),
 )
 """Every rule on which sets may be chosen together. The search, presolve, the bounds and the tree honour any rows."""
 

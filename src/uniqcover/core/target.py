@@ -44,20 +44,20 @@ class Target:
 
     @classmethod
     def checked(
-        cls, target: Any, minimize: Any, system: SetSystem, objective: Objective, exclude: Longs, existing: Longs | None
+        cls, target: Any, minimize: Any, system: SetSystem, objective: Objective, exclude: Longs, today: Fraction | None
     ) -> Self:
-        """From options that `check_target` has accepted."""
+        """From options that `check_target` has accepted. ``today`` is the value of any existing sites."""
         weights = system.exact_weights()
         everything, held = exact_sum(weights), exact_sum(weights[holder_counts(system, exclude) > 0])
         if not isinstance(target, str):
             exact = Fraction(exact_amount(target, option("target")))
             _doubt(exact, everything)
         elif target == "today":
-            if existing is None:
+            if today is None:
                 raise InputError(
                     f"{option('target', 'today')} is the value of the existing sites; give {option('existing')}"
                 )
-            exact = objective.earned(weights, system.cover_counts(existing))
+            exact = today
         else:
             exact = held if target == "all" else everything * (_share(target) or 0)
         need = exact if system.whole and objective.denominator == 1 else exact - _SHORTFALL * abs(exact)
@@ -69,7 +69,7 @@ class Target:
         """What is minimised, of one choice."""
         if self.minimized == "sets" or system.costs is None:
             return len(chosen)
-        return total(system.costs[chosen], is_whole(system.costs))
+        return total(system.costs[chosen % max(1, system.n_sets)], is_whole(system.costs))
 
 
 def holder_counts(system: SetSystem, exclude: Longs) -> Longs:

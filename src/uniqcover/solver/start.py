@@ -1,16 +1,18 @@
 """A choice that the user already has, to begin from."""
 
+from collections.abc import Mapping
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from uniqcover.base.arrays import Longs
+from uniqcover.base.masks import as_flags
 from uniqcover.base.phrases import counted
 from uniqcover.core.constraints import Constraints, fits
 from uniqcover.core.problem import Problem
-from uniqcover.errors import notice
-from uniqcover.evaluation import recount
+from uniqcover.errors import notice, quoted
+from uniqcover.evaluation import channels_in, quick_score
 
 
 def checked_start(problem: Problem, start: Any) -> Longs | None:
@@ -18,23 +20,44 @@ def checked_start(problem: Problem, start: Any) -> Longs | None:
     if start is None:
         return None
     named = problem.system.find(start, "start")
-    if problem.constraints.admits(named):
-        return named
-    kept = fitting(problem, named)
-    notice(
-        f"the start does not meet these rules: {'; '.join(_broken(problem.constraints, named))}. It is used as far as "
-        f"it fits, with {int(np.isin(named, kept).sum()):,} of its {counted(len(named), 'set')}, and the answer may "
-        "be worth less"
+    chosen = _on_channels(problem, named, start)
+    if problem.admits(chosen):
+        return chosen
+    if not problem.constraints.admits(named):
+        kept = fitting(problem, named)
+        notice(
+            f"the start does not meet these rules: {'; '.join(_broken(problem.constraints, named))}. It is used as "
+            f"far as it fits, with {int(np.isin(named, kept).sum()):,} of its {counted(len(named), 'set')}, and the "
+            "answer may be worth less"
+        )
+        return _on_channels(problem, kept, start)
+    notice("the start has sets that overlap on one channel, so the answer may be worth less")
+    return chosen
+
+
+def _on_channels(problem: Problem, sets: Longs, start: Any) -> Longs:
+    """The sets on the channels that the start gives them, unless theirs are fixed."""
+    if (channels := problem.channels) is None:
+        return sets
+    wanted, given = (
+        np.zeros(problem.system.n_sets, np.int64),
+        start if isinstance(start, Mapping) else channels_in(start),
     )
-    return kept
+    if given and as_flags(list(given.values())) is None:
+        positions, names = problem.system.entries_of(given, "start")
+        if unknown := [name for name in names if name is not None and channels.number(name) is None]:
+            notice(
+                f"the start has the channel {quoted(unknown[0])}, which is not on offer; its sets begin on the first"
+            )
+        wanted[positions] = channels.numbers(names, len(names))
+    return channels.placed(sets, wanted[sets])
 
 
 def no_worse(problem: Problem, choices: list[Longs], start: Longs) -> list[Longs]:
     """``choices`` led by a feasible ``start`` if a recount puts it ahead, as rounded weights can hide."""
-    if not choices or not len(start) or not problem.constraints.admits(start):
+    if not choices or not len(start) or not problem.admits(start):
         return choices
-    mine, best = (recount(problem.system, np.sort(c), problem.objective).value for c in (start, choices[0]))
-    if mine <= best:
+    if quick_score(problem, start)[0] <= quick_score(problem, choices[0])[0]:
         return choices
     return [start, *(other for other in choices if len(np.setxor1d(other, start)))][: len(choices)]
 

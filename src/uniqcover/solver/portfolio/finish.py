@@ -67,5 +67,5 @@ def _is_complete(problem: Problem, formulation: Formulation, found: Outcome, set
         return False
     if formulation.scale.exact:
         return True
-    last = min(quick_score(problem.system, choice, problem.objective)[0] for choice in found.choices)
+    last = min(quick_score(problem, choice)[0] for choice in found.choices)
     return found.rest - last <= slack(last)

@@ -106,7 +106,7 @@ class Polisher:
         _toggle_all(self._formulation.model, self._choice, np.flatnonzero(wanted != self._choice.chosen))
 
     def _value(self, chosen: Longs) -> int | float:
-        return quick_score(self._problem.system, chosen, self._problem.objective)[0]
+        return quick_score(self._problem, chosen)[0]
 
     def _swap_all(self, model: Model, late: Callable[[], bool]) -> bool:
         """Offer every set once. Says whether any was taken."""

@@ -99,7 +99,7 @@ class Curve:
 
     def grow(self, chosen: Longs, late: Callable[[], bool]) -> None:
         """Try what greedy additions to a choice give the larger limits."""
-        if len(chosen) < self.limits[-1] and self.problem.constraints.admits(chosen):
+        if len(chosen) < self.limits[-1] and self.problem.admits(chosen):
             self._among_all.go_to(chosen)
             self._follow(self._among_all, self._among_all.up(self.limits[-1]), late)
 
@@ -130,7 +130,7 @@ class Curve:
                 within = formulation.model._replace(k=k - self.fixed)
                 polished = polisher.polish(chosen, late, within=within, best=value == self._bounds[k])
                 if not np.array_equal(polished, chosen):
-                    value, chosen = quick_score(system, polished, problem.objective)[0], polished
+                    value, chosen = quick_score(problem, polished)[0], polished
             self._best[k], self._polished[k] = (value, chosen), chosen
 
     def points(self) -> tuple[SweepPoint, ...]:

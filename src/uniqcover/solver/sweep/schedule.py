@@ -83,7 +83,7 @@ class _Sweep:
 
     def search(self, start: Longs | None) -> None:
         """The highest limit first, since it is the answer and says something of every other; then coarse to fine."""
-        if start is not None and self.problem.constraints.admits(start):
+        if start is not None and self.problem.admits(start):
             value = recount(self.problem.system, start := np.sort(start), self.problem.objective).value
             self.curve.learn_choice(value, start, lambda: False)
         self.solve(self.top, share=1.0 if len(self.curve.limits) == 1 else params.TOP_LIMIT_SHARE, start=start)

@@ -172,13 +172,13 @@ class Minimiser:
         """Keep what is needed of a choice, if it meets the rules and the target and is no larger than the best."""
         problem = self.sizes.problem
         if (
-            not problem.constraints.admits(chosen)
+            not problem.admits(chosen)
             or self._formulation.model.value(np.setdiff1d(chosen, problem.include)) < self._goal
         ):
             return
         trimmed = np.concatenate([problem.include, self._polisher.trim(chosen, self.sizes.of_set, self._goal)])
         for choice in (trimmed, chosen):  # Rounded weights can make a choice seem to meet the target.
-            value = quick_score(problem.system, choice, problem.objective)[0]
+            value = quick_score(problem, choice)[0]
             if value >= self.sizes.target.need:
                 if self.best is None or (self.sizes.size(choice), -value) <= (self.size, -self.value):
                     self.value, self.best = value, choice
