@@ -128,6 +128,7 @@ def build(options: SitingOptions) -> SiteSystem:
     _set_rules(siting, candidates, sites.existing, today, plane, options)
     remarks = dict.fromkeys(remark for table in (clients.table, candidates.table) for remark in table.remarks)
     remarks |= {f"ids are row numbers, not column {quoted(name)}": None for name in sites.rows.confusable_columns[:1]}
+    siting.clients_are_candidates = site_table is None and distances is None and not by_area
     siting.unused_weights = None if weighed_by else weight_like_column(clients.table)
     siting.description = f"{_in_words(siting, options.reach)} ({'; '.join([source, *remarks])})"
     return siting

@@ -25,6 +25,8 @@ class SiteSystem(SetSystem):
     relocate: int = 0
     too_near: Longs | None = None
     """Pairs of sites that may not both be chosen, a row each."""
+    clients_are_candidates: bool = False
+    """Whether the clients were the only candidates, so that a site elsewhere may do better."""
 
     def __init__(self, system: SetSystem, geography: Geography) -> None:
         vars(self).update(vars(system))
