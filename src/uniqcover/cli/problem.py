@@ -14,6 +14,7 @@ from uniqcover.cli.rule_values import (
     OverlapCredit,
     exact_number,
     group_limit_for,
+    parse_channels,
     parse_credits,
     parse_group_limits,
     parse_target,
@@ -24,7 +25,7 @@ from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import notice
 from uniqcover.sites.system import SiteSystem
 
-_MOST_GROUPS_NAMED = 3
+_MOST_GROUPS_NAMED, _MOST_CHANNELS_NAMED = 3, 6
 """More would not fit a report's title."""
 
 Include = Annotated[list[str] | None, option("--include", "ID", "A set that must be chosen. Repeat for more.")]
@@ -48,6 +49,13 @@ GroupLimits = Annotated[
 Depth = Annotated[
     int, option("--depth", "D", "An element earns its weight only once D chosen sets hold it. Default: 1.")
 ]
+Channels = Annotated[
+    str | None,
+    option("--channels", "N", "Give each set one of N channels, or of a list such as 1,6,11. Overlap is within one."),
+]
+ChannelColumn = Annotated[
+    str | None, option("--channel-column", "NAME", "The column of the channels that are given. A blank cell is free.")
+]
 UNUSED_COSTS = "the costs limit nothing without --budget"
 
 
@@ -61,6 +69,7 @@ class ProblemOptions:
     exclude: Exclude = None
     overlap_credit: OverlapCredit = None
     depth: Depth = 1
+    channels: Channels = None
     target: Annotated[
         str | None,
         option("--target", "GOAL", "Find the smallest choice that is worth this: 95%, 120000, all or today."),
@@ -87,11 +96,13 @@ class ProblemOptions:
         """The tables that were named."""
         return [file for file in (self.groups, self.conflicts) if file is not None]
 
-    def typed(self, group_column: str | None) -> dict[str, Any]:
+    def typed(self, group_column: str | None, channel_column: str | None = None) -> dict[str, Any]:
         """The keywords of the question, before any file is read. The name of a file stands for what it holds."""
         return {field.name: getattr(self, field.name) for field in fields(ProblemOptions)} | {
             "overlap_credit": parse_credits(self.overlap_credit),
             "target": parse_target(self.target),
+            "channels": parse_channels(self.channels),
+            "fixed_channels": channel_column,
             "groups": group_column if self.groups is None else self.groups,
             "group_limit": parse_group_limits(self.group_limit or ()) or None,
         }
@@ -113,14 +124,16 @@ class ProblemOptions:
         limits = group_limit_for(parse_group_limits(self.group_limit or ()), groups or {})
         return {"groups": groups, "group_limit": limits, "conflicts": conflicts}
 
-    def in_words(self, question: Question, noun: str) -> str:
+    def in_words(self, question: Question, noun: str, channels: Sequence[Any] = ()) -> str:
         """The limits and the rules that the answer and its bound hold under."""
         named = (self.include or [], self.exclude or [])
         limits = limits_in_words(self.min_sets or 0, self.k, self.budget, *named, question.objective, noun)
         if self.target is not None:
             limits = [self._goal(question, noun), *(limits[1:] if self.k is None and not self.min_sets else limits)]
+        if channels:
+            limits.append(channels_in_words(channels))
         if self.disjoint:
-            limits.append("no overlap")
+            limits.append("no overlap on a channel" if len(channels) > 1 else "no overlap")
         if question.rules["groups"] is not None:
             limits += groups_in_words(parse_group_limits(self.group_limit or ["1"]), noun)
         if self.conflicts is not None:
@@ -158,6 +171,18 @@ def limits_in_words(
     if objective.credits != UNIQUE.credits:
         limits.append(f"an overlap credit of {' then '.join(map(figure, objective.credits))}")
     return limits
+
+
+def channels_in_words(names: Sequence[Any]) -> str:
+    """By their names, unless those only count them or are many.
+
+    >>> channels_in_words((1, 2, 3)), channels_in_words((1, 6, 11)), channels_in_words(("am",))
+    ('3 channels', 'channels 1, 6 and 11', 'channel am')
+    """
+    if len(names) > _MOST_CHANNELS_NAMED or list(names) == list(range(1, len(names) + 1)):
+        return counted(len(names), "channel")
+    *others, last = map(str, names)
+    return f"channels {', '.join(others)} and {last}" if others else f"channel {last}"
 
 
 def groups_in_words(limits: Mapping[Any, Limit], noun: str = "set") -> list[str]:

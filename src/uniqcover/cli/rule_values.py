@@ -1,4 +1,4 @@
-"""The values of --overlap-credit, --target and --group-limit, as typed."""
+"""The values of --overlap-credit, --target, --channels and --group-limit, as typed."""
 
 import math
 import re
@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from uniqcover.base.labels import Labels
+from uniqcover.core.channels import channel_names
 from uniqcover.core.objective import Objective
 from uniqcover.errors import InputError, quoted
 
@@ -26,6 +27,7 @@ Limit = tuple[int, int | None]
 """The least and the most sets from a group."""
 
 _FRACTION = re.compile(r"([-+]?[0-9]{1,18})/([1-9][0-9]{0,17})")
+_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _LIMIT = re.compile(r"(?:([0-9]{0,18})\s*:)?\s*([0-9]{0,18})")
 
 
@@ -80,6 +82,19 @@ def parse_target(text: str | None) -> int | float | str | None:
         return text and exact_number(text)
     except typer.BadParameter:
         return text
+
+
+def parse_channels(text: str | None) -> tuple[int | str, ...] | None:
+    """The checked names. One number alone is their count, and a comma after it makes it a name.
+
+    >>> parse_channels("3"), parse_channels("1, 6,11"), parse_channels("6,"), parse_channels("am,07")
+    ((1, 2, 3), (1, 6, 11), (6,), ('am', '07'))
+    """
+    if text is None:
+        return None
+    parts = map(str.strip, text.strip().removesuffix(",").split(","))
+    names = [int(part) if _WHOLE.fullmatch(part) else part for part in parts]
+    return channel_names(names[0] if "," not in text and isinstance(names[0], int) else names)
 
 
 def parse_group_limits(given: Iterable[str]) -> dict[str | None, Limit]:

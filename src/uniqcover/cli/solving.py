@@ -73,11 +73,11 @@ class SolveOptions(ProblemOptions):
             time_limit=self.time_limit, gap=self.gap, seed=self.seed, threads=self.threads, progress=True
         )
 
-    def question(self, group_column: str | None) -> Question:
+    def question(self, group_column: str | None, channel_column: str | None = None) -> Question:
         """What is asked, checked as far as that can be done before the time is spent to read the input."""
         check_one_source(Options(group_column=group_column), groups=self.groups)
         how = {"start": self.start, "sweep": self.sweep, "method": self.method, "epsilon": self.epsilon}
-        check(question := Question.of(**self.typed(group_column), **how), self.settings)
+        check(question := Question.of(**self.typed(group_column, channel_column), **how), self.settings)
         return question
 
     def check_outputs(self, inputs: list[str], out: OutputOptions) -> None:
@@ -92,9 +92,19 @@ class SolveOptions(ProblemOptions):
                 raise InputError("--curve saves the table of a sweep; give --sweep, and a name that ends in .csv")
 
     def answer(
-        self, system: SetSystem, question: Question, groups: dict[Any, str] | None, encoding: str | None, noun: str
+        self,
+        system: SetSystem,
+        question: Question,
+        groups: dict[Any, str] | None,
+        encoding: str | None,
+        noun: str,
+        fixed_channels: dict[Any, str] | None = None,
     ) -> tuple[Result, About]:
-        """Read the side tables, export the model and solve. ``groups`` are those of --group-column."""
+        """Read the side tables, export the model and solve.
+
+        ``groups`` are those of --group-column, and ``fixed_channels`` those of --channel-column.
+        """
+        question = question.changed(fixed_channels=fixed_channels)
         question = question.changed(include=self.include, exclude=self.exclude, **self.read(system, groups, encoding))
         if self.start is not None:
             from uniqcover.io.choice_files import ChoiceReader
@@ -114,7 +124,8 @@ class SolveOptions(ProblemOptions):
         given = "--method" if self.epsilon is None else "--method and --epsilon"
         first = "" if self.method == "auto" else f"leave out {given}, so that the method auto searches"
         more = advice(result, self.time_limit, self.gap, first)
-        return result, About(None, self.in_words(question, noun), self.include or (), problems[0], more, self.curve)
+        limits = self.in_words(question, noun, result.evaluation.channels)
+        return result, About(None, limits, self.include or (), problems[0], more, self.curve)
 
 
 RefusedOptions: Any = make_dataclass(
