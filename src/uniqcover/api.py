@@ -81,8 +81,8 @@ def solve(
         fixed_channels: A mapping of set id to channel, for the sets whose channel is given.
         top: Fill the result's ``alternatives`` with this many of the best distinct choices.
         min_difference: Any two of those differ in at least this many sets, counting those of either. 1 by default.
-        start: A choice to begin from, as ids, a `Result` or a mapping of id to channel. If it meets the rules, the answer is no worse, however
-            soon the run ends. If not, there is a warning, and it is used as far as it fits.
+        start: A choice to begin from, as ids, a `Result` or a mapping of id to channel. If it meets the rules, the
+            answer is no worse, however soon the run ends. If not, there is a warning, and it is used as far as it fits.
         method: "auto" searches and proves; "greedy" is the plain baseline. "top-sets", "mcgregor-tench-vu",
             "unique-greedy", "unique-greedy-freq", "unique-greedy-size", "best-of-three", "demaine" and "demaine-size"
             are the published algorithms of `uniqcover.approx`. A method refuses an option that it cannot honour.

@@ -79,8 +79,8 @@ class Channels:
     given: Longs
     """The channel of each set, or `FREE`."""
     ways: Ways
-    interfering: bool
-    """Whether the ways are other than the plain ones."""
+    cause: str | None
+    """The keyword that gave the ways, unless they are the plain ones."""
 
     @classmethod
     def checked(cls, system: SetSystem, objective: Objective, given: Mapping[str, Any]) -> Self | None:
@@ -99,7 +99,7 @@ class Channels:
             channel_names(names) if channels is not None or named else (None,),
             np.full(system.n_sets, FREE),
             Ways.plain(system) if cause is None else given[cause],
-            cause is not None,
+            cause,
         )
         for s, name in named:
             if (number := self.number(name)) is None:
@@ -120,7 +120,7 @@ class Channels:
     @property
     def matter(self) -> bool:
         """False if they only put a name on the sets of an ordinary problem."""
-        return self.count > 1 or self.interfering
+        return self.count > 1 or self.cause is not None
 
     def number(self, name: Any) -> int | None:
         """The place of a channel among the names. The number 6 and the text "6" are one channel."""
@@ -172,7 +172,7 @@ def channel_names(channels: Any) -> tuple[Any, ...]:
 
 
 def check_objective(objective: Objective, cause: str | None) -> None:
-    """Refuse an objective under which the best way is not the one with the lowest count. ``cause`` is interference's."""
+    """Refuse an objective that does not suit channels, or the interference that ``cause`` names."""
     unfit = "depth" if objective.depth > 1 else "overlap_credit"
     if cause is not None and objective != UNIQUE:
         raise InputError(f"{option(cause)} says only whether a client is served; leave out {option(unfit)}")

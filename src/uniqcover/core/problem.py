@@ -81,7 +81,7 @@ class Problem:
 
     @property
     def decided(self) -> Longs:
-        """What every choice holds. An included set's channel is still to be chosen, so with channels that is nothing."""
+        """What every choice holds. With channels that is nothing, as an included set's channel is still open."""
         return self.include[:0] if self.planned else self.include
 
     def sets_of(self, chosen: Longs) -> Longs:

@@ -162,7 +162,7 @@ RULES = (
 def distance_rule(n_sets: int, chosen: Longs, difference: int) -> Rule:
     """A choice differs from ``chosen`` in the sets of it that it lacks, and in the others that it has."""
     signs = np.full(n_sets, -1)
-    signs[chosen] = 1
+    signs[chosen % max(1, n_sets)] = 1  # Channels make no difference.
     rows = Rows.of(n_sets, np.arange(n_sets), np.zeros(n_sets, np.int64), [-n_sets], [len(chosen) - difference], signs)
     name = f"a difference of {counted(difference, 'set')} ({option('min_difference')})"
     return Rule(name, rows, lambda _: name)

@@ -16,7 +16,7 @@ def waste(problem: Problem, chosen: Longs) -> tuple[int, int | float, int]:
 
 
 def waste_ranks(problem: Problem) -> Longs:
-    """A rank for each copy of a set, and a last one for no set. Exchanging one for another of lower rank lowers the `waste`."""
+    """A rank for each copy of a set, and a last for no set. Exchanging one for a lower rank lowers the `waste`."""
     system = problem.system
     ranks = np.ones(system.n_sets, np.int64)
     if system.costs is not None:

@@ -1,7 +1,7 @@
 """From the user's problem to a model, and from the model's numbers back to the user's."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from uniqcover.core.problem import Problem
 from uniqcover.core.rows import Rows
 from uniqcover.core.scaling import Scale, scale_weights, spare_bits
 from uniqcover.errors import InputError
-from uniqcover.solver.model import Holders, Model, objective_table
+from uniqcover.solver.copies import on_channels
+from uniqcover.solver.model import GAIN, WORTH, Holders, Model, objective_table
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,15 @@ class Formulation:
     """If given, the only question is whether a choice is worth this much."""
     presolved: tuple[Model, Longs, Holders] | None = None
     """For many searches of one problem: what `presolve` made of it, under this model's limits, and its holders."""
+    relaxed: "Formulation | None" = None
+    """If the model's sets are copies: the same sets without channels, where no choice is worth less."""
+
+    def relaxation(self, included: Longs) -> "Formulation":
+        """That formulation under this model's limits, and with this goal."""
+        assert self.relaxed is not None
+        model = self.relaxed.model
+        k, budget = min(model.k, self.model.k - len(included)), self.model.budget - int(model.cost[included].sum())
+        return replace(self.relaxed, model=model._replace(k=k, budget=budget), goal=self.goal)
 
     def in_user_units(self, amount: int) -> int | float:
         """A value in the model as the user's."""
@@ -49,6 +59,18 @@ class Formulation:
 
 
 def formulate(problem: Problem) -> Formulation:
+    if (channels := problem.planned) is None:
+        return _formulate(problem)[0]
+    # On one channel two sets that serve an element still spoil it, unless a margin lets the stronger one through.
+    relaxed, table = _formulate(problem, at_all=channels.count > 1 or channels.cause == "margin")
+    model, free = on_channels(problem, channels, relaxed.model.weight, table)
+    if model.rows.n_rows:
+        model = model._replace(rows=model.rows._replace(scale=_row_scales(model)))
+    return replace(relaxed, model=model, free=free, relaxed=relaxed)
+
+
+def _formulate(problem: Problem, at_all: bool = False) -> tuple[Formulation, Longs]:
+    """With the objective's own table. ``at_all`` gives ordinary coverage in its place, on the same scale."""
     system, constraints = problem.system, problem.constraints
     if system.n_memberships >= 2**31 - 8:
         raise InputError("more than 2 billion memberships cannot be solved at once; stream the input")
@@ -56,7 +78,7 @@ def formulate(problem: Problem) -> Formulation:
     members, free = system.members.view(np.uint32), np.flatnonzero(problem.free)
     covered = system.cover_counts(problem.include)
     base = np.minimum(covered, objective.last_count).astype(np.int32)
-    live = (base < objective.last_count) | (objective.worth(base) != 0)
+    live = (base < objective.last_count) | (objective.worth(base) != 0) | at_all
     if len(free) < system.n_sets or system.weights is not None:
         # Weight that no choice can reach must not coarsen the scale.
         reached = covered > 0
@@ -72,11 +94,14 @@ def formulate(problem: Problem) -> Formulation:
     asked, objective = objective, _fitted(objective, int(live.sum()), max(1, repeats))
     lowest, weights = min(objective.table), np.where(live, system.exact_weights(), 0)
     weight, scale = scale_weights(weights, (max(objective.table) - lowest) * max(1, repeats))
+    table = objective_table(objective)
+    if at_all:
+        base, table = np.minimum(base, 1), np.array([[0, table[0, GAIN]], [table[0, GAIN], 0]])
     k = min(len(free), constraints.most - len(problem.include))
     # Only subproblems of this model are searched, so it needs no frequencies.
     own, frequency = np.zeros(system.n_sets, np.int64), np.zeros(0, np.int32)
-    arrays = (system.offsets, members, own, constraints.costs, weight, base, frequency, objective_table(objective))
-    spare, constant = constraints.capacity - constraints.spent(problem.include), int(weight @ objective.worth(base))
+    arrays = (system.offsets, members, own, constraints.costs, weight, base, frequency, table)
+    spare, constant = constraints.capacity - constraints.spent(problem.include), int(weight @ table[base, WORTH])
     least = max(0, constraints.least - len(problem.include))
     model = Model(*arrays, constraints.rows, least, k, spare, constant)
     if problem.disjoint:
@@ -92,7 +117,7 @@ def formulate(problem: Problem) -> Formulation:
     ceiling = int(weight.sum()) * max(objective.table)
     error = 0 if scale.exact else -lowest * int(live.sum())
     scale = Scale(scale.unit / objective.denominator, scale.exact and objective.exact and objective == asked)
-    return Formulation(model, free, scale, problem.whole, error, ceiling)
+    return Formulation(model, free, scale, problem.whole, error, ceiling), objective_table(objective)
 
 
 def _fitted(objective: Objective, n_elements: int, repeats: int) -> Objective:

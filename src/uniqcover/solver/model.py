@@ -5,9 +5,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from uniqcover.base.arrays import Floats, Indexes, Ints, Longs, row_positions
+from uniqcover.base.arrays import Flags, Floats, Indexes, Ints, Longs, row_positions
 from uniqcover.base.jit import inlined_helper, no_alloc
 from uniqcover.core import constraints
+from uniqcover.core.channels import Ways
 from uniqcover.core.objective import Objective
 from uniqcover.core.rows import Rows
 
@@ -23,6 +24,44 @@ WORTH, GAIN = range(2)
 """The columns of ``Model.table``: what a unit of weight earns at a count, and what one more set adds to that."""
 
 within_limits = inlined_helper(constraints.fits)
+
+
+class Copies(NamedTuple):
+    """With channels or interference, a model's sets are copies, and these ways take the place of its elements."""
+
+    offsets: Longs
+    entries: Indexes
+    element: Indexes
+    """These three are the `Ways`."""
+    first_ways: Longs
+    """Those of element e are numbered from ``first_ways[e]``."""
+    starts: Longs
+    holders: Indexes
+    """From ``starts[w]``, the entries of way w: twice a set's number, plus 1 if it only disturbs."""
+    weight: Longs
+    sizes: Longs
+    """The most that each set can earn."""
+    interchangeable: Flags
+    """For each channel, whether no set is given it."""
+    copies: Longs
+    """The copy that each of the model's sets is."""
+    fixed: Longs
+    """The copies that are decided."""
+
+    @property
+    def n_sets(self) -> int:
+        return len(self.sizes)
+
+    def worths(self, copies: Longs, table: Longs) -> tuple[Longs, Longs]:
+        """The elements that these and the decided copies reach, and what a unit of each one's weight earns."""
+        elements, counts = Ways(*self[:3]).load(np.concatenate([self.fixed, copies])).fewest()
+        return elements, table[:, WORTH].take(counts, mode="clip")
+
+    def twins(self, s: int) -> Flags:
+        """The model's sets that differ from set ``s`` only in the name of a channel that nothing uses yet."""
+        unused, (channels, sets) = self.interchangeable.copy(), np.divmod(self.copies, self.n_sets)
+        unused[self.fixed // self.n_sets] = False
+        return (sets == sets[s]) & unused[channels] & unused[channels[s]]
 
 
 class Model(NamedTuple):
@@ -47,6 +86,8 @@ class Model(NamedTuple):
     k: int
     budget: int
     constant: int
+    ways: Copies | None = None
+    """Kernels take them as an argument of their own, beside the `bare` model, so that they cost others nothing."""
 
     @property
     def n_sets(self) -> int:
@@ -64,15 +105,24 @@ class Model(NamedTuple):
     @property
     def covering(self) -> bool:
         """Whether sets only cost, so that the aim is to meet the rows cheaply."""
-        return not len(self.weight) and self.rows.n_rows > 0 and bool((self.own <= 0).all())
+        return self.ways is None and not len(self.weight) and self.rows.n_rows > 0 and bool((self.own <= 0).all())
 
     @property
     def size(self) -> int:
         """The work of one pass over the model."""
-        return len(self.members) + len(self.own) + len(self.weight) + len(self.rows.members)
+        ways = 0 if self.ways is None else len(self.ways.entries) * self.n_sets // max(1, self.ways.n_sets)
+        return len(self.members) + len(self.own) + len(self.weight) + len(self.rows.members) + ways
+
+    @property
+    def bare(self) -> "Model":
+        """The limits and the rows, without any ways."""
+        return self if self.ways is None else self._replace(ways=None)
 
     def value(self, chosen: Longs) -> int:
         """Count the value of a choice from scratch."""
+        if self.ways is not None:
+            elements, worths = self.ways.worths(self.ways.copies[chosen], self.table)
+            return int(self.ways.weight[elements] @ worths)
         _, entries = row_positions(self.offsets, chosen)
         counts = self.base + np.bincount(self.members[entries], minlength=len(self.base))
         change = self.table[:, WORTH].take(counts, mode="clip") - self.table[:, WORTH].take(self.base)
@@ -86,6 +136,8 @@ class Model(NamedTuple):
 
     def potentials(self) -> Longs:
         """For each set, the most that adding it to any choice can gain."""
+        if self.ways is not None:
+            return self.ways.sizes[self.ways.copies % max(1, self.ways.n_sets)]
         best_ahead = np.maximum.accumulate(self.table[::-1, GAIN])[::-1]
         return self.own + self.sums(self.weight * best_ahead.take(self.base))
 
@@ -112,6 +164,8 @@ class Model(NamedTuple):
 
     def floor(self) -> int:
         """A value well below that of every choice."""
+        if self.ways is not None:
+            return -1
         worth = self.table[:, WORTH]
         lowest = self.constant + int(
             np.minimum(self.own, 0).sum() + self.weight @ (worth.min() - worth.take(self.base))

@@ -56,7 +56,16 @@ LEAST_SLICES, LEAST_SLICES_WITH_PENALTY, LEAST_RUN_PASSES = 12, 30, 30
 """Each slice is a step of the cooling, and of the steering of any penalty."""
 FIRST_RUN, FIRST_RUN_PASSES, RUN_GROWTH, LONGEST_RUN = 1.5e7, (3.0, 3000.0), 1.2, 3e9
 """The work of each fresh run. Short runs try more configurations, and long ones cool better."""
-OPERATOR_SHARES = {"restart": 1.0, "reheat": 0.4, "merge": 0.2, "lns": 0.2, "neighbours": 0.3, "weighting": 1.0}
+OPERATOR_SHARES = {
+    "restart": 1.0,
+    "reheat": 0.4,
+    "merge": 0.2,
+    "lns": 0.2,
+    "neighbours": 0.3,
+    "weighting": 1.0,
+    "annealing": 1.0,
+    "regions": 1.0,
+}
 """Each operator's usual part of the work."""
 RESTARTS_FIRST = 4
 """The other operators wait for about this many fresh runs, so that each kind of move has been tried."""
@@ -139,6 +148,28 @@ WEIGHTING_CORES = (1.0, 4.0, math.inf)
 """The candidates for each row that the operators work on. Few suit unequal costs, and all suit equal ones."""
 WEIGHTING_WIDER = 5
 """As many candidates again are drawn at random, from this many times as many, so that no two runs are alike."""
+
+# Channels
+
+CHANNEL_NEAR, CHANNEL_FAR, CHANNEL_DRAWS = 16, 3, 6
+"""The sets that a step offers from nearby and from elsewhere, and the draws that look for one of the right kind."""
+CHANNEL_STEP_PASSES, CHANNEL_WALK_STEPS = 60, 2000
+"""The work of a step for each entry of a set, and the steps that look for a nearby chosen set."""
+CHANNEL_HEAT, CHANNEL_COOLING, REGION_HEAT = (0.04, 0.5), 12.0, (0.04, 0.7)
+"""The usual first temperature with its deviation in doublings, the first over the last, and the same for a region."""
+FIRST_CHANNEL_STEPS, CHANNEL_RUN_GROWTH = 8.0, 1.6
+"""The steps for each set that give the first answer, and how much longer each annealing of the whole choice is."""
+CHANNEL_REGION, CHANNEL_REGION_STEPS = (6, 24), 100
+"""The sets that a region frees, and the steps for each."""
+CHANNEL_COST_PRICE, SPARE_DIVISOR = 0.5, 8
+"""A unit of cost is first charged this share of what it earns. A run may add one set for every so many that move."""
+LEAST_NOISE = 1e-12
+RELAXED_SHARE, RELAXED_EFFORT = 0.1, 0.15
+"""The search without channels, which gives a bound and the sets to start from, gets this much time or effort."""
+LAST_RELAXED_SHARE, LAST_RELAXED_SECONDS = 0.35, 1.5
+"""It goes on at the end, for the sake of the bound, if this share of the time limit is as long as that."""
+CHANNEL_TREE_SETS = 400
+"""With more copies the tree cannot get past the bound of that search, so all threads anneal."""
 
 # Bounds
 

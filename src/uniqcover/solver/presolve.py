@@ -43,6 +43,10 @@ def restrict(model: Model, sets: Longs, fixed: Longs = NOTHING) -> Subproblem:
     folded into that set. Elements held by the same sets merge into one weight. Sets that do not fit go, and so do
     rows that cannot be broken. ``fixed`` must be within the count and the budget, but may break the other rules.
     """
+    if (ways := model.ways) is not None:
+        part = restrict(model.bare, sets, fixed)
+        ways = ways._replace(copies=ways.copies[part.sets], fixed=np.concatenate([ways.fixed, ways.copies[fixed]]))
+        return part._replace(model=part.model._replace(ways=ways, constant=model.value(fixed)))
     budget = model.budget - int(model.cost[fixed].sum())
     sets = sets[model.cost[sets] <= budget] if len(fixed) < model.k else NOTHING
     rows = model.rows.after(fixed) if model.rows.n_rows else None
@@ -74,7 +78,7 @@ def presolve(model: Model, sets: Longs, every_choice: bool = False) -> tuple[Mod
     ``every_choice``.
     """
     model, sets = restrict(model, sets)[:2]
-    if every_choice or model.constrained or model.depth > 1:
+    if every_choice or model.constrained or model.depth > 1 or model.ways is not None:
         return model, sets
     needed = np.flatnonzero(_needed(model))
     if len(needed) < len(sets) - len(model.members) // 10**6 * params.NEEDLESS_PER_MILLION:

@@ -101,4 +101,4 @@ def listing(n_sets: int, n_memberships: int, n_rows: int) -> int:
 
 
 def polishing(model: Model) -> int:
-    return 20 * model.size + 10 * model.rows.n_rows
+    return (20 if model.ways is None else 60) * model.size + 10 * model.rows.n_rows

@@ -6,16 +6,17 @@ table is raised to one of these two shapes, which keeps every bound valid. A set
 exactly, so branching closes the gap.
 
 Under a depth, an element that still lacks r sets earns an r-th of its weight for each: the concave envelope.
+Channels and interference are bounded by ordinary coverage.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from uniqcover.base.arrays import Longs
+from uniqcover.base.arrays import Longs, row_positions
 from uniqcover.core.objective import UNIQUE
 from uniqcover.core.rows import Rows
-from uniqcover.solver.model import WORTH, Model, objective_table
+from uniqcover.solver.model import GAIN, NOTHING, WORTH, Copies, Model, objective_table
 from uniqcover.solver.presolve import Subproblem
 
 _UNIQUE_TABLE = objective_table(UNIQUE)
@@ -34,6 +35,8 @@ class Split(NamedTuple):
 
 def split_objective(model: Model) -> Split:
     rows = model.rows
+    if model.ways is not None:
+        return _split_ways(model, model.ways)
     if np.array_equal(model.table, _UNIQUE_TABLE):
         return Split(model, rows.n_rows, np.zeros(0, np.int64))
     once, at_all, each = (model.weight * shares[model.base] for shares in _shares(model.table[:, WORTH], model.k))
@@ -57,11 +60,35 @@ def split_objective(model: Model) -> Split:
     return Split(unique, rows.n_rows, covered)
 
 
+def _split_ways(model: Model, ways: Copies) -> Split:
+    """Ordinary coverage of what the elements have yet to earn, by the copies that serve a way which is still empty."""
+    count, lacking = len(ways.interchangeable), np.full(len(ways.weight), model.table[0, GAIN])
+    elements, worths = ways.worths(NOTHING, model.table)
+    lacking[elements] -= worths
+    lacking *= ways.weight
+
+    def cells(copies: Longs) -> tuple[Longs, Longs, Longs]:
+        offsets, places = row_positions(ways.offsets, copies % max(1, ways.n_sets))
+        entries = ways.entries[places].astype(np.int64)
+        return offsets, entries, (entries >> 1) * count + np.repeat(copies // max(1, ways.n_sets), np.diff(offsets))
+
+    taken = np.zeros(len(ways.element) * count, np.bool_)
+    taken[cells(ways.fixed)[2]] = True
+    offsets, entries, own = cells(ways.copies)
+    elements = ways.element[entries >> 1].astype(np.int64)
+    kept = np.flatnonzero((entries & 1 == 0) & ~taken[own] & (lacking[elements] > 0))
+    covered, numbers = np.unique(elements[kept], return_inverse=True)
+    limits = np.ones(len(covered), np.int64), np.full(len(covered), model.n_sets), lacking[covered] * 1.0
+    soft = Rows(np.searchsorted(kept, offsets), numbers.astype(np.uint32), np.ones(len(kept), np.int8), *limits)
+    relaxed = model.bare._replace(table=_UNIQUE_TABLE, rows=Rows.join(model.n_sets, [model.rows, soft]))
+    return Split(relaxed, model.rows.n_rows, covered)
+
+
 def renumbered(subproblem: Subproblem, split: Split) -> Subproblem:
     """``subproblem`` with its split model. A soft row is numbered after its element, beyond all hard rows."""
     if split.model is subproblem.model:
         return subproblem
-    soft = subproblem.elements[split.covered] + 2**31
+    soft = (subproblem.elements[split.covered] if subproblem.model.ways is None else split.covered) + 2**31
     elements, entries = subproblem.elements[: len(split.model.weight)], subproblem.entries[: len(split.model.members)]
     return Subproblem(
         split.model, subproblem.sets, subproblem.fixed, elements, entries, np.concatenate([subproblem.rows, soft])

@@ -44,7 +44,7 @@ class MipAgent:
 
     def start(self, only_thread: bool) -> None:
         """If it has the ``only_thread``, it leaves the others at least half of the time."""
-        if self._thread is None:
+        if self._thread is None and self.context.model.ways is None:  # Its programs know no channels.
             self._thread = threading.Thread(target=self._guarded, args=(only_thread,), name="uniqcover-mip")
             self._thread.start()
 

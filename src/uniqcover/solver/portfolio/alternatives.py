@@ -17,10 +17,10 @@ from uniqcover.solver.settings import Settings
 
 
 def run_top(problem: Problem, settings: Settings, start: Longs | None = None) -> Result:
-    """As `engine.run_auto`. Choices that must differ more are found in turn, each far enough from those before."""
-    if problem.top in (None, 1) or problem.min_difference == 1:
+    """As `engine.run_auto`. Choices that must differ more, or in more than channels, are found one after another."""
+    if problem.top in (None, 1) or (problem.min_difference == 1 and not problem.planned):
         return engine.run_auto(problem, settings, start)
-    engine.compile_kernels()
+    engine.compile_for(problem)
     series = _Series(problem, settings, start)
     try:
         series.extend()
@@ -61,7 +61,7 @@ class _Series:
             rest = rest.tightened(replace(rest.constraints, rules=(*rest.constraints.rules, rule)))
             ruled += 1
             # The answer less a few sets is near to a good choice, and far enough from itself.
-            start = np.setdiff1d(self.choices[0], problem.include)
+            start = np.setdiff1d(self.choices[0], problem.decided)
             start = np.random.default_rng(ruled).permutation(start)[problem.min_difference :]
             last = engine.search(rest, self._limited(1 / (self._wanted - ruled), effort, rest), start)
             self.interrupted = last.interrupted

@@ -1,5 +1,6 @@
 """The methods "auto" and "greedy": from a problem to its result, or to the reason why there is none."""
 
+import time
 from dataclasses import replace
 from functools import cache, partial
 
@@ -13,13 +14,15 @@ from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import NoChoiceError, notice, option
 from uniqcover.result import Result, make_result
 from uniqcover.solver import params
-from uniqcover.solver.formulation import Formulation
+from uniqcover.solver.formulation import Formulation, formulate
 from uniqcover.solver.incumbent import Incumbent
 from uniqcover.solver.model import NOTHING
 from uniqcover.solver.portfolio.finish import finished
 from uniqcover.solver.portfolio.monitor import Outcome
 from uniqcover.solver.portfolio.parallel import ParallelPortfolio
+from uniqcover.solver.portfolio.relaxed import RelaxedSearch
 from uniqcover.solver.portfolio.solve import Solve
+from uniqcover.solver.search.channels import ChannelSearch
 from uniqcover.solver.search.enumeration import best_choices
 from uniqcover.solver.search.polish import Polisher
 from uniqcover.solver.search.weighting import first_cover
@@ -37,15 +40,24 @@ def run_auto(problem: Problem, settings: Settings, start: Longs | None = None) -
 
 def search(problem: Problem, settings: Settings, start: Longs | None = None) -> Outcome:
     """As `run_auto`, but finding no choice is no error."""
-    compile_kernels()
-    start = first_choice(problem, start)
-    run = Solve(problem, settings, start=start)
-    return finished(problem, run.formulation, run.monitor, run.outcome(partial(run.auto, start)), start)
+    compile_for(problem)
+    began, start = time.perf_counter(), first_choice(problem, start)
+    formulation = formulate(problem)
+    settings = replace(settings, spent=settings.spent + time.perf_counter() - began)
+    if formulation.relaxed is None:
+        run = Solve(problem, settings, start=start, formulation=formulation)
+        return finished(problem, formulation, run.monitor, run.outcome(partial(run.auto, start)), start)
+    both = RelaxedSearch(problem, formulation, settings, False)
+    return both.tightened(finished(problem, formulation, *both.run(start), start))
 
 
-def probe(problem: Problem, formulation: Formulation, settings: Settings, start: Longs) -> Outcome:
-    """Search another formulation over the problem's sets, and leave its choice as it is found."""
-    run = Solve(problem, settings, start=start, formulation=formulation)
+def probe(
+    problem: Problem, formulation: Formulation, settings: Settings, start: Longs, any_choice: bool = False
+) -> Outcome:
+    """Search a formulation over the problem's sets, and leave its choice as it is found."""
+    if formulation.relaxed is not None:
+        return RelaxedSearch(problem, formulation, settings, any_choice).run(start)[1]
+    run = Solve(problem, settings, any_choice, start, formulation)
     return run.outcome(partial(run.auto, start))
 
 
@@ -60,7 +72,8 @@ def run_greedy(problem: Problem, settings: Settings, start: Longs | None = None)
 
 def first_choice(problem: Problem, start: Longs | None) -> Longs:
     """Without a start of the user's, the existing sites."""
-    start = problem.existing if start is None else start
+    if start is None and problem.existing is not None:
+        return problem.placed(problem.existing)
     return NOTHING if start is None else np.asarray(start, np.int64)
 
 
@@ -111,17 +124,34 @@ def _clashing(problem: Problem) -> Problem:
     compile_kernels()
     for key in problem.constraints.names():
         looser = replace(problem.without(key), top=None)
-        run = Solve(looser, Settings(effort=params.DIAGNOSIS_EFFORT), any_choice=True)
-        outcome = run.outcome(partial(run.auto, NOTHING))
+        outcome = probe(looser, formulate(looser), Settings(effort=params.DIAGNOSIS_EFFORT), NOTHING, any_choice=True)
         if outcome.complete and not outcome.choices:
             problem = looser
     return problem
 
 
-@cache
-def compile_target_kernels() -> None:
-    """The same for the kernels that only a target needs."""
+def compile_for(problem: Problem) -> None:
+    """Load or compile the kernels that a problem can need."""
     compile_kernels()
+    if problem.planned:
+        _compile_channel_kernels()
+    if problem.target:
+        _compile_target_kernels()
+
+
+@cache
+def _compile_channel_kernels() -> None:
+    problem = Problem.checked(_samples()[0].system, Question.of(k=6, channels=2))
+    model, polisher = (formulation := formulate(problem)).model, Polisher(problem, formulation)
+    search = ChannelSearch(model, np.random.default_rng(0))
+    list(search.anneal(NOTHING, 0.0, 1))
+    search.region(1)
+    polisher.trim(polisher.polish(search.chosen, bool), np.ones_like(model.own), 0)
+    best_choices(model._replace(k=1), 1, 0)
+
+
+@cache
+def _compile_target_kernels() -> None:
     run = Solve(problem := _samples()[1], Settings())
     model = run.presolved()[0]
     list(first_cover(model._replace(own=-np.ones_like(model.own)), np.random.default_rng(0)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from uniqcover.solver import params, work
 from uniqcover.solver.incumbent import Incumbent, Solution
 from uniqcover.solver.model import Holders, Model, Steps, top
 from uniqcover.solver.presolve import restrict
+from uniqcover.solver.search.channels import ChannelSearch
 from uniqcover.solver.search.lns import lns
 from uniqcover.solver.search.neighbours import exchanges, neighbours
 from uniqcover.solver.search.runner import HeuristicRunner
 from uniqcover.solver.search.state import NO_VALUE
-from uniqcover.solver.search.tuning import ConfigTuner, HeuristicConfig
+from uniqcover.solver.search.tuning import ConfigTuner, HeuristicConfig, around
 from uniqcover.solver.search.weighting import new_weighting, weighting_moves
 from uniqcover.solver.statistics import Statistics
 from uniqcover.solver.tree.branch_and_bound import BranchAndBound
@@ -53,6 +54,9 @@ class LocalSearch:
         if model.covering:
             runs = (partial(self._weighting, n, np.ones(model.rows.n_rows, np.int64)) for n in params.WEIGHTING_CORES)
             self._operators = [Operator("weighting", run, 0.0) for run in runs]
+        if model.ways is not None:
+            self._steps_each = params.FIRST_CHANNEL_STEPS
+            self._operators = [Operator("annealing", self._anneal_all, 0.0), Operator("regions", self._regions, later)]
         self._expanded: set[bytes] = set()
         if incumbent.size > 1:
             self._operators.insert(0, Operator("neighbours", self._neighbours, 0.0))
@@ -130,6 +134,33 @@ class LocalSearch:
             self._runner.offer(value, subproblem.postsolve(chosen))
             yield work.KERNEL_CALL + step
         weights[subproblem.rows] = state.weights
+
+    @cached_property
+    def _channels(self) -> ChannelSearch:
+        return ChannelSearch(self.model, self.rng)
+
+    def _anneal_all(self, _: float) -> Steps:
+        """With channels: warm the whole of the best choice, and cool it more slowly than the last time."""
+        self._channels.go_to(self.incumbent.chosen)
+        self._steps_each *= params.CHANNEL_RUN_GROWTH
+        yield from self._anneal(self._channels.chosen, around(self.rng, *params.CHANNEL_HEAT), self._steps_each)
+
+    def _regions(self, quota: float) -> Steps:
+        """With channels: anneal a few sets at a time, moving on to any choice that is as good."""
+        value, (least, most) = NO_VALUE, params.CHANNEL_REGION
+        while quota > 0:
+            if self.incumbent.value > value:
+                self._channels.go_to(self.incumbent.chosen)
+                value = self.incumbent.value
+            region = self._channels.region(int(least * (most / least) ** self.rng.random()))
+            for done in self._anneal(region, around(self.rng, *params.REGION_HEAT), params.CHANNEL_REGION_STEPS):
+                quota -= done
+                yield done
+
+    def _anneal(self, moving: Longs, heat: float, steps_each: float) -> Steps:
+        for done, value, chosen in self._channels.anneal(moving, heat, steps_each):
+            self._runner.offer(value, chosen)
+            yield done + work.KERNEL_CALL + work.ranking(len(chosen))
 
     def _neighbours(self, quota: float) -> Steps:
         """Most runners-up are one exchange from a better choice, so look beside each of the best."""

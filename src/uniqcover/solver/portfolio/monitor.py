@@ -25,6 +25,8 @@ class Outcome(NamedTuple):
     """The choices' values in the model."""
     rest: int | float = math.inf
     """No choice outside ``choices`` is worth more."""
+    ceiling: int = 0
+    """The bound in the model."""
     refuted: bool = False
     """Whether a bound had to be withdrawn."""
     seconds: float = 0.0

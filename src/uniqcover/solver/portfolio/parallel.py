@@ -14,6 +14,7 @@ from uniqcover.solver.incumbent import Incumbent
 from uniqcover.solver.mip.agent import MipAgent
 from uniqcover.solver.model import Holders, Model
 from uniqcover.solver.portfolio.local_search import LocalSearch
+from uniqcover.solver.search.state import NO_VALUE
 from uniqcover.solver.settings import Settings
 from uniqcover.solver.statistics import Statistics
 from uniqcover.solver.tree.branch_and_bound import BranchAndBound, rebalance
@@ -34,7 +35,9 @@ class ParallelPortfolio:
         self.mip = MipAgent(model, incumbent, cutoff, mip_rng, statistics)
         self.searches = [LocalSearch(model, holders, dataclasses.replace(incumbent), rng, statistics) for rng in rngs]
         self.trees = [BranchAndBound(model, dataclasses.replace(incumbent), cutoff, statistics) for _ in rngs]
-        self.trees[0].init_root()
+        self._proving = model.ways is None or model.n_sets <= params.CHANNEL_TREE_SETS
+        if self._proving:
+            self.trees[0].init_root()
         self._allotment, self._mip_bound = _Allotment(), math.inf
         self.mip_refuted = False
         """Whether a choice has beaten a bound of HiGHS."""
@@ -49,10 +52,12 @@ class ParallelPortfolio:
         """Whether a choice has beaten what the trees took for a bound."""
         claimed = max(max(tree.bound, self.cutoff(tree.incumbent.value)) for tree in self.trees)
         beaten = min(claimed, *(tree.root_bound for tree in self.trees)) < self.incumbent.value
-        return bool(self.incumbent.pool) and (beaten or any(tree.refuted for tree in self.trees))
+        return self._proving and bool(self.incumbent.pool) and (beaten or any(tree.refuted for tree in self.trees))
 
     @property
     def _tree_bound(self) -> int:
+        if not self._proving:
+            return -NO_VALUE
         return max(self.cutoff(self.incumbent.threshold), *(tree.bound for tree in self.trees))
 
     def run_round(self, pool: Executor, quota: float, until: float, stopped: Callable[[], bool]) -> None:

@@ -20,6 +20,7 @@ from uniqcover.solver.portfolio.finish import listing_seconds, pool_size
 from uniqcover.solver.portfolio.monitor import Outcome, SolveMonitor
 from uniqcover.solver.portfolio.parallel import ParallelPortfolio
 from uniqcover.solver.presolve import presolve, restrict
+from uniqcover.solver.search.channels import ChannelSearch
 from uniqcover.solver.search.greedy import enveloped, greedy
 from uniqcover.solver.search.state import NO_VALUE, new_state
 from uniqcover.solver.search.weighting import first_cover
@@ -38,25 +39,32 @@ class Solve:
         any_choice: bool = False,
         start: Longs = NOTHING,
         formulation: Formulation | None = None,
+        known_bound: float = math.inf,
     ) -> None:
-        """A ``formulation`` takes the place of the problem's own, and has the same sets."""
+        """A ``formulation`` takes the place of the problem's own. ``known_bound`` holds for every choice in it."""
         self.problem, self.settings, self.monitor = problem, settings, SolveMonitor(settings)
         self.formulation, self.statistics, self.any_choice = formulation or formulate(problem), Statistics(), any_choice
         full, free = self.formulation.model, self.formulation.free
         self.potentials = full.potentials()[free]
         largest = full.constant + sum(np.maximum(self.potentials[top(self.potentials, full.k)], 0).tolist())
-        self.bound = self.plain_bound = min(largest, self.formulation.ceiling)
-        """No choice outside the incumbent's pool is worth more than this. The second rests on next to nothing."""
+        self.known_bound, self.plain_bound = known_bound, min(largest, self.formulation.ceiling)
+        self.bound = int(min(self.plain_bound, known_bound))
+        """No choice outside the incumbent's pool is worth more than this. The plain bound rests on next to nothing."""
         self.refuted = self.distrusted = False
         """Whether a choice has beaten a bound, and whether that was one of our own, so that no more are taken."""
         self.listing_seconds = listing_seconds(self.formulation)
         self.incumbent = Incumbent(full.floor(), np.zeros(0), pool_size(problem, settings, self.listing_seconds))
         self.offer(NOTHING)
         if len(start):  # Here, so that neither the clock nor Ctrl-C can come first.
-            self.offer(full.fit(start[problem.free[start]]))
-        if len(full.rows.members) > params.LARGE_MEMBERSHIPS and not full.covering:  # Greedy would be slow to begin.
+            self.offer(self._within(start))
+        if len(full.rows.members) > params.LARGE_MEMBERSHIPS and not (full.covering or problem.planned):
+            # Greedy would be slow to begin.
             heads = free[np.argsort(-self.potentials, kind="stable")[: params.HEAD_SETS]]
             self.offer(np.setdiff1d(fitting(problem, heads), problem.include))
+
+    def _within(self, start: Longs) -> Longs:
+        """As much of a start as may be chosen, and fits the count and the budget."""
+        return self.formulation.model.fit(start[np.isin(start, self.formulation.free)])
 
     def offer(self, chosen: Longs) -> None:
         """Hand in a choice that may not be feasible."""
@@ -67,11 +75,15 @@ class Solve:
         """Hand in feasible choices, and a bound on those that are not in the pool after that."""
         incumbent, formulation = self.incumbent, self.formulation
         incumbent.offer_all(solutions)
+        if incumbent.pool and incumbent.value > self.known_bound:
+            self.distrust()
         if not self.distrusted and bound is not None:
             self.bound = min(bound, self.bound)
         values, choices = [value for value, _ in incumbent.pool], [chosen for _, chosen in incumbent.pool]
         upper_bound, rest = map(formulation.bound_in_user_units, (max(self.bound, incumbent.value), self.bound))
-        outcome = Outcome(choices, upper_bound, self.complete, values, rest, self.refuted)
+        outcome = Outcome(
+            choices, upper_bound, self.complete, values, rest, max(self.bound, incumbent.value), self.refuted
+        )
         self.monitor.report(outcome, formulation.in_user_units(incumbent.value))
         if self.settings.time_limit is not None:
             polishing = min(
@@ -98,7 +110,7 @@ class Solve:
         self.statistics.log(float(self.formulation.scale.unit))
         if outcome.refuted:
             warn_of_refuted_bound()
-        return outcome._replace(choices=[np.concatenate([self.problem.include, chosen]) for chosen in outcome.choices])
+        return outcome._replace(choices=[np.concatenate([self.problem.decided, chosen]) for chosen in outcome.choices])
 
     def should_stop(self) -> bool:
         formulation, incumbent = self.formulation, self.incumbent
@@ -165,9 +177,22 @@ class Solve:
         gain = max(0, self.incumbent.value) - before
         self.statistics.add("greedy", calls=1, seconds=time.perf_counter() - began, gain=gain)
 
+    def on_channels(self, starts: list[Longs]) -> None:
+        """As `auto`, for a model of copies. Each start is first given channels by a short, cold annealing."""
+        model, sets = self.presolved()
+        if not model.possible():
+            return
+        search = ChannelSearch(model, np.random.default_rng(self.settings.seed))
+        for start in starts:
+            if not self.reached:
+                search.go_to(np.flatnonzero(np.isin(sets, self._within(start))))
+                steps = search.anneal(search.chosen, 0.0, params.FIRST_CHANNEL_STEPS)
+                self._construct(model, sets, (found[1:] for found in steps))
+        if not self.should_stop():
+            self.improve(model, sets, model.holders())
+
     def auto(self, start: Longs) -> None:
-        full, free = self.formulation.model, self.formulation.free
-        start = full.fit(start[self.problem.free[start]])
+        full, free, start = self.formulation.model, self.formulation.free, self._within(start)
         # The largest set is an answer even if the time runs out before greedy has begun.
         self.offer(full.fit(free[top(self.potentials, 1)]))
         few = min(params.HEAD_SETS + params.HEAD_SETS_PER_CHOICE * full.k, len(free) // params.HEAD_FRACTION)
@@ -197,7 +222,10 @@ class Solve:
         def go_on() -> bool:
             nonlocal known
             fresh = [entry for entry in incumbent.pool if id(entry) not in known]
-            known, self.bound = {id(entry): entry for entry in incumbent.pool}, before
+            known, self.bound = (
+                {id(entry): entry for entry in incumbent.pool},
+                self.plain_bound if self.distrusted else before,
+            )
             self.refuted |= portfolio.mip_refuted
             if portfolio.trees_refuted:
                 self.distrust()

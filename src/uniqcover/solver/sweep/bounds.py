@@ -18,6 +18,7 @@ def bounds_by_limit(
 ) -> dict[int, int | float]:
     """Bounds for the rising ``limits``, or for those reached by the ``deadline``. ``value`` gives a limit's best."""
     formulation, fixed = formulate(problem), len(problem.include)
+    formulation = formulation.relaxed or formulation
     model, _ = presolve(formulation.model, formulation.free)
     limits = [k for k in limits if max(1, model.least) <= k - fixed <= model.k]
     most = min(params.SWEEP_STEPS, 1 + int(params.SWEEP_BOUND_WORK / (model.size + 1) / max(1, len(limits))))

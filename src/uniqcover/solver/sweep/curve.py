@@ -12,23 +12,23 @@ from uniqcover.base.rounding import as_bound, next_up, slack, sum_error
 from uniqcover.core.problem import Problem
 from uniqcover.core.ties import waste
 from uniqcover.errors import warn_of_refuted_bound
-from uniqcover.evaluation import quick_score, recount
-from uniqcover.result import SweepPoint, relative_gap, tolerance
+from uniqcover.evaluation import quick_score, score_of
+from uniqcover.result import SweepPoint, named, relative_gap, tolerance
 from uniqcover.solver import params
-from uniqcover.solver.formulation import formulate
+from uniqcover.solver.formulation import Formulation, formulate
 from uniqcover.solver.search.polish import Polisher
-from uniqcover.solver.sweep.walk import Walk
+from uniqcover.solver.sweep.walk import ChannelWalk, Walk
 
 
 class Curve:
     """Ctrl-C may come between any two lines here: each entry is valid alone, and `points` needs no more than that."""
 
     def __init__(self, problem: Problem, top: int) -> None:
-        self.problem, self.fixed, included = problem, len(problem.include), np.sort(problem.include)
+        self.problem, self.fixed, included = problem, len(problem.include), np.sort(problem.placed(problem.include))
         constraints = problem.constraints
         self.limits = range(min(top, max(1, constraints.fewest)), top + 1)
-        base = recount(problem.system, included, problem.objective).value
-        self._best = dict.fromkeys(self.limits, (base if constraints.admits(included) else -math.inf, included))
+        base = quick_score(problem, included)[0]
+        self._best = dict.fromkeys(self.limits, (base if problem.admits(included) else -math.inf, included))
         # The argument in `learn_bound` needs elements that one set earns and none loses, and sets that may leave.
         plain = min(problem.objective.shares) >= 0 and problem.objective.depth == 1
         self._proportional = plain and not constraints.demands.n_rows
@@ -38,12 +38,14 @@ class Curve:
         reach = np.concatenate([[0], np.cumsum(largest)])
         margin = 1 + Fraction(sum_error(problem.system.n_elements + top))
         exact = Fraction(base if isinstance(base, int) else next_up(base))
+        if problem.planned:  # The included sets may earn more on other channels.
+            exact = Fraction(sizes[problem.include].sum()) * margin
         ceiling = problem.ceiling
         self._bounds = {
             k: min(ceiling, self._rounded(exact + Fraction(reach[min(k - self.fixed, len(largest))]) * margin))
             for k in self.limits
         }
-        if not len(largest) or self.fixed == self.limits[0]:
+        if not problem.planned and (not len(largest) or self.fixed == self.limits[0]):
             self._bounds[self.limits[0]] = base
         self._bounds |= {k: self._rounded(Fraction(0)) for k in self.limits if k < problem.objective.depth}
         self._plain_bounds, self._distrusted = dict(self._bounds), False
@@ -59,7 +61,7 @@ class Curve:
         """The value and the bound for one limit."""
         value = self._best[k][0]
         if value - self._bounds[k] > slack(value) and not self._distrusted:
-            score = recount(self.problem.system, self.chosen(k), self.problem.objective)
+            score = score_of(self.problem, self.chosen(k))
             if value - self._bounds[k] > tolerance(score):
                 self._bounds, self._distrusted = dict(self._plain_bounds), True
                 warn_of_refuted_bound()
@@ -88,7 +90,7 @@ class Curve:
         """A choice serves every larger limit, and by dropping sets the smaller ones. Says whether it was news."""
         if not self._offer(value, chosen):
             return False
-        walk = Walk(self.problem, chosen)
+        walk = self._walk(chosen)
         walk.go_to(chosen)
         self._follow(walk, walk.down(), late)
         return True
@@ -104,10 +106,22 @@ class Curve:
             self._follow(self._among_all, self._among_all.up(self.limits[-1]), late)
 
     @cached_property
-    def _among_all(self) -> Walk:
-        return Walk(self.problem, np.arange(self.problem.system.n_sets))
+    def _among_all(self) -> Walk | ChannelWalk:
+        problem = self.problem
+        return (
+            ChannelWalk(problem, self._formulation)
+            if problem.planned
+            else Walk(problem, np.arange(problem.system.n_sets))
+        )
 
-    def _follow(self, walk: Walk, steps: Iterator[None], late: Callable[[], bool]) -> None:
+    @cached_property
+    def _formulation(self) -> Formulation:
+        return formulate(self.problem)
+
+    def _walk(self, among: Longs) -> Walk | ChannelWalk:
+        return self._among_all if self.problem.planned else Walk(self.problem, among)
+
+    def _follow(self, walk: Walk | ChannelWalk, steps: Iterator[None], late: Callable[[], bool]) -> None:
         misses = 0
         for _ in steps:
             misses = 0 if self._offer(walk.value, walk.chosen) else misses + 1
@@ -117,17 +131,16 @@ class Curve:
     def polish(self, late: Callable[[], bool]) -> None:
         """Give every limit a lean answer that is no worse than the one before. When ``late``, sets are only dropped."""
         if not self.has_answer(self.limits[0]):  # Ctrl-C cut the first walk short.
-            walk = Walk(self.problem, self.chosen(self.limits[-1]))
+            walk = self._walk(self.chosen(self.limits[-1]))
             walk.go_to(self.chosen(self.limits[-1]))
             for _ in walk.down():
                 self._offer(walk.value, walk.chosen)
-        problem, system = self.problem, self.problem.system
-        polisher = Polisher(problem, formulation := formulate(problem))
+        problem, polisher = self.problem, Polisher(self.problem, self._formulation)
         for k in self.limits:
             rivals = [self._best[k], self._best.get(k - 1, self._best[k])]
             value, chosen = min(rivals, key=lambda entry: (-entry[0], waste(problem, entry[1])))
             if chosen is not self._polished.get(k):
-                within = formulation.model._replace(k=k - self.fixed)
+                within = self._formulation.model._replace(k=k - len(problem.decided))
                 polished = polisher.polish(chosen, late, within=within, best=value == self._bounds[k])
                 if not np.array_equal(polished, chosen):
                     value, chosen = quick_score(problem, polished)[0], polished
@@ -140,16 +153,21 @@ class Curve:
         for k in reversed(self.limits[:-1]):
             self._bounds[k] = min(self._bounds[k], self._bounds[k + 1])
         for k in self.limits:
-            self.problem.constraints.check_cost(self.problem.system, self.chosen(k))
+            self.problem.constraints.check_cost(self.problem.system, self.problem.sets_of(self.chosen(k)))
         used = np.unique(np.concatenate([self.chosen(k) for k in self.limits]))
-        ids = np.fromiter(self.problem.system.set_ids.take(used), object, len(used))
+        columns = {
+            key: np.fromiter(cells, object) for key, cells in named(self.problem, used).items() if cells is not None
+        }
         return tuple(
             SweepPoint(
                 k=k,
                 value=self.figures(k)[0],
                 upper_bound=self.figures(k)[1],
                 status="optimal" if self.settled(k, None) else "feasible",
-                selected=ids[np.searchsorted(used, self.chosen(k))].tolist(),
+                **{
+                    key: cells[np.searchsorted(used, self.problem.in_order(self.chosen(k)))].tolist()
+                    for key, cells in columns.items()
+                },
             )
             for k in self.limits
         )

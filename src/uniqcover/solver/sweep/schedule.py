@@ -11,8 +11,8 @@ import numpy as np
 from uniqcover.base.arrays import Longs
 from uniqcover.core.problem import Problem
 from uniqcover.errors import InputError
-from uniqcover.evaluation import recount
-from uniqcover.result import Progress, Result, make_result
+from uniqcover.evaluation import quick_score
+from uniqcover.result import Progress, Result, choice_of, make_result
 from uniqcover.solver import params, work
 from uniqcover.solver.settings import Settings
 from uniqcover.solver.sweep.curve import Curve
@@ -29,7 +29,7 @@ def run_sweep(problem: Problem, settings: Settings, start: Longs | None = None) 
     top = min(problem.k, max(1, problem.system.n_sets))
     if top > MOST_LIMITS:
         raise InputError(f"a sweep goes up to k = {MOST_LIMITS:,}, not {top:,}; lower k, or solve without the sweep")
-    engine.compile_kernels()
+    engine.compile_for(problem)
     run = _Sweep(problem, settings, top)
     others: list[Longs] = []
     ranked = False
@@ -84,10 +84,10 @@ class _Sweep:
     def search(self, start: Longs | None) -> None:
         """The highest limit first, since it is the answer and says something of every other; then coarse to fine."""
         if start is not None and self.problem.admits(start):
-            value = recount(self.problem.system, start := np.sort(start), self.problem.objective).value
+            value = quick_score(self.problem, start := np.sort(start))[0]
             self.curve.learn_choice(value, start, lambda: False)
         self.solve(self.top, share=1.0 if len(self.curve.limits) == 1 else params.TOP_LIMIT_SHARE, start=start)
-        self.grow(self.problem.include)
+        self.grow(self.problem.placed(self.problem.include))
         self.bound_the_rest()
         order = list(_coarse_to_fine(self.curve.limits[:-1]))
         if self.time_limit < math.inf:
@@ -131,7 +131,7 @@ class _Sweep:
         limit = self.settings.time_limit
         settings = replace(self.settings, time_limit=limit and max(0.0, limit - self.seconds))
         result = run_top(self.asked, settings, self.curve.chosen(self.top))
-        best, *others = (np.sort(self.problem.system.set_ids.positions(a.selected)) for a in result.alternatives)
+        best, *others = (choice_of(self.problem, other) for other in result.alternatives)
         self.interrupted = result.interrupted
         self.curve.learn_bound(self.top, result.upper_bound)
         if result.value < self.curve.figures(self.top)[0]:
@@ -172,7 +172,7 @@ class _Sweep:
         if k == self.top:
             self.history += map(merged, result.history)
         curve.learn_bound(k, result.upper_bound)
-        chosen = np.sort(problem.system.set_ids.positions(result.selected))
+        chosen = choice_of(problem, result)
         # The first walk down gives every limit an answer, so it is always finished.
         if curve.learn_choice(result.value, chosen, lambda: k < self.top and self.late()):
             self.grow(chosen)

@@ -9,7 +9,9 @@ import numpy as np
 from uniqcover.base.arrays import Longs, row_positions
 from uniqcover.core.problem import Problem
 from uniqcover.core.set_system import SetSystem
-from uniqcover.evaluation import in_units
+from uniqcover.evaluation import in_units, quick_score
+from uniqcover.solver.formulation import Formulation
+from uniqcover.solver.search.counts import changes, go_to, new_counts
 
 
 class Walk:
@@ -76,6 +78,43 @@ class Walk:
         holders, repeats = self._holders.indices[entries], np.diff(offsets)
         for gains, change in zip(self._gains, changes[changed].T, strict=True):
             np.add.at(gains, holders, np.repeat(change, repeats))
+
+
+class ChannelWalk:
+    """The same with channels, where the gains are counted afresh at each step."""
+
+    def __init__(self, problem: Problem, formulation: Formulation) -> None:
+        self.problem, self._model, self._free = problem, formulation.model, formulation.free
+        self._state = new_counts(self._model)
+
+    @property
+    def chosen(self) -> Longs:
+        return self._state.current
+
+    @property
+    def value(self) -> int | float:
+        return quick_score(self.problem, self.chosen)[0]
+
+    def go_to(self, chosen: Longs) -> None:
+        go_to(self._model, self._state, chosen)
+
+    def down(self) -> Iterator[None]:
+        while True:
+            sets = self.problem.sets_of(chosen := self.chosen)
+            if not len(free := chosen[np.isin(sets, self.problem.constraints.removable(sets))]):
+                return
+            self.go_to(chosen[chosen != free[changes(self._model, self._state, free).argmax()]])
+            yield
+
+    def up(self, most: int) -> Iterator[None]:
+        problem = self.problem
+        for _ in range(most - len(self.chosen)):
+            free = self._free[problem.constraints.addable(problem.sets_of(self.chosen))[problem.sets_of(self._free)]]
+            gains = changes(self._model, self._state, free)
+            if gains.max(initial=0) <= 0 or not problem.admits(more := np.append(self.chosen, free[gains.argmax()])):
+                return
+            self.go_to(more)
+            yield
 
 
 def _rows(system: SetSystem, among: Longs) -> Any:

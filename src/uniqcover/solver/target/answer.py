@@ -13,7 +13,7 @@ from uniqcover.core.problem import Problem
 from uniqcover.core.rules import distance_rule
 from uniqcover.core.target import holder_counts
 from uniqcover.errors import InputError, NoChoiceError, option, quoted
-from uniqcover.result import Progress, Result, SweepPoint, make_result
+from uniqcover.result import Progress, Result, SweepPoint, choice_of, make_result
 from uniqcover.solver import params
 from uniqcover.solver.portfolio import engine
 from uniqcover.solver.settings import Settings
@@ -27,7 +27,7 @@ _MOST_NAMED = 5
 
 def run_target(problem: Problem, settings: Settings, start: Longs | None = None, *, sweep: bool = False) -> Result:
     """The smallest choice that meets the problem's target. ``start`` holds the positions of sets to begin from."""
-    engine.compile_target_kernels()
+    engine.compile_for(problem)
     run = _Run(problem, settings)
     run.first(engine.first_choice(problem, start), params.TOP_LIMIT_SHARE if sweep or (problem.top or 1) > 1 else 1.0)
     try:
@@ -93,7 +93,7 @@ class _Run:
         swept = run_sweep(problem, replace(self._share(share), progress=self._repeat), best)
         last = next(at for at, point in enumerate(swept.sweep) if point.value >= self._target.need)
         self._points, self.interrupted = swept.sweep[: last + 1], swept.interrupted
-        found = problem.system.set_ids.positions(swept.sweep[last].selected)
+        found = choice_of(problem, swept.sweep[last])
         if self._sizes.size(found) <= self._sizes.size(best) and not (self._target.everything and not problem.whole):
             self._choices = [found]
 

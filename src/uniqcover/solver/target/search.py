@@ -59,9 +59,9 @@ class Minimiser:
         """Search until there is a proof, or the settings say to stop."""
         try:
             self._offer(start)
-            self._offer(self.sizes.problem.include)
+            self._offer((problem := self.sizes.problem).placed(problem.include))
             if not self._over:
-                (self._cover if self.sizes.target.everything else self._probes)(start)
+                (self._cover if self.sizes.target.everything and not problem.planned else self._probes)(start)
         except KeyboardInterrupt:
             self.interrupted = True
         until = params.GRACE_SECONDS + (time.perf_counter() if self.interrupted else self._deadline)
@@ -93,7 +93,7 @@ class Minimiser:
         self.interrupted, self.out_of_reach = outcome.interrupted, outcome.complete and not outcome.choices
         for chosen in outcome.choices:
             self._offer(chosen)
-            self._rule_out(math.floor(-outcome.bound) - 1)
+            self._rule_out(-outcome.ceiling - 1)
 
     def _probes(self, start: Longs) -> None:
         """Go down in strides while that succeeds, then try just under the best, and between those tries from below."""
@@ -101,8 +101,10 @@ class Minimiser:
         self.out_of_reach = self.best is None and self._rules_out(outcome)
         if self.best is None or self._over:
             return
-        model, sets = presolve(self._formulation.model, self._formulation.free)
-        self._formulation = replace(self._formulation, presolved=(model, sets, model.holders()))
+        relaxed = self._formulation.relaxed or self._formulation
+        model, sets = presolve(relaxed.model, relaxed.free)
+        if relaxed is self._formulation:
+            self._formulation = replace(relaxed, presolved=(model, sets, model.holders()))
         until = time.perf_counter() + params.FIRST_STEPS_SHARE * self._left
         for bound in lower_bounds(self.sizes, model, self._goal, self.lower, self.sizes.below(self.size), until):
             self._rule_out(bound - 1)
@@ -173,10 +175,10 @@ class Minimiser:
         problem = self.sizes.problem
         if (
             not problem.admits(chosen)
-            or self._formulation.model.value(np.setdiff1d(chosen, problem.include)) < self._goal
+            or self._formulation.model.value(np.setdiff1d(chosen, problem.decided)) < self._goal
         ):
             return
-        trimmed = np.concatenate([problem.include, self._polisher.trim(chosen, self.sizes.of_set, self._goal)])
+        trimmed = np.concatenate([problem.decided, self._polisher.trim(chosen, self.sizes.of_set, self._goal)])
         for choice in (trimmed, chosen):  # Rounded weights can make a choice seem to meet the target.
             value = quick_score(problem, choice)[0]
             if value >= self.sizes.target.need:

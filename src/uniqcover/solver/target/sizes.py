@@ -33,12 +33,15 @@ class Sizes:
     @classmethod
     def of(cls, problem: Problem, target: Target) -> Self:
         costs, limits, problem = problem.system.costs, problem.constraints, replace(problem, top=None, target=None)
+        copies = problem.planned.count if problem.planned else 1
         if target.minimized == "sets" or costs is None:
-            return cls(problem, target, np.ones(problem.system.n_sets, np.int64), Scale(Fraction(1), True), False)
+            return cls(
+                problem, target, np.ones(problem.system.n_sets * copies, np.int64), Scale(Fraction(1), True), False
+            )
         budget = 2 * total(costs, is_whole(costs)) if limits.budget is None else limits.budget
         scaled, capacity, scale = scale_costs(costs, budget)
         problem = replace(problem, constraints=replace(limits, costs=scaled, capacity=capacity))
-        return cls(problem, target, scaled, scale, True)
+        return cls(problem, target, np.tile(scaled, copies), scale, True)
 
     @property
     def whole(self) -> bool:
@@ -58,12 +61,13 @@ class Sizes:
 
     def limited(self, model: Model, limit: int) -> Model:
         """A model of the problem for the choices of at most this size, which the included sets must not pass."""
-        room = limit - self.size(self.problem.include)
+        room = limit if model.ways is not None else limit - self.size(self.problem.include)
         return model._replace(budget=min(model.budget, room)) if self.by_cost else model._replace(k=min(model.k, room))
 
     def under(self, formulation: Formulation, limit: int) -> Formulation:
-        """The same for a formulation that has been presolved."""
-        assert formulation.presolved is not None
+        """The same for a formulation, which may have been presolved."""
+        if formulation.presolved is None:
+            return replace(formulation, model=self.limited(formulation.model, limit))
         model, sets, holders = formulation.presolved
         presolved = self.limited(model, limit), sets, holders
         return replace(formulation, model=self.limited(formulation.model, limit), presolved=presolved)

@@ -45,7 +45,7 @@ class _Tables(NamedTuple):
 
 def decide_components(model: Model, root: bool) -> Generator[int, None, Decision | None]:
     """Settle the small components of a model from `restrict`, if that is possible and cheap. Yields the work done."""
-    if not _worth_a_look(model):
+    if model.ways is not None or not _worth_a_look(model):
         return None
     graph = _graph(model)
     yield _SPLIT_WORK + _LINK_WORK * model.size

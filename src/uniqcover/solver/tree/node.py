@@ -77,7 +77,9 @@ def explore(
         return _child(full, subproblem, node, warm_start, ~(left_out | held), np.flatnonzero(held), node.depth)
     variable = _branching_variable(model, point, best, left_out)
     left_out[variable] = True
-    without = _child(full, subproblem, node, warm_start, ~left_out, NOTHING, node.depth + 1)
+    # Whatever has the set on another unused channel has an equal with it on this one.
+    rest = ~left_out if model.ways is None else ~left_out & ~model.ways.twins(variable)
+    without = _child(full, subproblem, node, warm_start, rest, NOTHING, node.depth + 1)
     return without + _child(full, subproblem, node, warm_start, ~left_out, np.array([variable]), node.depth + 1)
 
 
