@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.brute import random_case, with_rules
+from tests.radio import radio_case
 from tests.test_target import Asked
 from uniqcover import InputError, InputWarning
 from uniqcover.core.problem import Problem
@@ -104,6 +105,71 @@ def test_highs_finds_the_smallest_choice_that_meets_a_target(tmp_path):
             least = float(min(asked.sizes.values()))
             assert [size, float(asked.sizes[chosen])] == pytest.approx([least] * 2, abs=1e-5), path
     assert len(written) > 100
+
+
+def radio_cases(tmp_path, targeted):
+    """The file of each exported case, with the case and the objective of each plan that the file should allow."""
+    for seed in range(400):
+        radio = radio_case(seed, 5)
+        case, options = radio.case, radio.options
+        amounts = [*(case.weights or {}).values(), *(case.costs or {}).values()]
+        if not case.sets or not all(not x or 0.01 <= x <= 100 for x in amounts):
+            continue
+        worth = {frozenset(plan.items()): radio.value(plan) for plan in radio.plans()}
+        if targeted:
+            options["target"] = (
+                "all" if seed % 3 == 0 else float(max(worth.values(), default=1)) * [0, 0.6, 1][seed % 3]
+            )
+        system = as_system(radio.data, weights=options.pop("weights"), costs=options.pop("costs"))
+        try:
+            problem = Problem.checked(system, Question.of(**options))
+        except InputError:
+            continue
+        if targeted:
+            met = [plan for plan, value in worth.items() if value >= problem.target.need]
+            worth = {plan: sum((case.costs or {}).get(s, 1) for s, _ in plan) for plan in met}
+        if problem.planned:
+            export(problem, str(path := tmp_path / f"{seed}.{['lp', 'mps'][seed % 2]}"))
+            yield path, radio, worth
+
+
+@pytest.mark.filterwarnings("ignore::uniqcover.InputWarning")
+@pytest.mark.parametrize("targeted", [False, True])
+def test_highs_finds_the_best_plan_on_channels(tmp_path, targeted):
+    written = list(radio_cases(tmp_path, targeted))
+    for (path, radio, worth), (status, found, names) in zip(written, solved(path for path, *_ in written), strict=True):
+        assert status == ("kOptimal" if worth else "kInfeasible"), path
+        if worth:
+            plan = {int(s): radio.names[int(c) - 1] for s, c in re.findall(r"\by_(\d+)\.(\d+)", " ".join(names))}
+            assert sorted(plan) == sorted(map(int, ids_in("", names))), path
+            best = float((min if targeted else max)(worth.values()))
+            assert [found, float(worth[frozenset(plan.items())])] == pytest.approx([best] * 2, abs=1e-5), path
+    assert len(written) > 150
+    assert any(radio.levels for _, radio, _ in written) and any(radio.case.disjoint for _, radio, _ in written)
+
+
+def test_channels_have_a_legend_and_a_fixed_set_has_one_variable(tmp_path):
+    question = Question.of(channels=[1, 6], fixed_channels={"a": 6}, disjoint=True)
+    export(Problem.checked(as_system({"a": ["é"], "b": ["é"]}), question), str(path := tmp_path / "model.lp"))
+    text = path.read_text("ascii")
+    assert text.partition("Binary\n")[2].split() == [
+        "x_a",
+        "x_b",
+        "y_b.1",
+        "y_a.2",
+        "y_b.2",
+        "z1__.1.1",
+        "z1__.2.1",
+        "End",
+    ]
+    assert 'channel2 = "6"' in text and 'z1__ = "\\u00e9"' in text
+    assert re.findall(r"rule\S+:", text) == ["rule1.2_max:"]
+
+
+@pytest.mark.parametrize("sets", [{}, {"a": []}])
+def test_channels_without_elements(tmp_path, sets):
+    export(Problem.checked(as_system(sets), Question.of(channels=2)), str(path := tmp_path / "model.lp"))
+    assert path.read_text().endswith("End\n")
 
 
 @pytest.mark.parametrize(("credit", "sense"), [(1, "G"), (0, "E")])
