@@ -8,10 +8,11 @@ import typer
 from uniqcover import api
 from uniqcover.cli.ids import check_ids
 from uniqcover.cli.output import About, OutputOptions
-from uniqcover.cli.problem import Depth
+from uniqcover.cli.problem import ChannelColumn, Channels, Depth
 from uniqcover.cli.reading import AmountOptions, ReadOptions, TableOptions, load
-from uniqcover.cli.rule_values import OverlapCredit, parse_credits
-from uniqcover.cli.sites import PlaceOptions, SiteOptions, load_siting
+from uniqcover.cli.rule_values import OverlapCredit, parse_channels, parse_credits
+from uniqcover.cli.sites import PlaceOptions, SiteOptions, fixed_channels, load_siting
+from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice
 from uniqcover.sites.system import SiteSystem
 
@@ -29,6 +30,8 @@ def evaluate(
     more_sets: Annotated[list[str] | None, typer.Argument(metavar="ID", hidden=True)] = None,
     overlap_credit: OverlapCredit = None,
     depth: Depth = 1,
+    channels: Channels = None,
+    channel_column: ChannelColumn = None,
     amounts: AmountOptions,
     reading: ReadOptions,
     places: PlaceOptions,
@@ -38,7 +41,7 @@ def evaluate(
 
     With the options of `sites`, such as --radius, it scores a network: that of --set, or else the existing one.
     """
-    shares = parse_credits(overlap_credit)
+    shares, names = parse_credits(overlap_credit), parse_channels(channels)
     if not sets and (more_sets or (places.existing is None and places.existing_column is None)):
         raise InputError("missing option --set: name the sets to score, or give a siting's --existing sites")
     files = [*filter(None, [file]), *places.files, *amounts.files]
@@ -46,7 +49,12 @@ def evaluate(
     out.check(files, geographic=siting)
     if file is None and not siting:
         raise InputError("missing argument FILE: name the file that holds the sets")
-    system = _siting(file, places, reading, amounts, out, files) if siting else load(str(file), reading, amounts)
+    system: SetSystem
+    if siting:
+        system = _siting(file, places, reading, amounts, out, files)
+        fixed = fixed_channels(system, channel_column, places, reading)
+    else:
+        system, fixed = load(str(file), reading, amounts), None
     ids = [*(sets or []), *(more_sets or [])]
     check_ids(system, ids, "--set")
     if (existing := system.premises().get("existing")) is not None:
@@ -54,9 +62,8 @@ def evaluate(
             ids = system.set_ids.take(existing)
         elif closed := set(existing.tolist()) - set(system.find(ids, "--set").tolist()):
             notice(f"--set names the whole network, which leaves out {len(closed):,} of the existing sites")
-    out.present(
-        api.evaluate(system, ids, overlap_credit=shares, depth=depth), system.description, system, About(files[0])
-    )
+    score = api.evaluate(system, ids, overlap_credit=shares, depth=depth, channels=names, fixed_channels=fixed)
+    out.present(score, system.description, system, About(files[0]))
 
 
 def _siting(

@@ -7,14 +7,17 @@ import typer
 
 from uniqcover.cli.ids import check_ids
 from uniqcover.cli.output import OutputOptions
-from uniqcover.cli.reading import AmountOptions, TableOptions
+from uniqcover.cli.problem import ChannelColumn
+from uniqcover.cli.reading import AmountOptions, ReadOptions, TableOptions
 from uniqcover.cli.rule_values import count_or_all
 from uniqcover.cli.solving import SolveOptions
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.instance import unwrapped
+from uniqcover.io.options import Options
 from uniqcover.progress import status_line
 from uniqcover.sites.geojson import check_geographic
 from uniqcover.sites.geopackage import check_located
+from uniqcover.sites.options import GRID_COSTS
 from uniqcover.sites.progress import watching
 from uniqcover.sites.siting import Siting
 from uniqcover.sites.system import SiteSystem
@@ -62,6 +65,20 @@ class PlaceOptions:
     signal: Annotated[
         str | None, _option("--signal", "A level for each site and client, to use with --threshold.", "FILE")
     ] = None
+    interference_radius: Annotated[
+        str | None,
+        _option("--interference-radius", "How far a site disturbs others: 450m, or 1.5x its radius.", "LENGTH"),
+    ] = None
+    margin: Annotated[
+        float | None, _option("--margin", "How far a level of --signal must be above all others on its channel.", "X")
+    ] = None
+    site_grid: Annotated[
+        str | None, _option("--site-grid", "Add candidates this far apart, wherever one reaches a client.", "LENGTH")
+    ] = None
+    client_grid: Annotated[
+        str | None, _option("--client-grid", "Spread a polygon client's weight over points this far apart.", "LENGTH")
+    ] = None
+    within: Annotated[str | None, _option("--within", "The polygons in which new sites must lie.", "FILE")] = None
     existing: Annotated[
         str | None, _option("--existing", "The sites in place: a table, or a list of candidates' ids.", "FILE")
     ] = None
@@ -73,7 +90,8 @@ class PlaceOptions:
     @property
     def files(self) -> list[str]:
         """The tables that were named."""
-        return [file for file in (self.sites, self.distances, self.signal, self.existing) if file is not None]
+        named = (self.sites, self.distances, self.signal, self.existing, self.within)
+        return [file for file in named if file is not None]
 
 
 @dataclass(frozen=True)
@@ -106,6 +124,7 @@ def sites(
     places: SiteOptions,
     options: SolveOptions,
     group_column: Annotated[str | None, _option("--group-column", "The sites' groups, for --group-limit.")] = None,
+    channel_column: ChannelColumn = None,
     amounts: AmountOptions,
     tables: TableOptions,
     out: OutputOptions,
@@ -118,7 +137,7 @@ def sites(
 
     Each site is the set of the clients within its radius. Give today's network with --existing.
     """
-    question = options.question(group_column)
+    question = options.question(group_column, channel_column)
     named = (clients, *places.files, *amounts.files, *options.files)
     files = [file for file in named if file is not None]
     out.check(files, geographic=True)
@@ -134,7 +153,8 @@ def sites(
         options, include=_ids(siting, options.include, "--include"), exclude=_ids(siting, options.exclude, "--exclude")
     )
     groups = None if group_column is None else siting.column_groups(group_column)
-    result, about = options.answer(siting, question, groups, tables.encoding, "site")
+    fixed = fixed_channels(siting, channel_column, places, tables)
+    result, about = options.answer(siting, question, groups, tables.encoding, "site", fixed)
     limits = str(about.limits)
     if places.relocate:
         limits += ", any site may close" if places.relocate == "all" else f", at most {int(places.relocate):,} closed"
@@ -160,6 +180,8 @@ def load_siting(
     ):
         if file is not None and column is not None:
             raise InputError(f"--{kind}s and --{kind}-column both give the {kind}s; leave out one")
+    if places.site_grid is not None and amounts.costs is not None:
+        raise InputError(GRID_COSTS)
     with status_line(_FINDING) as show, watching(lambda share: show(f"{_FINDING}  {_bar(share)}")):
         siting = unwrapped(Siting(clients, **vars(places), **vars(tables)))
     if siting.unused_weights is not None and amounts.weights is None:
@@ -176,7 +198,25 @@ def load_siting(
         if file is not None and rows.confusable_columns:
             name = quoted(rows.confusable_columns[0])
             notice(f"{flag}: its ids are read as row numbers; if they are those of column {name}, give {id_flag}")
+    if siting.client_of is not None and amounts.weights is not None:  # The file names clients, and not their points.
+        from uniqcover.io.amount_files import read_amounts
+
+        written, ids = Options(encoding=tables.encoding, decimal=tables.decimal), siting.geography.client_rows.ids
+        siting = siting.replace(weights=read_amounts(amounts.weights, ids, "weight", written))
+        amounts = replace(amounts, weights=None)
     return amounts.apply(siting, tables.encoding, tables.decimal)
+
+
+def fixed_channels(
+    siting: SiteSystem, column: str | None, places: PlaceOptions, tables: TableOptions | ReadOptions
+) -> dict[Any, Any] | None:
+    """The channels of --channel-column."""
+    if column is None:
+        return None
+    from uniqcover.sites.channel_column import column_channels
+
+    written = Options(delimiter=tables.delimiter, encoding=tables.encoding)
+    return column_channels(siting, column, places.existing, written)
 
 
 def _bar(share: float) -> str:

@@ -41,12 +41,26 @@ class Constraints:
 
     @classmethod
     def checked(
-        cls, system: SetSystem, k: int | None, budget: float | None, include: Any, exclude: Any, staying: Longs | None
+        cls,
+        system: SetSystem,
+        k: int | None,
+        budget: float | None,
+        include: Any,
+        exclude: Any,
+        staying: Longs | None,
+        outside: Longs | None = None,
     ) -> Self:
-        """Check the user's limits against each other and against the sets. ``staying`` are sites that may not close."""
+        """Check the user's limits against each other and against the sets.
+
+        ``staying`` are sites that may not close, and those ``outside`` may not be built.
+        """
         k = None if k is None else int(k)
         included = system.find(() if include is None else include, "include")
         excluded = system.find(() if exclude is None else exclude, "exclude")
+        if outside is not None:
+            if len(both := np.intersect1d(included, outside)):
+                raise InputError(f"site {quoted(system.set_ids[both[0]])} is included, but outside {option('within')}")
+            excluded = np.union1d(excluded, outside)
         if staying is not None:
             cure = f"allow {option('relocate')}"
             if len(both := np.intersect1d(staying, excluded)):

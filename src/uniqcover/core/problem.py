@@ -48,7 +48,7 @@ class Problem:
         given, asked = question.rules, in_force(question.rules)
         staying = None if given.get("relocate") else given.get("existing")
         constraints = Constraints.checked(
-            system, question.k, question.budget, question.include, question.exclude, staying
+            system, question.k, question.budget, question.include, question.exclude, staying, given.get("within")
         )
         rules = [keyword.rule(system, given) for keyword in asked if keyword.rule]
         objective, existing, target = question.objective, given.get("existing"), None

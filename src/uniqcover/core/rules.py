@@ -152,6 +152,7 @@ RULES = (
     Keyword("min_spacing", not_streamed=_NO_SITES, rule=spacing_rule),
     Keyword("existing", not_streamed=_NO_SITES, rule=relocation_rule),
     Keyword("relocate", 0, not_streamed=_NO_SITES),
+    Keyword("within", not_streamed=_NO_SITES),
     Keyword("channels", methods=("auto",), not_streamed=_ONE_CHANNEL),
     Keyword("fixed_channels", methods=("auto",), not_streamed=_ONE_CHANNEL),
     *(Keyword(name, methods=("auto",), not_streamed=_NO_SITES) for name in INTERFERENCE),

@@ -46,10 +46,10 @@ def in_degrees(areas: Any, crs: Any) -> Any:
     return areas
 
 
-def within(clients: Located, areas: Any, crs: Any) -> tuple[Longs, Longs]:
-    """Pairs of an area and a client inside it or on its edge. Edges are straight in the areas' own system."""
+def within(stored: Floats, source: Any, areas: Any, crs: Any) -> tuple[Longs, Longs]:
+    """Pairs of an area and a point inside it or on its edge. Edges are straight in the areas' own system."""
     shapely = geo_module("shapely", "a service area")
-    points = clients.stored if crs is None else transformed(clients.stored, clients.crs, crs)
+    points = stored if crs is None else transformed(stored, source, crs)
     placed = np.flatnonzero(np.isfinite(points).all(axis=1))
     points = points[placed]
     if crs is not None and is_geographic(crs):

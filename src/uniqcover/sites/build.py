@@ -8,13 +8,14 @@ import numpy as np
 
 from uniqcover.base.amounts import aligned
 from uniqcover.base.arrays import Floats, Longs
-from uniqcover.base.phrases import counted
-from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io.amount_files import amounts_by_label
 from uniqcover.io.tables.table import Table
-from uniqcover.sites.areas import in_degrees, service_areas, within
+from uniqcover.sites.areas import in_degrees, service_areas
+from uniqcover.sites.boundary import Boundary
+from uniqcover.sites.client_grid import remark_on_wide, split_clients
 from uniqcover.sites.coordinates import Axes, check_degrees
+from uniqcover.sites.description import in_words
 from uniqcover.sites.distances import DISTANCE_NAMES, Distances, Side, read_distances
 from uniqcover.sites.existing import (
     Sites,
@@ -23,21 +24,18 @@ from uniqcover.sites.existing import (
     named_sites,
     with_existing,
 )
+from uniqcover.sites.interference import interference_radii
 from uniqcover.sites.layers import Layer
-from uniqcover.sites.lengths import shown_length
 from uniqcover.sites.locating import Located, has_positions, locate, no_coordinates
-from uniqcover.sites.options import NO_RADIUS, Attributes, Reach, SitingOptions
+from uniqcover.sites.memberships import from_pairs, within_areas, within_radius
+from uniqcover.sites.options import NO_RADIUS, Attributes, SitingOptions
 from uniqcover.sites.places import Geography, Places
-from uniqcover.sites.radii import Radii, read_radii, read_spacing
-from uniqcover.sites.reach import pairs_nearer, reach
+from uniqcover.sites.radii import Radii, read_length, read_radii
+from uniqcover.sites.reach import pairs_nearer
 from uniqcover.sites.rows import PlaceRows
+from uniqcover.sites.site_grid import with_grid
 from uniqcover.sites.system import SiteSystem
 from uniqcover.sites.tables import open_table, own_rows, read_places, read_rows, weight_like_column
-
-_UNIT_ROUNDING = 1e-15
-"""Keeps a client that stands exactly on the limit, although converting a unit rounds."""
-_SWAP_SAMPLE = 1000
-"""Sites tried with their coordinates swapped when none reaches a client. More notice a sparse swap, and take longer."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +66,7 @@ def build(options: SitingOptions) -> SiteSystem:
     own = [table for table in (client_table, site_table) if table is not None]
     by_area = not options.reach.has_radius and distances is None
     further = [today] if joins and today is not None else []
+    options.check_grids(distances is not None)
     located = _locate([*own, *further], options, distances is None, [*own[-1:], *further] if by_area else [])
     spots = located[: len(own)]
     planar = bool(spots) and spots[0].planar
@@ -97,17 +96,31 @@ def build(options: SitingOptions) -> SiteSystem:
         )
     if further:
         sites = with_existing(sites, candidates.table, further[0], located[-1], options)
-    metric = measured.metric
+    metric, grids = measured.metric, options.grids
+    if planar and distances is None and not by_area and (measured.has_unit or not options.coordinates.planar):
+        check_degrees(plane[0], np.concatenate(points), float(np.median(sites.radii)), measured.has_unit)
+    elements, client_of = clients.places, None
+    if grids.client_grid is not None:
+        elements, client_of = split_clients(elements, spots[0], read_length(grids.client_grid, "client_grid", plane))
+    elif distances is None and not by_area:
+        remark_on_wide(spots[0], float(np.median(sites.radii)), metric)
+    boundary = None if grids.within is None else _boundary(sites, options, planar)
+    listed = len(sites.radii)
+    if grids.site_grid is not None:
+        sites = with_grid(sites, candidates.table, spots[-1], elements, plane, boundary, options)
+    outer = None
+    if (wider := options.reach.interference_radius) is not None:
+        outer = interference_radii(wider, sites.radii, sites.places.ids, metric, plane, distances)
     if distances is not None:
-        system = _from_pairs(distances, clients, candidates, sites.radii, options.reach.threshold)
+        sets = _positions(distances.sites, candidates, "id_column")
+        members = _positions(distances.clients, clients, "client_id_column")
+        system, ways = from_pairs(distances, sets, members, elements, sites, outer, options.reach)
         source, as_metres = distances.description, measured.has_unit and not distances.lengths.units
     else:
         if by_area:
-            system = _within_areas(spots[0], clients.places, sites)
+            system, ways = within_areas(spots[0], elements, sites, client_of is not None), None
         else:
-            if planar and (measured.has_unit or not options.coordinates.planar):
-                check_degrees(plane[0], np.concatenate(points), float(np.median(sites.radii)), measured.has_unit)
-            system = _within_radius(clients.places, sites.places, candidates.table, sites.radii, planar)
+            system, ways = within_radius(elements, sites, candidates.table, outer, planar, grids)
         source, as_metres = spots[0].source, planar and metric
     if as_metres:
         source += ", read as metres"
@@ -123,25 +136,38 @@ def build(options: SitingOptions) -> SiteSystem:
     weights, weighed_by = _weights(clients, options.attributes)
     areas = np.concatenate([in_degrees(*part) for part in sites.areas]) if by_area else None
     discs, origins = distances is None and not by_area, (clients.rows, sites.rows, sites.table)
-    geography = Geography(clients.places, sites.places, sites.radii, planar, metric, discs, weighed_by, *origins, areas)
-    siting = SiteSystem(system.replace(weights=weights, costs=sites.costs), geography)
+    geography = Geography(elements, sites.places, sites.radii, planar, metric, discs, weighed_by, *origins, areas)
+    siting = SiteSystem(system.replace(costs=sites.costs), geography)
+    siting.client_of = client_of
+    siting = siting.replace(
+        weights=np.ones(len(clients.places.ids)) if weights is None and grids.client_grid else weights
+    )
+    if ways is not None:
+        siting.interference = ("margin" if outer is None else "interference_radius", ways)
     _set_rules(siting, candidates, sites.existing, today, plane, options)
+    if boundary is not None:
+        assert sites.places.points is not None
+        siting.outside = boundary.outside(sites.places.points, siting.existing, listed)
     remarks = dict.fromkeys(remark for table in (clients.table, candidates.table) for remark in table.remarks)
     remarks |= {f"ids are row numbers, not column {quoted(name)}": None for name in sites.rows.confusable_columns[:1]}
-    siting.clients_are_candidates = site_table is None and distances is None and not by_area
+    siting.clients_are_candidates = site_table is None and distances is None and not by_area and not grids.site_grid
     siting.unused_weights = None if weighed_by else weight_like_column(clients.table)
-    siting.description = f"{_in_words(siting, options.reach)} ({'; '.join([source, *remarks])})"
+    siting.description = (
+        f"{in_words(siting, options.reach, outer, siting.n_sets - listed)} ({'; '.join([source, *remarks])})"
+    )
     return siting
 
 
-def _in_words(siting: SiteSystem, given: Reach) -> str:
-    radii, metric = siting.geography.radii, siting.geography.metric
-    if given.has_radius:
-        reaches = "radius " + " to ".join(dict.fromkeys(shown_length(r, metric) for r in (radii.min(), radii.max())))
-    else:
-        reaches = "service areas" if given.signal is None else f"signal from {given.threshold:g} up"
-    existing = "" if siting.existing is None else f" ({len(siting.existing):,} existing)"
-    return f"{counted(siting.n_elements, 'client')}, {counted(siting.n_sets, 'candidate site')}{existing}, {reaches}"
+def _boundary(sites: Sites, options: SitingOptions, planar: bool) -> Boundary:
+    if sites.places.points is None:
+        raise _needs_coordinates("within")
+    return Boundary.read(options, planar)
+
+
+def _needs_coordinates(keyword: str) -> InputError:
+    return InputError(
+        f"{option(keyword)} needs the sites' coordinates; give tables of the clients and of {option('sites')}"
+    )
 
 
 def _weights(clients: _PlaceTable, given: Attributes) -> tuple[Floats | None, str | None]:
@@ -165,6 +191,8 @@ def _set_rules(
     """Which sites exist, how many of them may close, and which pairs are too near."""
     if existing is None and options.network.existing is not None:
         existing = named_sites(siting, today, options)
+    if today is not None and existing is not None:
+        siting.existing_rows = (today.name, own_rows(None, today), existing)
     if options.network.existing_column is not None:
         marks = candidates.per_place(marked_rows(candidates.table, options.network.existing_column), "existing mark")
         existing = np.flatnonzero(marks) if existing is None else np.union1d(existing, np.flatnonzero(marks))
@@ -175,11 +203,9 @@ def _set_rules(
         siting.relocate = options.network.most_closed(len(siting.existing))
     if options.network.min_spacing is not None:
         if (points := siting.geography.sites.points) is None:
-            raise InputError(
-                f"{option('min_spacing')} needs the sites' coordinates; give tables of the clients and of "
-                f"{option('sites')}"
-            )
-        pairs = pairs_nearer(points, read_spacing(options.network.min_spacing, plane), siting.geography.planar)
+            raise _needs_coordinates("min_spacing")
+        spacing = read_length(options.network.min_spacing, "min_spacing", plane)
+        pairs = pairs_nearer(points, spacing, siting.geography.planar)
         pairs = pairs if existing is None else pairs[~np.isin(pairs, existing).all(axis=1)]
         siting.too_near = pairs if len(pairs) else None
 
@@ -214,7 +240,8 @@ def _locate(tables: list[Table], options: SitingOptions, needed: bool, areas: li
         and not all(has_positions(t, options.coordinates) for t in tables)
     ):
         return []
-    if not (located := locate(tables, options.coordinates, areas)) and needed:
+    shaped = areas if options.grids.client_grid is None else [tables[0], *areas]
+    if not (located := locate(tables, options.coordinates, shaped)) and needed:
         raise InputError(NO_RADIUS) if areas else no_coordinates(tables[0])
     return located
 
@@ -261,39 +288,9 @@ def _place_tables(
     return from_table(clients, given.client_id_column, "client_id_column", None, points[0]), candidates
 
 
-def _from_pairs(
-    distances: Distances, clients: _PlaceTable, sites: _PlaceTable, radii: Floats, threshold: float | None
-) -> SetSystem:
-    def positions(side: Side, known: _PlaceTable, keyword: str) -> Any:
-        if known.rows.codes is not None:
-            return side.codes
-        known.rows.remark_on_numbers(side.ids, side.table.name)
-        return side.positions_in(known.places.ids, known.table.name, keyword)
-
-    sets = positions(distances.sites, sites, "id_column")
-    elements = positions(distances.clients, clients, "client_id_column")
-    values = distances.lengths.values
-    near = values <= radii[sets] * (1 + _UNIT_ROUNDING) if threshold is None else values >= threshold
-    return SetSystem.from_pairs(sets[near], elements[near], sites.places.ids, clients.places.ids)
-
-
-def _within_areas(spot: Located, clients: Places, sites: Sites) -> SetSystem:
-    owners, members, start = [], [], 0
-    for areas, crs in sites.areas:
-        area, client = within(spot, areas, crs)
-        owners.append(area + start)
-        members.append(client)
-        start += len(areas)
-    return SetSystem.from_pairs(np.concatenate(owners), np.concatenate(members), sites.places.ids, clients.ids)
-
-
-def _within_radius(clients: Places, sites: Places, table: Table, radii: Floats, planar: bool) -> SetSystem:
-    here, there = clients.points, sites.points
-    assert here is not None and there is not None
-    offsets, members = reach(here, there, radii, planar)
-    if not len(members) and len(reach(here, there[:_SWAP_SAMPLE, ::-1], radii[:_SWAP_SAMPLE], planar)[1]):
-        raise InputError(
-            f"{table.where(0)}: the coordinates of all the sites, or of all the clients, look swapped: no site "
-            "reaches a client, but some would the other way round; exchange the two columns' names in one table"
-        )
-    return SetSystem.from_rows(offsets, members, sites.ids, clients.ids)
+def _positions(side: Side, known: _PlaceTable, keyword: str) -> Any:
+    """For each row of a table of pairs, where its site or its client stands."""
+    if known.rows.codes is not None:
+        return side.codes
+    known.rows.remark_on_numbers(side.ids, side.table.name)
+    return side.positions_in(known.places.ids, known.table.name, keyword)

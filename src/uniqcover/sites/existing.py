@@ -14,6 +14,7 @@ from uniqcover.base.arrays import Floats, Longs
 from uniqcover.base.labels import Labels
 from uniqcover.base.locations import local_path
 from uniqcover.base.masks import first_where, is_series
+from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, option, quoted
 from uniqcover.io.choice_files import ChoiceReader
 from uniqcover.io.objects.conversion import is_frame
@@ -103,14 +104,11 @@ def _without_clients(layer: Layer) -> Table:
 
 
 def named_sites(system: SiteSystem, table: Table | None, options: SitingOptions) -> Longs:
-    """The candidates that ``existing`` names by id or by name."""
+    """The candidates that ``existing`` names by id or by name. For a table, one for each row."""
     given, rows = options.network.existing, system.geography.site_rows
     if table is not None:
-        column = table.find(*filter(None, [rows.id_name]), "id", "site", "site id", "name")
-        if column is None and len(table.names) > 1:
-            raise InputError(f"{table.name}: no column of the candidates' ids or names was found; {table.listing()}")
-        given = table.text(column or 0, required=True).to_pylist()
-    elif isinstance(given, str | os.PathLike):
+        return sites_of_rows(system, table)
+    if isinstance(given, str | os.PathLike):
         try:
             given = ChoiceReader(system, options.tables.encoding, rows.is_name, "existing").read(os.fspath(given))
         except InputError as error:
@@ -119,6 +117,14 @@ def named_sites(system: SiteSystem, table: Table | None, options: SitingOptions)
     elif isinstance(given, list | tuple):
         rows.remark_on_numbers(given, "existing")
     return system.find(given, "existing")
+
+
+def sites_of_rows(system: SiteSystem, table: Table) -> Longs:
+    """The candidate that each row of a table of existing sites names."""
+    column = table.find(*filter(None, [system.geography.site_rows.id_name]), "id", "site", "site id", "name")
+    if column is None and len(table.names) > 1:
+        raise InputError(f"{table.name}: no column of the candidates' ids or names was found; {table.listing()}")
+    return SetSystem.locate(system, table.text(column or 0, required=True).to_pylist(), "existing")
 
 
 def with_existing(sites: Sites, candidates: Table, table: Table, spot: Located, options: SitingOptions) -> Sites:
@@ -152,7 +158,7 @@ def with_existing(sites: Sites, candidates: Table, table: Table, spot: Located, 
         sites = Sites(
             places,
             rows,
-            _with_further_rows(sites.table, table, further, rows.index),
+            with_further_rows(sites.table, table, further, rows.index),
             np.concatenate([sites.radii, radii[further]]),
             None if sites.costs is None else np.concatenate([sites.costs, np.zeros(len(further), sites.costs.dtype)]),
             [*sites.areas, (areas[further], spot.crs)] if sites.areas else [],
@@ -221,8 +227,8 @@ def _with_further(
     return places, replace(rows, ids=places.ids, names=names, index=index)
 
 
-def _with_further_rows(own: Any, table: Table, further: Longs, index: Any) -> Any:
-    """The user's table of sites, and below it what the existing sites have in columns of the same names."""
+def with_further_rows(own: Any, table: Table, further: Longs, index: Any) -> Any:
+    """The user's table of sites, and below it what further sites have in columns of the same names."""
     found = {name: table.find(str(name)) for name in getattr(own, "column_names", None) or own.columns}
     cells = {name: pc.take(table.columns[at], further) for name, at in found.items() if at is not None}
     if hasattr(own, "iloc"):
@@ -232,9 +238,15 @@ def _with_further_rows(own: Any, table: Table, further: Longs, index: Any) -> An
         return pd.concat([own, below]).set_axis(index)
     above, columns = own.to_arrow() if hasattr(own, "to_arrow") else own, []
     for name, column in zip(above.column_names, above.columns, strict=True):
+        if name in cells and pa.types.is_integer(column.type) and _has_fractions(cells[name]):
+            column = column.cast(pa.float64(), safe=False)
         below = pa.chunked_array([pa.nulls(len(further), column.type)])
         with suppress(KeyError, pa.ArrowException):
             below = cells[name].cast(column.type)
         columns.append(pa.chunked_array([*column.chunks, *getattr(below, "chunks", [below])]))
     joined = pa.Table.from_arrays(columns, names=above.column_names)
     return joined if above is own else type(own)(joined)
+
+
+def _has_fractions(cells: Any) -> bool:
+    return pa.types.is_floating(cells.type) and bool(pc.any(pc.less(pc.floor(cells), cells)).as_py())

@@ -10,6 +10,8 @@ from uniqcover.errors import InputError, option
 from uniqcover.io.tables.table import Table
 
 LAYER_OPTIONS = {"clients": option("layer"), "sites": option("site_layer"), "existing sites": option("existing_layer")}
+BOUNDARIES = "boundaries"
+"""The role of the polygons that new sites must lie in. No option names their layer."""
 
 
 @dataclass

@@ -28,6 +28,7 @@ METRES = {
 _CHOICES = "m, km, mi, ft, yd or nmi"
 _LENGTH = re.compile(r"\s*\+?((?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[-+]?[0-9]+)?)\s*([a-z]*)\s*", re.IGNORECASE)
 _NAUTICAL = re.compile(r"(?:nautical|naut|(?<![a-z])(?:sea|n(?=[. ]+mi)))[\s_.-]*mi(?:les?)?(?![a-z])", re.IGNORECASE)
+_MULTIPLE = re.compile(r"\s*([0-9]+[.,]?[0-9]*|[.,][0-9]+)\s*[x\u00d7]\s*", re.IGNORECASE)
 _PLAIN_WORDS = ("radius", "range", "reach", "distance", "dist", "length", "easting", "northing")
 """Words for a length that say nothing of its unit."""
 _GLUED = re.compile(f"(?:{'|'.join(_PLAIN_WORDS)})({'|'.join(METRES)})")
@@ -51,6 +52,16 @@ def parse_length(given: Any, what: str = "the radius") -> tuple[float, float | N
         raise InputError(f"{what} is {quoted(given)}, whose comma may mark thousands or decimals; write it without one")
     unit = METRES.get(found[2].lower())
     return amount(float(found[1].replace(",", ".")) * (unit or 1.0), what), unit
+
+
+def parse_multiple(given: Any) -> float | None:
+    """The number in a multiple, or None for anything else.
+
+    >>> parse_multiple("1.5x"), parse_multiple("450m")
+    (1.5, None)
+    """
+    found = _MULTIPLE.fullmatch(given) if isinstance(given, str) else None
+    return amount(float(found[1].replace(",", ".")), "the multiple") if found else None
 
 
 def name_words(name: str) -> list[str]:

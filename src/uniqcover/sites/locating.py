@@ -33,8 +33,13 @@ class Located:
     crs: Any
     stored: Floats
     """As x and y in ``crs``."""
-    polygons: Any = None
-    """In ``crs``, if every row is a polygon."""
+    outlines: Any = None
+    """If some row is a polygon: the polygons in ``crs``, with None for the other rows."""
+
+    @property
+    def polygons(self) -> Any:
+        """The outlines, if every row has one."""
+        return None if self.outlines is None or any(shape is None for shape in self.outlines) else self.outlines
 
     @property
     def planar(self) -> bool:
@@ -65,14 +70,33 @@ def locate(tables: Sequence[Table], options: Coordinates, areas: Sequence[Table]
     else:
         found = [own or _alone(table, options, table is tables[0]) for own, table in zip(special, tables, strict=True)]
     if len({own.planar for own in found}) > 1:
-        flat = next(own for own in found if own.planar)
-        raise InputError(
-            f"{flat.axes.table.name} has x and y in no stated reference system, but another table is placed on the "
-            f"earth; give the system with {option('crs')}, such as {option('crs', 'EPSG:2263')}"
-        )
+        raise _unplaced(next(own for own in found if own.planar).axes.table)
     if crs is not None and found and not any(own.crs is crs for own in found):
         notice(f"{option('crs')} was not used, as each table has latitude and longitude or states its own system")
     return found
+
+
+def locate_polygons(table: Table, options: Coordinates, planar: bool) -> Located | None:
+    """A table of polygons beside places that are ``planar`` or not. None unless every row is a polygon."""
+    if planar and isinstance(table, Layer) and table.crs and not table.crs_assumed and not options.planar:
+        raise InputError(
+            f"{table.name} is placed on the earth, but the clients have x and y in no stated reference system; give "
+            f"the system with {option('crs')}, such as {option('crs', 'EPSG:2263')}"
+        )
+    unnamed = Coordinates(None, None, None, None, planar, options.crs)
+    found = _special(table, unnamed, checked_crs(options.crs, option("crs")), False, True)
+    if found is None or found.polygons is None:
+        return None
+    if found.planar and not planar:
+        raise _unplaced(table)
+    return found
+
+
+def _unplaced(table: Table) -> InputError:
+    return InputError(
+        f"{table.name} has x and y in no stated reference system, but another table is placed on the "
+        f"earth; give the system with {option('crs')}, such as {option('crs', 'EPSG:2263')}"
+    )
 
 
 def _plain(axes: Axes, planar: bool) -> Located:
@@ -147,7 +171,7 @@ def _in_degrees(stored: Floats, east: float = 180) -> bool:
 
 
 def _points(table: Table, shapes: Any, quiet: bool = False) -> tuple[Floats, Any]:
-    """A point in each shape, and the shapes if all are polygons."""
+    """A point in each shape, and any polygons among the shapes."""
     polygons = None
     if shapes.ndim == 1:
         shapely = geo_module("shapely", f"reading the shapes in {table.name}")
@@ -161,7 +185,7 @@ def _points(table: Table, shapes: Any, quiet: bool = False) -> tuple[Floats, Any
         for row in spread[shapely.get_num_coordinates(shapes[spread]) > 1][: int(not quiet)]:
             notice(f"{table.where(row)}: a {shapes[row].geom_type} stands at one of its points, as do any others")
         polygons, shapes = (
-            shapes if areas.all() else None,
+            np.where(areas, shapes, None) if areas.any() else None,
             np.column_stack([shapely.get_x(inner), shapely.get_y(inner)]),
         )
     if (row := first_where(~np.isfinite(shapes).all(axis=1))) is not None:

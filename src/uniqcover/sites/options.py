@@ -13,11 +13,16 @@ import numpy as np
 
 from uniqcover.base.checks import whole_number
 from uniqcover.errors import InputError, option, quoted
-from uniqcover.sites.lengths import parse_length
+from uniqcover.sites.lengths import parse_length, parse_multiple
 
 Column = str | int | None
 """A column, a sheet or a layer, by name or by number from 1."""
 NO_RADIUS = f"say how far a site reaches: give {option('radius')}, such as 2km, or {option('radius_column')}"
+GRID_COSTS = (
+    f"the sites that {option('site_grid')} adds have no cost; leave out the costs, or list every candidate with its "
+    f"cost in {option('sites')}"
+)
+_INTERFERENCE = option("interference_radius")
 
 
 @dataclass(frozen=True)
@@ -90,6 +95,8 @@ class Reach:
     signal: Any = None
     threshold: float | None = None
     value_column: Column = None
+    interference_radius: str | float | None = None
+    margin: float | None = None
 
     def __post_init__(self) -> None:
         _check_needs(self, "signal", "threshold", ", the lowest level at which a site reaches a client")
@@ -104,6 +111,32 @@ class Reach:
                 raise InputError(f"{option('threshold')} is {quoted(self.threshold)}; give a number, such as -85")
         if self.radius is not None and np.ndim(self.radius) == 0:
             parse_length(self.radius)
+        _check_needs(self, "margin", "signal", f", a table of levels; with a radius, give {_INTERFERENCE}")
+        if (margin := self.margin) is not None and (
+            isinstance(margin, bool) or not isinstance(margin, Real) or not 0 < float(margin) < math.inf
+        ):
+            raise InputError(f"{option('margin')} is {quoted(margin)}; give a number above 0, such as 9")
+        if self.interference_radius is not None:
+            self._check_interference()
+
+    def _check_interference(self) -> None:
+        given = self.interference_radius
+        if self.signal is not None:
+            raise InputError(f"{_INTERFERENCE} needs distances; with {option('signal')}, give {option('margin')}")
+        if not self.has_radius:
+            raise InputError(
+                f"{_INTERFERENCE} needs {option('radius')} or {option('radius_column')}; a service area has no radius"
+            )
+        if (multiple := parse_multiple(given)) is None:
+            try:
+                parse_length(given, _INTERFERENCE)
+            except InputError as error:
+                raise InputError(f"{error.marked}, or a multiple of the radius, such as 1.5x") from None
+        elif multiple < 1:
+            raise InputError(
+                f"{_INTERFERENCE} is {given}, which is under the radius; a site disturbs at least as far as it serves, "
+                "so give 1x or more"
+            )
 
     @property
     def has_radius(self) -> bool:
@@ -145,16 +178,50 @@ class Network:
 
 
 @dataclass(frozen=True)
+class Grids:
+    """The places that no table lists, and where new sites may stand."""
+
+    site_grid: str | float | None
+    client_grid: str | float | None
+    within: Any
+
+    def __post_init__(self) -> None:
+        for keyword in self.asked:
+            if not parse_length(getattr(self, keyword), option(keyword))[0]:
+                raise InputError(f"{option(keyword)} is 0; give the distance between its points, such as 100m")
+
+    @property
+    def asked(self) -> list[str]:
+        """The keywords of the grids that are wanted."""
+        return [keyword for keyword in ("site_grid", "client_grid") if getattr(self, keyword) is not None]
+
+
+@dataclass(frozen=True)
 class SitingOptions:
     tables: Tables
     attributes: Attributes
     coordinates: Coordinates
     reach: Reach
     network: Network
+    grids: Grids
 
     def __post_init__(self) -> None:
         if self.tables.clients is None and self.reach.pairs is None:
             raise InputError(f"give a table of clients with their coordinates, or a table of {option('distances')}")
+        self.check_grids(self.reach.pairs is not None)
+        if self.grids.site_grid is not None:
+            if self.reach.radius is None or np.ndim(self.reach.radius):
+                raise InputError(f"{option('site_grid')} needs one {option('radius')} for the sites that it adds")
+            if self.attributes.costs is not None or self.attributes.cost_column is not None:
+                raise InputError(GRID_COSTS)
+
+    def check_grids(self, by_pairs: bool) -> None:
+        """Refuse a grid where a table of pairs says which clients a site reaches."""
+        if by_pairs and self.grids.asked:
+            raise InputError(
+                f"{option(self.grids.asked[0])} adds places that a table of distances or levels has no rows for; "
+                f"leave it out, or use coordinates and {option('radius')}"
+            )
 
 
 def _check_needs(record: object, given: str, needed: str, hint: str = "") -> None:

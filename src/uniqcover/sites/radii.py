@@ -65,7 +65,7 @@ def read_radii(options: Reach, table: Any, rows: PlaceRows, plane: list[Axes], d
     if (site := first_where(filled & np.isnan(given))) is not None:
         raise InputError(f"the radius is missing for site {quoted(rows.ids[site])}; give one for each site")
     units = {*(lengths.units if lengths else ()), *([unit] if unit and filled.any() else [])}
-    scale = _distance_scale(distances.lengths) if distances else _plane_scale(plane) if plane else _Scale(True)
+    scale = _scale(plane, distances)
     metric = scale.metric or (bool(units or unit) and scale.unit == 1)
     usual = scale.usual and units <= {1.0}
     if metric and not unit and filled.any():
@@ -122,12 +122,31 @@ def _axis_units(axes: Axes) -> set[float]:
     return {unit for column in axes.columns if (unit := column_unit(axes.table, column))}
 
 
-def read_spacing(given: Any, plane: list[Axes]) -> float:
-    """The least spacing in metres, or in the unit of planar coordinates."""
-    length, unit = parse_length(given, option("min_spacing"))
-    if unit is None and not plane and isinstance(given, str) and length:
-        notice(f"{option('min_spacing')} {given} has no unit and was read as metres; add one, such as m, km or mi")
-    return length / _plane_scale(plane).unit if unit else length
+def read_length(
+    given: Any, keyword: str, plane: list[Axes], distances: Distances | None = None, metric: bool = False
+) -> float:
+    """The length of an option in the unit of the ``distances``, or else of planar coordinates, or else in metres.
+
+    ``metric`` says whether the radii have already made the distances metres.
+    """
+    length, unit = parse_length(given, option(keyword))
+    scale = _scale(plane, distances)
+    if unit is None and scale.metric and length and (isinstance(given, str) or not scale.usual):
+        read = "as metres" if scale.bare == 1 else "in the unit of the distances"
+        notice(f"{option(keyword)} {given} has no unit and was read {read}; add one, such as m, km or mi")
+    if unit and distances and not metric:
+        raise InputError(f"{option(keyword)} has a unit, but the radius and the distances have none; leave it out")
+    return length / scale.unit if unit else length * scale.bare
+
+
+def default_radius(given: Any, plane: list[Axes]) -> float:
+    """The radius of a site that has none of its own, in the unit of the coordinates."""
+    length, unit = parse_length(given)
+    return length / _scale(plane, None).unit if unit else length
+
+
+def _scale(plane: list[Axes], distances: Distances | None) -> _Scale:
+    return _distance_scale(distances.lengths) if distances else _plane_scale(plane) if plane else _Scale(True)
 
 
 def _plane_scale(plane: list[Axes]) -> _Scale:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.base.arrays import Floats, Ints, Longs, row_positions
+from uniqcover.base.arrays import Flags, Floats, Ints, Longs, row_positions
 from uniqcover.base.machine import cores
 from uniqcover.errors import InputError, option
 from uniqcover.sites.geometry import chords, unit_vectors
@@ -27,12 +27,20 @@ _ROUNDING = 8 * np.finfo(np.float64).eps
 """Keeps a client that stands exactly on the limit. On the sphere it is 11 nanometres."""
 
 
-def reach(clients: Floats, sites: Floats, radii: Floats, planar: bool) -> tuple[Longs, Ints]:
-    """The clients within each site's radius, the limit included, as compressed rows."""
-    if planar:
-        radii = radii + _ROUNDING * (radii + np.abs(sites).max(axis=1))
-    else:
-        clients, sites, radii = unit_vectors(clients), unit_vectors(sites), chords(radii) + _ROUNDING
+class CrowdedError(InputError):
+    """The memberships would not fit in memory. The message is the estimate, to which the caller adds the cure."""
+
+
+def reach(
+    clients: Floats, sites: Floats, radii: Floats, planar: bool, inner: Floats | None = None
+) -> tuple[Longs, Ints]:
+    """The clients within each site's radius, the limit included, as compressed rows.
+
+    With ``inner`` radii an entry is unsigned: twice the client, plus 1 if it lies beyond the inner one.
+    """
+    radii, inner = _limits(sites, radii, planar), None if inner is None else _limits(sites, inner, planar)
+    if not planar:
+        clients, sites = unit_vectors(clients), unit_vectors(sites)
     # Points that are near each other are put side by side in memory, which makes the search several times faster.
     client_order, site_order = _tree(clients).indices, _tree(sites).indices
     tree, sites, radii = _tree(clients[client_order]), sites[site_order], radii[site_order]
@@ -43,10 +51,34 @@ def reach(clients: Floats, sites: Floats, radii: Floats, planar: bool) -> tuple[
     for batch in np.split(np.arange(len(sites)), batches):
         advance(batch[0] / len(sites) if len(batch) else 0)
         rows = tree.query_ball_point(sites[batch], radii[batch], return_sorted=False, workers=cores())
-        found = client_order[np.fromiter(chain.from_iterable(rows), np.int64, sizes[batch].sum())]
+        near = np.fromiter(chain.from_iterable(rows), np.int64, sizes[batch].sum())
+        found = client_order[near]
+        if inner is not None:
+            found <<= 1
+            found |= _beyond(tree.data, near, sites[batch], inner[site_order[batch]], sizes[batch])
         by_row = np.sort(np.repeat(batch << 32, sizes[batch]) | found)
         members[row_positions(offsets, site_order[batch])[1]] = by_row & (2**32 - 1)
     return offsets, members
+
+
+def reach_any(clients: Floats, sites: Floats, radius: float, planar: bool) -> Flags:
+    """Which sites have a client within the radius."""
+    limits = _limits(sites, np.full(len(sites), radius), planar)
+    if not planar:
+        clients, sites = unit_vectors(clients), unit_vectors(sites)
+    return _tree(clients).query(sites, workers=cores())[0] <= limits
+
+
+def _limits(sites: Floats, radii: Floats, planar: bool) -> Floats:
+    """The radii as the tree measures them."""
+    return radii + _ROUNDING * (radii + np.abs(sites).max(axis=1)) if planar else chords(radii) + _ROUNDING
+
+
+def _beyond(points: Floats, near: Longs, sites: Floats, limits: Floats, sizes: Longs) -> Flags:
+    """Which of the points ``near`` are beyond the limit of their site. Each site in turn has ``sizes`` of them."""
+    steps = points.take(near, axis=0)
+    steps -= np.repeat(sites, sizes, axis=0)
+    return np.einsum("ij,ij->i", steps, steps) > np.repeat(limits * limits, sizes)
 
 
 def pairs_nearer(sites: Floats, spacing: float, planar: bool) -> Longs:
@@ -74,8 +106,7 @@ def _tree(points: Floats) -> Any:
 
 def _sizes(tree: Any, sites: Floats, radii: Floats) -> Longs:
     """Count in random order, so that a radius that is far too large is refused after a small sample."""
-    memory = usable_memory()
-    room = min(memory // BYTES_PER_MEMBERSHIP, _MOST_MEMBERSHIPS)
+    memory, room = usable_memory(), membership_room()
     order, sizes = np.random.default_rng(0).permutation(len(sites)), np.zeros(len(sites), np.int64)
     done = found = 0
     while done < len(sites):
@@ -85,13 +116,16 @@ def _sizes(tree: Any, sites: Floats, radii: Floats) -> Longs:
         # Leaving out the largest keeps a few giants in the sample from standing for all.
         surely = int(np.sort(sizes[order[:done]])[:-_TRIMMED].sum()) * len(sites) // done // 2
         if max(found, surely) > room:
-            raise InputError(
-                f"the radius is too large for memory: a site reaches about {found // done:,} clients, which makes "
-                f"about {found * len(sites) // done:,} memberships, and {memory / 1e9:.3g} GB holds {room:,}; use a "
-                f"smaller radius, fewer candidates ({option('sites')}), or merge nearby clients and add up their "
-                "weights"
+            raise CrowdedError(
+                f"a site reaches about {found // done:,} clients, which makes about {found * len(sites) // done:,} "
+                f"memberships, and {memory / 1e9:.3g} GB holds {room:,}"
             )
     return sizes
+
+
+def membership_room() -> int:
+    """The most memberships that a solve can hold."""
+    return min(usable_memory() // BYTES_PER_MEMBERSHIP, _MOST_MEMBERSHIPS)
 
 
 def usable_memory() -> int:

@@ -5,11 +5,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from uniqcover.core.channels import Channels
 from uniqcover.core.objective import UNIQUE
-from uniqcover.evaluation import Evaluation, objective_of, recount
+from uniqcover.evaluation import Evaluation, objective_of, placement, recount
 from uniqcover.instance import Instance
 from uniqcover.sites.geojson import check_geographic, features
-from uniqcover.sites.options import Attributes, Column, Coordinates, Network, Reach, SitingOptions, Tables
+from uniqcover.sites.options import Attributes, Column, Coordinates, Grids, Network, Reach, SitingOptions, Tables
 from uniqcover.sites.system import SiteSystem
 
 
@@ -44,6 +45,15 @@ class Siting(Instance):
             ``site_column``, ``client_column`` and ``distance_column``.
         signal: A table like ``distances`` with levels in ``value_column``. A site reaches a client from
             ``threshold`` up.
+        interference_radius: A site disturbs up to this length, or a multiple of its radius such as "1.5x". A client
+            is served when a site reaches it and no other chosen site on that channel disturbs it.
+        margin: With ``signal``, a client is served when a site reaches it at a level that is at least this much above
+            that of every other chosen site on that channel, including those under the threshold.
+        site_grid: Add candidates on a grid of this spacing, wherever one reaches a client. They have ``radius``, are
+            named "grid 1" and so on, and cannot be given costs.
+        client_grid: A polygon client becomes points at this spacing, which share its weight equally. The third point
+            of client 7 has the id "7/3", and weights are still given by client.
+        within: New sites must lie inside these polygons: a GIS file, a table of WKT, a GeoDataFrame or a Shapely shape.
         existing: The sites in place: a table of them, or the ids or names of candidates. They count toward k.
         existing_column: The column that marks the candidates that are in place.
         relocate: The most existing sites that may close, or "all".
@@ -90,6 +100,11 @@ class Siting(Instance):
         signal: Any = None,
         threshold: float | None = None,
         value_column: Column = None,
+        interference_radius: str | float | None = None,
+        margin: float | None = None,
+        site_grid: str | float | None = None,
+        client_grid: str | float | None = None,
+        within: Any = None,
         existing: Any = None,
         existing_column: Column = None,
         relocate: int | Literal["all"] | None = None,
@@ -119,8 +134,11 @@ class Siting(Instance):
                 signal,
                 threshold,
                 value_column,
+                interference_radius,
+                margin,
             ),
             Network(existing, existing_column, existing_layer, relocate, min_spacing),
+            Grids(site_grid, client_grid, within),
         )
         from uniqcover.sites.build import build
 
@@ -151,11 +169,12 @@ class Siting(Instance):
         check_geographic(self._system.geography)
         chosen = self._system.find(getattr(answer, "selected", answer), "selected")
         score = getattr(answer, "evaluation", answer)
-        objective = objective_of(score) if isinstance(score, Evaluation) else UNIQUE
-        return {
-            "type": "FeatureCollection",
-            "features": list(features(self._system, recount(self._system, chosen, objective))),
-        }
+        if isinstance(score, Evaluation):
+            objective, (chosen, channels) = objective_of(score), placement(self._system, score)
+        else:
+            objective, channels = UNIQUE, Channels.checked(self._system, UNIQUE, self._system.premises())
+        score = recount(self._system, chosen, objective, channels)
+        return {"type": "FeatureCollection", "features": list(features(self._system, score))}
 
     def __repr__(self) -> str:
         return f"<Siting: {self.n_sets:,} sites, {self.n_elements:,} clients, {self.n_memberships:,} memberships>"

@@ -5,14 +5,16 @@ from typing import Any, Self
 
 import numpy as np
 
-from uniqcover.base.arrays import Longs
+from uniqcover.base.amounts import aligned
+from uniqcover.base.arrays import Floats, Longs
 from uniqcover.base.masks import is_series
+from uniqcover.core.channels import Ways
 from uniqcover.core.set_system import SetSystem
 from uniqcover.sites.places import Geography
 
 
-class _OwnGroups(dict[Any, str]):
-    """Groups from the sites' own table, whose ids are beyond doubt."""
+class ByOwnId(dict[Any, Any]):
+    """Groups or channels from the sites' own table, whose ids are beyond doubt."""
 
 
 class SiteSystem(SetSystem):
@@ -27,18 +29,37 @@ class SiteSystem(SetSystem):
     """Pairs of sites that may not both be chosen, a row each."""
     clients_are_candidates: bool = False
     """Whether the clients were the only candidates, so that a site elsewhere may do better."""
+    interference: tuple[str, Ways] | None = None
+    """The keyword that asks for it, and what it makes of the clients."""
+    outside: Longs | None = None
+    """The sites that are neither in place nor where new ones may stand."""
+    client_of: Longs | None = None
+    """Where clients are divided into points, which are then the elements: the row of each point's client."""
+    existing_rows: tuple[str, Any, Longs] | None = None
+    """The existing sites' own table: its name, its cells as an Arrow table, and the site of each row."""
 
     def __init__(self, system: SetSystem, geography: Geography) -> None:
         vars(self).update(vars(system))
         self.geography = geography
 
     def premises(self) -> dict[str, Any]:
-        return {"existing": self.existing, "relocate": self.relocate, "min_spacing": self.too_near}
+        rules = {"existing": self.existing, "relocate": self.relocate, "min_spacing": self.too_near}
+        asked = [("within", self.outside), *filter(None, [self.interference])]
+        return rules | {keyword: value for keyword, value in asked if value is not None}
 
     def replace(self, *, weights: Any = None, costs: Any = None, description: str | None = None) -> Self:
         weights = self.geography.client_rows.amounts(weights, "weight")
+        if weights is not None and self.client_of is not None:
+            weights = self._shared(weights, self.client_of)
         costs = self.geography.site_rows.amounts(costs, "cost")
         return super().replace(weights=weights, costs=costs, description=description)
+
+    def _shared(self, weights: Any, owners: Longs) -> Floats:
+        """Each point's part of its client's weight. An array as long as the points holds their own."""
+        if np.shape(weights) == owners.shape:
+            return weights
+        whole = aligned(weights, self.geography.client_rows.ids, "weight").astype(np.float64)
+        return (whole / np.bincount(owners))[owners]
 
     def find(self, ids: Iterable[Any], option: str) -> Longs:
         """What is not an id may be the name of one site, and a Series of booleans marks the sites' rows."""
@@ -76,7 +97,7 @@ class SiteSystem(SetSystem):
     def entries_of(self, mapping: Any, option: str) -> tuple[Longs, list[Any]]:
         """A Series is aligned with the sites' rows, unless its labels are their names."""
         rows = self.geography.site_rows
-        if isinstance(mapping, _OwnGroups):
+        if isinstance(mapping, ByOwnId):
             return self.set_ids.positions(mapping), list(mapping.values())
         if not is_series(mapping) or not len(mapping) or rows.are_names(mapping.index):
             return super().entries_of(mapping, option)
@@ -91,4 +112,4 @@ class SiteSystem(SetSystem):
         cells, codes = self.geography.site_table, self.geography.site_rows.codes
         table = Table("the sites' table", cells.column_names, cells.columns, lambda row: f"data row {row + 1}")
         owners = np.arange(self.n_sets) if codes is None else codes
-        return _OwnGroups(groups_in(table, table.column(column, "group_column"), owners, self.set_ids))
+        return ByOwnId(groups_in(table, table.column(column, "group_column"), owners, self.set_ids))

@@ -83,6 +83,8 @@ def _chosen_layer(path: str, names: list[str], role: str, wanted: Any) -> int:
                 return found[0]
     if str(wanted).isdecimal() and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
+    if role not in LAYER_OPTIONS:
+        raise InputError(f"{path} has several layers; call one of them {quoted(role)}, or save it in a file of its own")
     fault = "has several layers" if wanted is None else f"has no single layer {quoted(wanted)}"
     raise InputError(f"{path} {fault}; give {LAYER_OPTIONS[role]} with one of {', '.join(map(quoted, names))}")
 
