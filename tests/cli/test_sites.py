@@ -30,7 +30,7 @@ def test_budget_and_an_existing_site_by_name(run):
     answer = run(*SITES, "--cost-column", "cost", "--budget", 5, "--include", "=b", "--json").json
     assert (answer["selected"], answer["value"], answer["cost"]) == ([2, 3], 35, 5)
     place = {"name": "C", "latitude": 52.5, "longitude": 21, "radius_m": 2000}
-    assert answer["sets"][1] == {"id": 3, **place, "alone": 5, "overlap": 0, "cost": 3}
+    assert answer["sets"][1] == {"id": 3, **place, "alone": 5, "overlap": 0, "cost": 3, "channel": None}
 
 
 def test_weights_and_costs_from_tables_of_their_own(run):
