@@ -34,7 +34,7 @@ class Case:
     """What is added to the row: "credit", "groups", "conflicts" or nothing."""
 
     def load(self) -> Task:
-        keywords, rng = _keywords(self.options), np.random.default_rng(0)
+        keywords, rng = keywords_of(self.options), np.random.default_rng(0)
         budget, credit = keywords.pop("budget", None), float(keywords.pop("overlap_credit", 0))
         target = keywords.pop("target", None)
         if self.file is None:
@@ -52,7 +52,7 @@ class Case:
         return replace(task, credit=0.5) if self.rule == "credit" else task
 
 
-def _keywords(options: str) -> dict[str, Any]:
+def keywords_of(options: str) -> dict[str, Any]:
     """Flags as keywords. One with no value is True."""
     keywords: dict[str, Any] = {}
     for word in shlex.split(options):
