@@ -64,7 +64,7 @@ OPERATOR_SHARES = {
     "neighbours": 0.3,
     "weighting": 1.0,
     "annealing": 1.0,
-    "regions": 1.0,
+    "regions": 0.4,
 }
 """Each operator's usual part of the work."""
 RESTARTS_FIRST = 4
@@ -151,15 +151,17 @@ WEIGHTING_WIDER = 5
 
 # Channels
 
-CHANNEL_NEAR, CHANNEL_FAR, CHANNEL_DRAWS = 16, 3, 6
-"""The sets that a step offers from nearby and from elsewhere, and the draws that look for one of the right kind."""
-CHANNEL_STEP_PASSES, CHANNEL_WALK_STEPS = 60, 2000
-"""The work of a step for each entry of a set, and the steps that look for a nearby chosen set."""
-CHANNEL_HEAT, CHANNEL_COOLING, REGION_HEAT = (0.04, 0.5), 12.0, (0.04, 0.7)
+CHANNEL_NEAR, CHANNEL_FAR, CHANNEL_DRAWS = 7, 4, 6
+"""The sets that a step offers from nearby and from further off, and the draws that look for one of the right kind."""
+CHANNEL_ALIKE = 48
+"""The most alike sets that a step draws those nearby from."""
+CHANNEL_WALK_STEPS = 2000
+"""The steps that look for a nearby chosen set."""
+CHANNEL_HEAT, CHANNEL_COOLING, REGION_HEAT = (0.1, 0.4), 12.0, (0.06, 0.7)
 """The usual first temperature with its deviation in doublings, the first over the last, and the same for a region."""
-FIRST_CHANNEL_STEPS, CHANNEL_RUN_GROWTH = 8.0, 1.6
+FIRST_CHANNEL_STEPS, CHANNEL_RUN_GROWTH = 8.0, 2.0
 """The steps for each set that give the first answer, and how much longer each annealing of the whole choice is."""
-CHANNEL_REGION, CHANNEL_REGION_STEPS = (6, 24), 100
+CHANNEL_REGION, CHANNEL_REGION_STEPS = (6, 32), 150
 """The sets that a region frees, and the steps for each."""
 CHANNEL_COST_PRICE, SPARE_DIVISOR = 0.5, 8
 """A unit of cost is first charged this share of what it earns. A run may add one set for every so many that move."""

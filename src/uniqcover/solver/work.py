@@ -102,3 +102,7 @@ def listing(n_sets: int, n_memberships: int, n_rows: int) -> int:
 
 def polishing(model: Model) -> int:
     return (20 if model.ways is None else 60) * model.size + 10 * model.rows.n_rows
+
+
+def channel_step(model: Model) -> int:
+    return 1000 + 50 * model.size // max(1, model.n_sets)

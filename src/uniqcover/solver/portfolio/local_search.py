@@ -55,8 +55,8 @@ class LocalSearch:
             runs = (partial(self._weighting, n, np.ones(model.rows.n_rows, np.int64)) for n in params.WEIGHTING_CORES)
             self._operators = [Operator("weighting", run, 0.0) for run in runs]
         if model.ways is not None:
-            self._steps_each = params.FIRST_CHANNEL_STEPS
-            self._operators = [Operator("annealing", self._anneal_all, 0.0), Operator("regions", self._regions, later)]
+            self._steps_each, self._length = params.FIRST_CHANNEL_STEPS * params.CHANNEL_RUN_GROWTH, params.FIRST_RUN
+            self._operators = [Operator("annealing", self._anneal_all, 0.0), Operator("regions", self._regions, 1.0)]
         self._expanded: set[bytes] = set()
         if incumbent.size > 1:
             self._operators.insert(0, Operator("neighbours", self._neighbours, 0.0))
@@ -78,7 +78,10 @@ class LocalSearch:
             for done in self._statistics.track(operator.name, steps, lambda: self.incumbent.value):
                 spent += done
                 yield done
-            if operator.run != self._restart:  # Fresh choices feed all the others, whatever they find themselves.
+            if operator.name not in (
+                "restart",
+                "annealing",
+            ):  # Fresh choices feed all the others, whatever they find themselves.
                 factor = params.REWARD if self._runner.successes > before else params.DECAY
                 operator.adaptive_weight = float(np.clip(operator.adaptive_weight * factor, *params.WEIGHT_RANGE))
             operator.due += spent / (share * operator.adaptive_weight)

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uniqcover.base.arrays import Longs
+from uniqcover.base.arrays import Ints, Longs
 from uniqcover.base.jit import called_helper, inlined_helper, no_alloc
-from uniqcover.solver import params
-from uniqcover.solver.model import Copies, Model
+from uniqcover.solver import params, work
+from uniqcover.solver.model import GAIN, WORTH, Copies, Model
 from uniqcover.solver.search.counts import (
     COUNT,
     VALUE,
@@ -26,7 +26,6 @@ from uniqcover.solver.search.counts import (
     new_counts,
     rise,
     toggle,
-    worth,
 )
 from uniqcover.solver.search.rng import RngState, below, new_rng_state, threshold
 from uniqcover.solver.search.state import NO_VALUE
@@ -39,8 +38,13 @@ class _Plan(NamedTuple):
     state: Counts
     prices: np.ndarray
     """For each entry that a set can have, what it would gain on each channel."""
+    steps: Longs
+    """By a way's count, what it gains from a set that serves it and from one that disturbs it."""
     numbers: Longs
     """The model's set for each copy, or -1."""
+    alike: Ints
+    """For each set, those that serve most nearly the same, the nearest first. -1 until it is first asked for."""
+    shared: Longs
     sums: np.ndarray
     best: Longs
     """The best value of the run in hand."""
@@ -58,7 +62,18 @@ class ChannelSearch:
         )
         numbers[self._ways.copies], width = np.arange(model.n_sets), -(-count // _LANES) * _LANES
         prices = np.zeros((2 * len(self._ways.element), width), np.float32)
-        self._plan = _Plan(new_counts(model), prices, numbers, np.zeros(width, np.float32), np.array([NO_VALUE]))
+        worths = model.table[:, WORTH]
+        steps = worths.take(np.arange(len(worths))[:, None] + [1, 2], mode="clip") - worths[:, None]
+        self._plan = _Plan(
+            new_counts(model),
+            prices,
+            steps,
+            numbers,
+            np.full((self._ways.n_sets, params.CHANNEL_ALIKE), -1, np.int32),
+            np.zeros(self._ways.n_sets, np.int64),
+            np.zeros(width, np.float32),
+            np.array([NO_VALUE]),
+        )
         _price_all(model.bare, self._ways, self._plan)
 
     @property
@@ -88,7 +103,7 @@ class ChannelSearch:
         best, plan.best[0] = slots.copy(), NO_VALUE
         earned = max(float(plan.state.totals[VALUE]), float(self._ways.sizes.max(initial=1)))
         hot, price = heat * earned / max(1, len(chosen)), params.CHANNEL_COST_PRICE * earned / max(1, model.budget)
-        each = params.CHANNEL_STEP_PASSES * (1 + model.size // max(1, model.n_sets))
+        each = work.channel_step(model)
         steps = int(steps_each * len(slots)) if model.n_sets else 0
         slices = max(params.LEAST_SLICES, steps * each // params.SLICE)
         for turn in range(slices):
@@ -126,10 +141,14 @@ def _steps(
         if leaver >= 0:
             _switch(model, ways, plan, leaver)
             home = ways.copies[leaver] % n_sets
+            if plan.alike[home, 0] < 0:
+                _list_alike(model, ways, plan, home)
         joiner, harm, merit = -1, 0, _noise(rng_state, temperature)
         for turn in range(params.CHANNEL_NEAR + params.CHANNEL_FAR):
             if home >= 0 and turn < params.CHANNEL_NEAR:
-                s = _beside(ways, rng_state, home) if turn else home
+                s = plan.alike[home, below(rng_state, 1 + below(rng_state, params.CHANNEL_ALIKE))] if turn else home
+            elif home >= 0 and turn % 2:
+                s = _beside(ways, rng_state, home)
             else:
                 s = _where_needed(ways, state, rng_state)
             priced = False
@@ -184,6 +203,35 @@ def _beside(ways: Copies, rng_state: RngState, s: int) -> int:
     return below(rng_state, len(ways.sizes)) if way < 0 else _server(ways, rng_state, way, s)
 
 
+@called_helper
+def _list_alike(model: Model, ways: Copies, plan: _Plan, s: int) -> None:
+    """Rank the sets by how little weight just one of them and ``s`` serves. ``shared`` is left as it was, all 0."""
+    alike, shared, count = plan.alike[s], plan.shared, 0
+    for counting in (True, False):
+        for entry in ways.entries[ways.offsets[s] : ways.offsets[s + 1]]:
+            e = ways.element[entry >> 1]
+            first, end = ways.starts[ways.first_ways[e]], ways.starts[ways.first_ways[e + 1]]
+            for holder in ways.holders[first : first if entry & 1 else end]:
+                t = holder >> 1
+                if counting:
+                    shared[t] += (1 - np.int64(holder & 1)) * ways.weight[e] * model.table[0, GAIN]
+                elif shared[t] > 0:
+                    # From here on its entry is negative, and the higher the more alike it is.
+                    shared[t] = 2 * shared[t] - ways.sizes[t] - ways.sizes[s] - 1
+                    at, count = count, min(len(alike), count + (t != s))
+                    while t != s and at > 0 and shared[alike[at - 1]] < shared[t]:
+                        alike[min(at, len(alike) - 1)] = alike[at - 1] if at < len(alike) else alike[-1]
+                        at -= 1
+                    if t != s and at < len(alike):
+                        alike[at] = t
+    for i in range(count, len(alike)):
+        alike[i] = alike[i - count] if count else s
+    for entry in ways.entries[ways.offsets[s] : ways.offsets[s + 1]]:
+        e = ways.element[entry >> 1]
+        for holder in ways.holders[ways.starts[ways.first_ways[e]] : ways.starts[ways.first_ways[e + 1]]]:
+            shared[holder >> 1] = 0
+
+
 @inlined_helper
 def _where_needed(ways: Copies, state: Counts, rng_state: RngState) -> int:
     """A set that serves an element which earns nothing, or else any."""
@@ -208,17 +256,21 @@ def _sum_prices(ways: Copies, plan: _Plan, s: int) -> None:
 
 @inlined_helper
 def _price(model: Model, ways: Copies, plan: _Plan, e: int) -> None:
-    state, count, weight = plan.state, len(ways.interchangeable), np.float32(ways.weight[e])
+    counts, levels, count, weight = plan.state.counts, plan.state.levels, len(ways.interchangeable), ways.weight[e]
+    best = second = 0
     for channel in range(count):
-        elsewhere, level = (
-            best_elsewhere(state, e * count, count, channel),
-            state.levels[np.uint64(e * count + channel)],
-        )
-        for way in range(ways.first_ways[e], ways.first_ways[e + 1]):
-            held = state.counts[np.uint64(way * count + channel)]
-            for kind in range(2):
-                gain = rise(model, elsewhere, level, worth(model, held + 1 + kind) - worth(model, held))
-                plan.prices[np.uint64(2 * way + kind), np.uint64(channel)] = weight * np.float32(gain)
+        level = levels[np.uint64(e * count + channel)]
+        best, second = max(best, level), max(second, min(best, level))
+    for way in range(ways.first_ways[e], ways.first_ways[e + 1]):
+        serving, disturbing = plan.prices[np.uint64(2 * way)], plan.prices[np.uint64(2 * way + 1)]
+        for c in range(np.uint64(count)):
+            level, steps = (
+                levels[np.uint64(e * count) + c],
+                plan.steps[np.uint64(min(counts[np.uint64(way * count) + c], len(plan.steps) - 1))],
+            )
+            elsewhere = second if level == best else best
+            serving[c] = weight * rise(model, elsewhere, level, steps[0])
+            disturbing[c] = weight * rise(model, elsewhere, level, steps[1])
 
 
 @called_helper
