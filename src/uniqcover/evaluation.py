@@ -50,6 +50,8 @@ class Evaluation:
     """The names of the channels, if there are any."""
     _earned: int | float | None = field(default=None, repr=False)
     _details: dict[str, list[Any]] | None = field(default=None, repr=False, compare=False)
+    _interfering: bool = field(default=False, repr=False, compare=False)
+    _among_clients: bool = field(default=False, repr=False, compare=False)
 
     @property
     def value(self) -> int | float:
@@ -89,13 +91,24 @@ def objective_of(score: Evaluation) -> Objective:
     return Objective.checked(score.overlap_credit, score.depth)
 
 
+def by_ways(score: Evaluation) -> bool:
+    """Whether channels or interference count, so that "once" is not just "in one chosen set"."""
+    return len(score.channels) > 1 or score._interfering  # noqa: SLF001
+
+
+def among_clients(score: Evaluation) -> bool:
+    """Whether a score is of a siting whose clients were its only candidates."""
+    return score._among_clients  # noqa: SLF001
+
+
 def cells_of(score: Evaluation, details: dict[str, list[Any]] | None = None) -> Cells:
     """The columns that a score has. ``details`` stand in for those of the sites that it was counted from."""
     known = dict((score._details or {}) if details is None else details)  # noqa: SLF001
     for column in COLUMNS:
         if not column.detail:
             cells = [getattr(share, column.key) for share in score.sets]
-            overall = getattr(score, column.key, None)  # An empty choice has no cells, but still a cost.
+            # An empty choice has no cells, but still a cost and channels.
+            overall = (score.channels or None) if column.key == "channel" else getattr(score, column.key, None)
             if column.present == "always" or any(cell is not None for cell in (overall, *cells)):
                 known[column.key] = cells
     return {column: known[column.key] for column in COLUMNS if column.key in known}
@@ -193,6 +206,8 @@ def recount(
         channels=channels.names if channels and channels.names != (None,) else (),
         _earned=None if objective == UNIQUE else in_units(objective.earned(weights, counts), system, objective),
         _details=system.detail_columns(chosen),
+        _interfering=channels is not None and channels.interfering,
+        _among_clients=getattr(system, "clients_are_candidates", False),
     )
 
 

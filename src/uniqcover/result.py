@@ -149,7 +149,7 @@ class Result:
         return self.evaluation.to_table()
 
     def sweep_table(self) -> Any:
-        """A PyArrow table with a row for each limit of a sweep. The sets' ids are text in it."""
+        """A PyArrow table with a row for each limit of a sweep. The sets' ids and any channels are text in it."""
         import pyarrow as pa
 
         if not self.sweep:
@@ -157,8 +157,10 @@ class Result:
         columns = {key: [getattr(point, key) for point in self.sweep] for key in _SWEEP_KEYS}
         for key in ("value", "upper_bound"):
             columns[key] = columns[key] if max(map(abs, columns[key])) < 2**63 else list(map(float, columns[key]))
-        selected = pa.array([list(map(str, ids)) for ids in columns["selected"]], pa.list_(pa.string()))
-        return pa.table(columns | {"selected": selected})
+        for key in ("selected", "channels") if self.evaluation.channels else ("selected",):
+            lists = [list(map(str, getattr(point, key))) for point in self.sweep]
+            columns[key] = pa.array(lists, pa.list_(pa.string()))
+        return pa.table(columns)
 
     def _repr_html_(self) -> str:
         """A compact display for notebooks."""

@@ -5,6 +5,8 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple, Self
 
 from uniqcover.base.phrases import counted, figure, percent
+from uniqcover.errors import for_shell, option
+from uniqcover.evaluation import among_clients
 from uniqcover.words import FULL_CREDIT, SETS, UNIQUE_CREDIT, Words, times
 
 
@@ -15,7 +17,7 @@ class Claim(NamedTuple):
     line: str
     sentence: str
     caveat: str = ""
-    """What none of them may leave out."""
+    """What none of them may leave out. It may name an option, for each display to spell."""
 
 
 _CLAIMS = {
@@ -48,6 +50,9 @@ _CLAIMS = {
         "This answer covers only the {read} read before Ctrl-C. Nothing bounds the rest of the stream.",
     ),
 }
+_AMONG_CLIENTS = (
+    f"This is optimal among the candidates, which were only the clients; {option('site_grid')} adds others."
+)
 
 
 @dataclass(frozen=True)
@@ -93,7 +98,7 @@ class Verdict:
         score, lower = self.evaluation, self.lower_bound
         share = percent(self.value, score.reach + score.uncovered)
         if score.overlap_credit == UNIQUE_CREDIT:
-            share += f" exactly {times(score.depth)}"
+            share += f" exactly {times(score.depth)}" if score.depth > 1 else f" {words.singly}"
         elif score.overlap_credit != FULL_CREDIT:
             share = f"a value of {figure(self.value)} ({share})"
         elif score.depth > 1:
@@ -145,7 +150,9 @@ class Verdict:
                 "spare": figure(self._size - lower),
                 "better": "at a lower cost" if self.by_cost else f"with fewer {words.noun}s",
             }
-        return Claim(*(text.format(choice=words.choice, **figures) for text in _CLAIMS[kind]))
+        claim = Claim(*(text.format(choice=words.choice, **figures) for text in _CLAIMS[kind]))
+        narrow = self.status == "optimal" and among_clients(self.evaluation)
+        return claim._replace(caveat=_AMONG_CLIENTS) if narrow else claim
 
     def _sized(self, size: int | float, words: Words) -> str:
         return f"a cost of {figure(size)}" if self.by_cost else counted(math.ceil(size), words.noun)
@@ -155,14 +162,14 @@ class Verdict:
         claim = self.claim(words)
         stopped = "Stopped by Ctrl-C; this is the best answer so far." if self.interrupted else ""
         lines = stopped, claim.caveat, f"{claim.line} ({self.run}).", self._promise("Guarantee:"), self._sampling()
-        return list(filter(None, lines))
+        return [for_shell(line) for line in lines if line]
 
     def paragraph(self, words: Words) -> str:
         """For the page."""
         claim = self.claim(words)
         stopped = "The run was stopped by Ctrl-C; this is the best answer so far." if self.interrupted else ""
         sentences = claim.sentence, claim.caveat, self._promise("The method guarantees"), self._sampling(), stopped
-        return " ".join(filter(None, sentences))
+        return for_shell(" ".join(filter(None, sentences)))
 
     def _promise(self, lead: str) -> str:
         """It is rounded down, so that it stays true."""

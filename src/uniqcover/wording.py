@@ -1,15 +1,16 @@
 """The figures and sentences that the summary and the report share."""
 
 from dataclasses import dataclass, replace
+from itertools import repeat
 from typing import Any
 
 from uniqcover.base.phrases import counted, figure
 from uniqcover.core.set_system import SetSystem
-from uniqcover.evaluation import Evaluation, objective_of, recount
-from uniqcover.result import Result
+from uniqcover.evaluation import Evaluation, by_ways, objective_of, placement, recount
+from uniqcover.result import Alternative, Result
 from uniqcover.sites.system import SiteSystem
 from uniqcover.verdict import Verdict
-from uniqcover.words import FULL_CREDIT, SETS, SHARING_SETS, SHARING_SITES, SITES, UNIQUE_CREDIT, Words
+from uniqcover.words import BY_WAYS, FULL_CREDIT, SETS, SHARING_SETS, SHARING_SITES, SITES, UNIQUE_CREDIT, Words
 
 
 def evaluation_of(answer: Result | Evaluation) -> Evaluation:
@@ -30,6 +31,11 @@ def counts_reach(answer: Result | Evaluation) -> bool:
 
 def words_for(system: SetSystem | None, answer: Result | Evaluation) -> Words:
     """Overlap is called lost, or interference, only where it earns nothing."""
+    words = _plain_words(system, answer)
+    return BY_WAYS[words] if by_ways(evaluation_of(answer)) else words
+
+
+def _plain_words(system: SetSystem | None, answer: Result | Evaluation) -> Words:
     if isinstance(system, SiteSystem):
         if (depth := evaluation_of(answer).depth) > 1:
             states = SHARING_SITES.states[0], f"Fewer than {depth:,} sites", f"{depth:,} or more sites"
@@ -55,7 +61,8 @@ def objective_in_words(answer: Result | Evaluation, words: Words) -> str:
         return f"Each {words.element} earns its weight only if {how} {sets} {words.verb} it."
     first = f"1 for one {words.noun}" if depth == 1 else f"0 for fewer than {sets}, 1 for {depth:,}"
     steps = [f"{figure(credit)} for {count}" for count, credit in enumerate(credits, depth + 1)]
-    return f"Each {words.element} earns its weight times {first}, {', '.join(steps)} or more."
+    best = ", on its best channel" if by_ways(evaluation_of(answer)) else ""
+    return f"Each {words.element} earns its weight times {first}, {', '.join(steps)} or more{best}."
 
 
 @dataclass(frozen=True)
@@ -64,7 +71,8 @@ class Comparison:
 
     figures: dict[str, list[str]]
     """Under each heading, a figure for each alternative."""
-    choices: list[frozenset[Any]]
+    choices: list[dict[Any, Any]]
+    """The sets of each alternative, each with its channel or None."""
     common: list[Any]
     """The sets that are in every alternative, shown or not."""
     varying: list[Any]
@@ -80,7 +88,7 @@ class Comparison:
             sizes = [figure(len(other.selected)) for other in shown]
             figures = {f"{words_for(system, result).noun.title()}s": sizes, **figures}
         if system is not None:
-            scores = [rescored(result, system, other.selected) for other in shown]
+            scores = [rescored(result, system, other) for other in shown]
             if Verdict.of(result).by_cost:
                 figures = {"Cost": [figure(score.cost or 0) for score in scores], **figures}
             figures["Reach"] = [figure(score.reach) for score in scores]
@@ -88,15 +96,16 @@ class Comparison:
         labels = dict.fromkeys(label for other in shown for label in other.selected)
         return cls(
             figures,
-            [frozenset(other.selected) for other in shown],
+            [dict(zip(other.selected, other.channels or repeat(None), strict=False)) for other in shown],
             [label for label in labels if label in everywhere],
             [label for label in labels if label not in everywhere],
         )
 
 
-def rescored(answer: Result | Evaluation, system: SetSystem, selected: list[Any]) -> Evaluation:
-    """Some choice, under the objective of ``answer``."""
-    return recount(system, system.find(selected, "selected"), objective_of(evaluation_of(answer)))
+def rescored(answer: Result | Evaluation, system: SetSystem, other: Alternative) -> Evaluation:
+    """Another choice, under the objective and the channels of ``answer``."""
+    copies, channels = placement(system, score := evaluation_of(answer), other)
+    return recount(system, copies, objective_of(score), channels)
 
 
 def site_names(system: SetSystem | None, answer: Result | Evaluation) -> dict[Any, str]:

@@ -18,6 +18,10 @@ class Words:
     choice: str = "choice"
     states: tuple[str, str, str] = ("Unreached", "Served", "Interfered")
     """On a map, the clients that no site, one site and more sites reach; with a depth, no site, too few and enough."""
+    singly: str = "exactly once"
+    """How the weight that counts is reached."""
+    overlap: str = ""
+    """What a set's overlap is, where that is not just what another chosen set holds too."""
 
 
 SETS = Words("set", "element", "cover", "Covers alone", "Covered exactly once", "Covered more than once", "Not covered")
@@ -33,6 +37,37 @@ SHARING_SITES = Words(
     choice="plan",
     states=("Unreached", "One site", "Two or more sites"),
 )
+_ON_CHANNELS = replace(
+    SETS,
+    once="Covered once on some channel",
+    more="Covered only in overlaps",
+    shared="Shared on its channel",
+    singly="exactly once on some channel",
+    overlap="A set shares what another on its channel covers too. What several cover alone counts once.",
+)
+BY_WAYS = {
+    SETS: _ON_CHANNELS,
+    SHARING_SETS: _ON_CHANNELS,
+    SITES: replace(
+        SITES,
+        alone="Serves",
+        once="Served",
+        more="Interfered (reached, not served)",
+        shared="Disturbed",
+        singly="without interference",
+        overlap="A site is disturbed where another on its channel interferes. A client that several serve counts once.",
+    ),
+    SHARING_SITES: replace(
+        SHARING_SITES,
+        once="Reached by one on some channel",
+        more="Reached only in overlaps",
+        shared=_ON_CHANNELS.shared,
+        states=("Unreached", "One site", "Only overlaps"),
+        singly=_ON_CHANNELS.singly,
+        overlap="A site shares what another on its channel reaches too. What several reach alone counts once.",
+    ),
+}
+"""The words that stay true with channels or interference."""
 UNIQUE_CREDIT, FULL_CREDIT = (0,), (1,)
 """The overlap credits of unique coverage and of ordinary coverage."""
 

@@ -46,7 +46,7 @@ def test_failures_leave_no_traceback(run, monkeypatch, failure, status, message)
     def read(*_, **__):
         raise failure
 
-    monkeypatch.setattr("uniqcover.io.load.load_grouped", read)
+    monkeypatch.setattr("uniqcover.io.load.load_labelled", read)
     outcome = run("info", "any")
     assert (outcome.status, outcome.out) == (status, "")
     assert outcome.err.startswith(message) if message else not outcome.err.strip()
@@ -57,7 +57,7 @@ def test_log_records_are_plain_lines_on_standard_error(run, monkeypatch):
         logging.getLogger("uniqcover").info("Compiling.")
         return as_system([{1}]), None
 
-    monkeypatch.setattr("uniqcover.io.load.load_grouped", read)
+    monkeypatch.setattr("uniqcover.io.load.load_labelled", read)
     outcome = run("info", "any", "--json")
     assert (outcome.json["n_sets"], outcome.err) == (1, "Compiling.\n")
 

@@ -5,7 +5,7 @@ import pytest
 
 from uniqcover import InputError, InputWarning
 from uniqcover.instance import as_system
-from uniqcover.io.load import load_grouped
+from uniqcover.io.load import load_labelled
 from uniqcover.io.options import Options
 from uniqcover.io.rule_files import RuleReader
 
@@ -123,7 +123,7 @@ def test_doubts_get_a_notice(file, kind, text, message):
     ],
 )
 def test_a_column_of_groups_is_not_read_as_data(file, text, transpose):
-    system, groups = load_grouped(file(text), Options(group_column="kind", transpose=transpose))
+    system, groups, _ = load_labelled(file(text), Options(group_column="kind", transpose=transpose))
     assert groups == {"a": "1", "b": "0"}
     assert (system.set_ids, system.element_ids) == (["a", "b", "c"], ["x", "y"])
     assert system.to_sparse().toarray().tolist() == [[1, 1], [0, 1], [1, 0]]
@@ -132,7 +132,7 @@ def test_a_column_of_groups_is_not_read_as_data(file, text, transpose):
 def test_a_column_of_groups_in_parquet(tmp_path):
     frame = pd.DataFrame({"id": ["a", "b"], "x": [1, 0], "y": [1, 1], "kind": ["nut", None]})
     frame.to_parquet(path := tmp_path / "sets.parquet")
-    system, groups = load_grouped(path, Options(group_column="kind"))
+    system, groups, _ = load_labelled(path, Options(group_column="kind"))
     assert (system.element_ids, groups) == (["x", "y"], {"a": "nut"})
 
 
@@ -148,4 +148,4 @@ def test_a_column_of_groups_in_parquet(tmp_path):
 )
 def test_a_column_that_cannot_hold_groups(file, text, options, message):
     with pytest.raises(InputError, match=message):
-        load_grouped(file(text), Options(group_column="kind", **options))
+        load_labelled(file(text), Options(group_column="kind", **options))

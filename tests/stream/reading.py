@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 import uniqcover as uc
-from uniqcover.io.load import load_grouped
+from uniqcover.io.load import load_labelled
 from uniqcover.io.options import Options
 from uniqcover.stream.data.folding import folded_value_keys
 from uniqcover.stream.data.sets import NO_GROUP
@@ -35,7 +35,7 @@ def assert_streams_as_read(path, together=True, **reading):
             weights.update(
                 (key, x) for key, x in zip(batch.keys.tolist(), batch.amounts, strict=True) if not np.isnan(x)
             )
-    system, named = load_grouped(path, Options(**reading))
+    system, named, _ = load_labelled(path, Options(**reading))
     instance = uc.Instance(system)
     assert members == {label: set(_keys(instance.members(label))) for label in instance.set_ids}
     if instance.costs is None:

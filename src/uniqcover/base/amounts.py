@@ -22,7 +22,7 @@ FLOAT_LIMIT = 2**53
 _LARGEST_COUNT = 2.0**63
 """A float from here up, such as 1e30, is taken as a measurement: nobody meant its last digits."""
 
-OWNER = {"weight": "element", "cost": "set", "group": "set"}
+OWNER = {"weight": "element", "cost": "set", "group": "set", "channel": "set"}
 """What each kind of value describes."""
 
 

@@ -9,7 +9,7 @@ import typer
 from uniqcover.base.files import atomic_write
 from uniqcover.base.phrases import counted
 from uniqcover.cli.paths import check_output
-from uniqcover.cli.reading import AmountOptions, ReadOptions, load_with_groups, option
+from uniqcover.cli.reading import AmountOptions, ReadOptions, load_with_labels, option
 from uniqcover.cli.terminal import remark, say, say_bytes
 from uniqcover.errors import InputError
 from uniqcover.io.writers.target import ENDINGS, target_of
@@ -43,7 +43,7 @@ def convert(
         raise InputError("Parquet is not text, so a terminal cannot show it; name a file")
     from uniqcover.io.writers.encoding import encoded
 
-    system, groups = load_with_groups(file, reading, amounts)
+    system, groups, _ = load_with_labels(file, reading, amounts)
     pieces, flags = encoded(system, groups, target)
     if output == "-":
         _print(pieces)

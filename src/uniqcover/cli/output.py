@@ -150,7 +150,7 @@ def _rows(answer: Result | Evaluation, system: SetSystem | None) -> Iterator[lis
     scores = [evaluation_of(answer)]
     others = answer.alternatives if isinstance(answer, Result) else ()
     if system is not None:
-        scores += [rescored(answer, system, other.selected) for other in others[1:]]
+        scores += [rescored(answer, system, other) for other in others[1:]]
     names = [column.key for column in cells_of(scores[0])]
     if others:
         names.append("rank")
@@ -165,11 +165,13 @@ def _rows(answer: Result | Evaluation, system: SetSystem | None) -> Iterator[lis
 
 
 def _save_curve(path: str, result: Result) -> None:
-    """The sets of each limit are one cell, which holds a JSON list."""
+    """The sets of each limit are one cell, which holds a JSON list. So are any channels."""
     encode = json.JSONEncoder(default=str, ensure_ascii=False).encode
-    points = [point | {"selected": encode(point["selected"])} for point in result.to_dict().get("sweep", ())]
+    keys = [*_CURVE, "channels"] if result.evaluation.channels else list(_CURVE)
+    points = ([point[key] for key in keys] for point in result.to_dict().get("sweep", ()))
+    rows = [[encode(cell) if isinstance(cell, list) else cell for cell in point] for point in points]
     with atomic_write(path) as file:
-        file.write(csv_bytes([list(_CURVE), *([point[key] for key in _CURVE] for point in points)]))
+        file.write(csv_bytes([keys, *rows]))
 
 
 def _suffix(path: str) -> str:

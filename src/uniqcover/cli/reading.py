@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
@@ -12,6 +12,9 @@ from uniqcover.io.attributes import check_one_source
 from uniqcover.io.formats.registry import MODULES
 from uniqcover.io.options import Options
 from uniqcover.progress import status_line
+
+if TYPE_CHECKING:
+    from uniqcover.io.load import Labelled
 
 _System = TypeVar("_System", bound=SetSystem)
 
@@ -119,19 +122,24 @@ class AmountOptions:
 
 def load(file: str, reading: ReadOptions, amounts: AmountOptions) -> SetSystem:
     """The sets in ``file`` with their weights and costs."""
-    return load_with_groups(file, reading, amounts)[0]
+    return load_with_labels(file, reading, amounts)[0]
 
 
-def load_with_groups(
-    file: str, reading: ReadOptions, amounts: AmountOptions, rule_files: Sequence[str] = ()
-) -> tuple[SetSystem, dict[Any, str] | None]:
-    """The same, and the groups of --group-column. ``rule_files`` will be read afterwards."""
+def load_with_labels(
+    file: str,
+    reading: ReadOptions,
+    amounts: AmountOptions,
+    rule_files: Sequence[str] = (),
+    channel_column: str | None = None,
+) -> "Labelled":
+    """The same, and what --group-column and --channel-column give. ``rule_files`` will be read afterwards."""
     if [file, *amounts.files, *rule_files].count("-") > 1:
         others = "groups or conflicts, or the start" if "-" in rule_files else "weights or costs"
         raise InputError(f"standard input can be read only once; name a file for the {others}")
-    check_one_source(options := Options(**vars(reading)), amounts.weights, amounts.costs)
-    from uniqcover.io.load import load_grouped
+    options = Options(**vars(reading), channel_column=channel_column)
+    check_one_source(options, amounts.weights, amounts.costs)
+    from uniqcover.io.load import load_labelled
 
     with status_line(f"Reading {file}"):
-        system, groups = load_grouped(file, options)
-    return amounts.apply(system, reading.encoding, reading.decimal), groups
+        system, groups, channels = load_labelled(file, options)
+    return amounts.apply(system, reading.encoding, reading.decimal), groups, channels

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from uniqcover.base.arrays import Longs
 from uniqcover.base.phrases import counted
+from uniqcover.cli.gains import Gains, gains_of
 from uniqcover.core.problem import Problem
 from uniqcover.errors import for_shell, option
-from uniqcover.evaluation import recount
-from uniqcover.result import Result
+from uniqcover.evaluation import quick_score
+from uniqcover.result import Result, choice_of
 
 _ROUNDING = 1e-9
 """A loss below this share of the weight that moves may be rounding, and is not called a loss."""
@@ -28,10 +28,15 @@ def shortfall(result: Result, problem: Problem, noun: str) -> str:
         return f"{start}: {reason}, so --min-sets cannot add any."
     chosen = problem.system.find(result.selected, "selected")
     addable, wanted = limits.addable(chosen), min(k, available)
-    if addable.any():
+    gains = gains_of(problem, choice_of(problem, result), np.flatnonzero(addable))
+    if len(gains.copies):
         others = f"other {noun} that fits" if addable.sum() < available - count else f"other {noun}"
-        reason = _by_gain(result, problem, chosen, np.flatnonzero(addable), others)
-    elif limits.budget is not None and limits.without("budget").addable(chosen).sum() == available - count:
+        reason = _by_gain(result, problem, gains, others)
+    elif (
+        not addable.any()
+        and limits.budget is not None
+        and limits.without("budget").addable(chosen).sum() == available - count
+    ):
         reason = f"what is left of the budget buys no other {noun}"
     else:
         rules = "rules" if limits.budget is None else "rules and the budget"
@@ -40,14 +45,9 @@ def shortfall(result: Result, problem: Problem, noun: str) -> str:
     return f"{start}: {reason}. Use --min-sets {wanted} to get {wanted:,}{proviso}."
 
 
-def _by_gain(result: Result, problem: Problem, chosen: Longs, addable: Longs, others: str) -> str:
-    system, objective = problem.system, problem.objective
-    shares, counts = np.array(objective.shares, float), system.cover_counts(chosen)
-    steps = shares[np.minimum(counts + 1, objective.last_count)] - shares[np.minimum(counts, objective.last_count)]
-    changes, sets = system.float_weights() * steps, system.to_sparse()[addable]
-    gains = sets @ changes
-    if (gains < -_ROUNDING * (sets @ np.abs(changes))).all():
+def _by_gain(result: Result, problem: Problem, gains: Gains, others: str) -> str:
+    if (gains.net < -_ROUNDING * gains.moved).all():
         return f"adding any {others} would lower the value"
-    if recount(system, np.append(chosen, addable[gains.argmax()]), objective).value > result.value:
+    if quick_score(problem, np.append(choice_of(problem, result), gains.copies[gains.net.argmax()]))[0] > result.value:
         return "the run ended although one more would raise the value"
-    return f"no {others} would add to the value{' by itself' if objective.depth > 1 else ''}"
+    return f"no {others} would add to the value{' by itself' if problem.objective.depth > 1 else ''}"

@@ -3,12 +3,18 @@
 from dataclasses import replace
 
 from uniqcover.cli.output import OutputOptions
-from uniqcover.cli.reading import AmountOptions, InputFile, ReadOptions, load_with_groups
+from uniqcover.cli.problem import ChannelColumn
+from uniqcover.cli.reading import AmountOptions, InputFile, ReadOptions, load_with_labels
 from uniqcover.cli.solving import SolveOptions
 
 
 def solve(
-    file: InputFile, options: SolveOptions, amounts: AmountOptions, reading: ReadOptions, out: OutputOptions
+    file: InputFile,
+    options: SolveOptions,
+    amounts: AmountOptions,
+    reading: ReadOptions,
+    out: OutputOptions,
+    channel_column: ChannelColumn = None,
 ) -> None:
     """Choose the sets that cover the most exactly once.
 
@@ -16,9 +22,9 @@ def solve(
     With neither --time-limit nor --gap, the run ends at a proof or after a fixed amount of work, and repeats exactly.
     Ctrl-C prints the best answer so far.
     """
-    question = options.question(reading.group_column)
+    question = options.question(reading.group_column, channel_column)
     out.check(files := [file, *amounts.files, *options.files])
     options.check_outputs(files, out)
-    system, groups = load_with_groups(file, reading, amounts, options.files)
-    result, about = options.answer(system, question, groups, reading.encoding, "set")
+    system, groups, channels = load_with_labels(file, reading, amounts, options.files, channel_column)
+    result, about = options.answer(system, question, groups, reading.encoding, "set", channels)
     out.present(result, system.description, system, replace(about, file=file))

@@ -9,7 +9,7 @@ from uniqcover.answering import METHODS, check, run
 from uniqcover.cli.advice import advice
 from uniqcover.cli.output import About, OutputOptions
 from uniqcover.cli.paths import check_distinct, check_output
-from uniqcover.cli.problem import ProblemOptions
+from uniqcover.cli.problem import ChannelColumn, ProblemOptions
 from uniqcover.cli.reading import option
 from uniqcover.cli.terminal import remark
 from uniqcover.core.problem import Problem
@@ -22,6 +22,7 @@ from uniqcover.io.export.files import check_ending, export
 from uniqcover.io.options import Options
 from uniqcover.progress import status_line
 from uniqcover.result import Result
+from uniqcover.sites.geopackage import saved_sites
 from uniqcover.sites.system import SiteSystem
 from uniqcover.solver.settings import Settings
 
@@ -107,10 +108,7 @@ class SolveOptions(ProblemOptions):
         question = question.changed(fixed_channels=fixed_channels)
         question = question.changed(include=self.include, exclude=self.exclude, **self.read(system, groups, encoding))
         if self.start is not None:
-            from uniqcover.io.choice_files import ChoiceReader
-
-            is_name = system.geography.site_rows.is_name if isinstance(system, SiteSystem) else lambda _: False
-            question = question.changed(start=ChoiceReader(system, encoding, is_name).read(self.start))
+            question = question.changed(start=_start(self.start, system, encoding))
         problems: list[Problem] = []
 
         def posed(problem: Problem) -> None:
@@ -128,16 +126,28 @@ class SolveOptions(ProblemOptions):
         return result, About(None, limits, self.include or (), problems[0], more, self.curve)
 
 
+def _start(path: str, system: SetSystem, encoding: str | None) -> list[Any] | dict[Any, Any]:
+    from uniqcover.io.choice_files import ChoiceReader
+
+    if not isinstance(system, SiteSystem):
+        return ChoiceReader(system, encoding).with_channels(path)
+    reader = ChoiceReader(system, encoding, system.geography.site_rows.is_name)
+    return reader.in_table(saved_sites(path)) if path.lower().endswith(".gpkg") else reader.with_channels(path)
+
+
+def _hidden(name: str, declared: Any, default: Any) -> tuple[str, Any, Any]:
+    return name, Annotated[get_args(declared)[0], typer.Option(for_shell(spelled(name)), hidden=True)], default
+
+
 RefusedOptions: Any = make_dataclass(
     "RefusedOptions",
     [
-        (
-            entry.name,
-            Annotated[get_args(entry.type)[0], typer.Option(for_shell(spelled(entry.name)), hidden=True)],
-            entry.default,
-        )
-        for entry in fields(SolveOptions)
-        if entry.name in KEYWORDS and KEYWORDS[entry.name].not_streamed
+        *(
+            _hidden(entry.name, entry.type, entry.default)
+            for entry in fields(SolveOptions)
+            if entry.name in KEYWORDS and KEYWORDS[entry.name].not_streamed
+        ),
+        _hidden("channel_column", ChannelColumn, None),
     ],
     frozen=True,
 )

@@ -68,7 +68,7 @@ def _alternatives(
         rows = [[*(f"#{first + i + 1}" for i in range(len(choices))), "Alternative"]]
         rows += [[*figures[block], name] for name, figures in table.figures.items()]
         varying = [label for label in table.varying if any(label in choice for choice in choices)]
-        rows += [[*("x" if s in choice else "." for choice in choices), named(s)] for s in varying[:MOST_ROWS]]
+        rows += [[*(_mark(choice, s) for choice in choices), named(s)] for s in varying[:MOST_ROWS]]
         lines += [*columns(rows, ">" * len(choices) + "<"), *_more(len(varying) - MOST_ROWS, words.noun), ""]
     lines += _more(found - MOST_ALTERNATIVES, "alternative")
     common = ", ".join(map(named, table.common[:MOST_ROWS])) or f"no {words.noun}"
@@ -78,6 +78,13 @@ def _alternatives(
     if problem is not None and problem.min_difference > 1:
         lines.append(f"Any two differ in at least {counted(problem.min_difference, words.noun)}.")
     return [*lines, ranking(result)]
+
+
+def _mark(choice: Mapping[Any, Any], label: Any) -> str:
+    """A set's channel in an alternative, or else whether it is in it."""
+    if label not in choice:
+        return "."
+    return "x" if choice[label] is None else shown_id(choice[label])
 
 
 def _more(count: int, noun: str) -> list[str]:

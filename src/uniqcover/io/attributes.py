@@ -21,6 +21,8 @@ def check_one_source(options: Options, weights: Any = None, costs: Any = None, g
 
 def own_table(kind: str) -> str:
     """In a message, the option that gives each "weight", "cost" or "group" apart from the sets."""
+    if kind == "channel":  # No option takes a table of channels.
+        return "a table with a row for each set or each membership"
     return either(f"the keyword {kind}s when solving", f"--{kind}s FILE")
 
 
@@ -31,6 +33,6 @@ def no_row_for(name: str, kind: str, other_cure: str = "") -> InputError:
     )
 
 
-def no_groups(name: str, column: str) -> InputError:
-    """The refusal of a column of groups that is empty."""
-    return InputError(f"{name}: column {column} is empty, so no set has a group")
+def no_groups(name: str, column: str, kind: str = "group") -> InputError:
+    """The refusal of a column of groups or channels that is empty."""
+    return InputError(f"{name}: column {column} is empty, so no set has a {kind}")

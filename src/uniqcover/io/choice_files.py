@@ -15,10 +15,13 @@ from uniqcover.io.source.input import Source
 from uniqcover.io.spreadsheet import inert
 from uniqcover.io.tables.header import SET_NAMES
 from uniqcover.io.tables.loading import load_table
-from uniqcover.io.tables.table import name_key
+from uniqcover.io.tables.table import Table, name_key
 
 _ID_NAMES = tuple(map(name_key, ("id", *SET_NAMES, "site", "site id", "selected")))
+Choice = list[Any] | dict[Any, Any]
+"""The ids, or each id with its channel."""
 _DELIMITERS = ",;\t"
+_PLAIN = (str, int, float)
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*["\]0-9-])')
 _SEPARATOR = re.compile(r"\s*[,;\t]\s*")
 
@@ -31,18 +34,32 @@ class ChoiceReader(SideReader):
 
     def read(self, path: str | os.PathLike[str]) -> list[Any]:
         """The ids, each once. One that no set has is refused."""
+        return self._ids(*self._name_and_choice(path))
+
+    def with_channels(self, path: str | os.PathLike[str]) -> Choice:
+        """The same, with their channels if the file has any."""
+        return self._checked(*self._name_and_choice(path))
+
+    def in_table(self, table: Table) -> Choice:
+        """The same, from a table that has been read."""
+        return self._checked(table.name, self._in_rows(table.name, _rows(table)))
+
+    def _checked(self, name: str, choice: Choice) -> Choice:
+        ids = self._ids(name, choice)
+        return choice if isinstance(choice, dict) else ids
+
+    def _ids(self, name: str, choice: Choice) -> list[Any]:
+        return self.system.set_ids.take(self.system.find(list(choice), f"{option(self.keyword)} {name}"))
+
+    def _name_and_choice(self, path: str | os.PathLike[str]) -> tuple[str, Choice]:
         with Source(path, encoding=self.encoding, whole=True, beside=True) as source:
             name = source.name
             if source.container:
                 table = load_table(source, Options(header=source.container == "parquet"))
-                columns = [table.text(place).to_pylist() for place in range(len(table.names))]
-                rows = list(map(list, zip(*columns, strict=True)))
-                ids = self._in_rows(name, [table.names, *rows] if table.has_header else rows)
-            else:
-                ids = self._in_text(name, _text(source), source.suffix in (".json", ".geojson"))
-        return self.system.set_ids.take(self.system.find(ids, f"{option(self.keyword)} {name}"))
+                return name, self._in_rows(name, _rows(table))
+            return name, self._in_text(name, _text(source), source.suffix in (".json", ".geojson"))
 
-    def _in_text(self, name: str, text: str, is_json: bool) -> list[Any]:
+    def _in_text(self, name: str, text: str, is_json: bool) -> Choice:
         lines = [line for line in re.split(r"\r\n?|\n", text) if line.strip()]
         if not lines:
             notice(f"{name} is empty, so the start is the empty choice")
@@ -63,7 +80,7 @@ class ChoiceReader(SideReader):
             return [self._id(name, line) for line in lines]  # A list, in which some id holds a comma.
         return self._in_rows(name, rows)
 
-    def _in_rows(self, name: str, rows: list[list[str]]) -> list[Any]:
+    def _in_rows(self, name: str, rows: list[list[str]]) -> Choice:
         """The column of ids, of the first choice if the table ranks several."""
         if not rows:
             return []
@@ -75,7 +92,7 @@ class ChoiceReader(SideReader):
             raise InputError(
                 f"{name}: cannot tell which column holds the chosen sets; call it id, or list one id on each line"
             )
-        keys, ids = list(map(name_key, rows[0])), []
+        keys, ids, channels = list(map(name_key, rows[0])), [], []
         saved = {"alone", "overlap"} <= set(keys)
         for row in rows[1:]:
             if len(row) > width:
@@ -86,7 +103,9 @@ class ChoiceReader(SideReader):
                 continue
             if place < len(row) and row[place]:  # The empty choice is saved with a blank id.
                 ids.append(self._id(name, row[place]))
-        return ids
+                channel = cells.get("channel", "").strip()
+                channels.append(channel[1:] if inert(channel[1:]) == channel else channel)
+        return _choice(ids, channels)
 
     def _spellings(self, cell: str) -> list[Any]:
         """The ids that a cell may stand for: itself, and what gets an apostrophe to become it."""
@@ -112,6 +131,17 @@ class ChoiceReader(SideReader):
         return label
 
 
+def _choice(ids: list[Any], channels: list[Any]) -> Choice:
+    names = [name if type(name) in _PLAIN and name != "" else None for name in channels]
+    return dict(zip(ids, names, strict=True)) if any(name is not None for name in names) else ids
+
+
+def _rows(table: Table) -> list[list[str]]:
+    columns = [table.text(place).to_pylist() for place in range(len(table.names))]
+    rows = list(map(list, zip(*columns, strict=True)))
+    return [table.names, *rows] if table.has_header else rows
+
+
 def _text(source: Source) -> str:
     """With the line ends as they are, since an id in quotes may hold any."""
     data = b"".join(source.chunks())[source.start :]
@@ -126,21 +156,26 @@ def _id_column(header: list[str]) -> int | None:
     return next((keys.index(name) for name in _ID_NAMES if name in keys), None)
 
 
-def _in_json(name: str, text: str) -> list[Any]:
+def _in_json(name: str, text: str) -> Choice:
     """An answer's ``selected``, the sites of a GeoJSON plan, or a list."""
     try:
         found = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON: {error}") from None
+    channels: list[Any] = []
     if isinstance(found, dict) and isinstance(found.get("features"), list):
         entries = [feature.get("properties") if isinstance(feature, dict) else None for feature in found["features"]]
         records = [entry if isinstance(entry, dict) else {} for entry in entries]
-        found = [entry.get("id") for entry in records if entry.get("kind") != "client"]
+        sites = [entry for entry in records if entry.get("kind") != "client"]
+        found, channels = ([site.get(key) for site in sites] for key in ("id", "channel"))
     elif isinstance(found, dict):
-        found = found.get("selected")
-    if not isinstance(found, list) or not all(type(label) in (str, int, float) for label in found):
+        found, sets = found.get("selected"), found.get("sets")
+        if isinstance(found, list) and isinstance(sets, list):  # By id, as ``selected`` may have been edited.
+            given = {repr(entry.get("id")): entry.get("channel") for entry in sets if isinstance(entry, dict)}
+            channels = [given.get(repr(label)) for label in found]
+    if not isinstance(found, list) or not all(type(label) in _PLAIN for label in found):
         raise InputError(
             f"{name} holds no choice; give a list of ids, an object with such a list as 'selected', or GeoJSON whose "
             "sites have the property 'id'"
         )
-    return found
+    return _choice(found, channels)

@@ -22,14 +22,17 @@ from uniqcover.io.source.input import Source
 from uniqcover.io.tables.headings import under_one_heading
 from uniqcover.io.tables.loading import first_records, load_table
 
+Labelled = tuple[SetSystem, dict[Any, str] | None, dict[Any, str] | None]
+"""The sets, and the group and the channel of each where a column gives them."""
+
 
 def load(path: str | os.PathLike[str], options: Options) -> SetSystem:
     """Detect the format, read it, and apply the options."""
-    return load_grouped(path, options)[0]
+    return load_labelled(path, options)[0]
 
 
-def load_grouped(path: str | os.PathLike[str], options: Options) -> tuple[SetSystem, dict[Any, str] | None]:
-    """The sets, and the group of each if ``options`` names a column of groups."""
+def load_labelled(path: str | os.PathLike[str], options: Options) -> Labelled:
+    """The same, with the columns of groups and channels that ``options`` names."""
     if options.format is not None:
         format_named(options.format)  # Refused before waiting for the input.
     with Source(path, encoding=options.encoding, whole=True) as source:
@@ -42,8 +45,9 @@ def load_grouped(path: str | os.PathLike[str], options: Options) -> tuple[SetSys
     else:
         doubt_single_elements(source.name, options, reading.system.n_sets, reading.system.max_set_size)
     reading.remarks = [*reading.remarks, *source.remarks]
-    groups = _groups(source.name, reading, options)
-    return _finished(source.name, form.name, reading, options), groups
+    groups = _labels(source.name, reading, options, options.group_column, "group")
+    channels = _labels(source.name, reading, options, options.channel_column, "channel")
+    return _finished(source.name, form.name, reading, options), groups, channels
 
 
 def format_of(source: Source, options: Options) -> Format:
@@ -129,8 +133,8 @@ def _finished(name: str, form: str, reading: Reading, options: Options) -> SetSy
     return system.replace(weights=weights, costs=costs, description=f"{form} ({'; '.join(remarks)})")
 
 
-def _groups(name: str, reading: Reading, options: Options) -> dict[Any, str] | None:
-    if options.group_column is None:
+def _labels(name: str, reading: Reading, options: Options, column: str | None, kind: str) -> dict[Any, str] | None:
+    if column is None:
         return None
     table, system = reading.table, reading.system
     owners, ids = (
@@ -139,10 +143,10 @@ def _groups(name: str, reading: Reading, options: Options) -> dict[Any, str] | N
     if not len(ids):
         return {}
     if table is None or owners is None:
-        raise no_row_for(name, "group")
-    place = table.column(options.group_column, "group_column")
-    reading.remarks = [*reading.remarks, f"groups from column {table.label(place)}"]
-    return groups_in(table, place, owners, ids)
+        raise no_row_for(name, kind)
+    place = table.column(column, f"{kind}_column")
+    reading.remarks = [*reading.remarks, f"{kind}s from column {table.label(place)}"]
+    return groups_in(table, place, owners, ids, kind)
 
 
 def _column(

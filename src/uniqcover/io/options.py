@@ -7,7 +7,9 @@ from typing import Any
 
 from uniqcover.errors import InputError, option, quoted
 
-ATTRIBUTE_OPTIONS = ("weight_column", "cost_column", "group_column")
+LABEL_OPTIONS = ("group_column", "channel_column")
+"""The keywords of columns that give each set a name, which is no amount."""
+ATTRIBUTE_OPTIONS = ("weight_column", "cost_column", *LABEL_OPTIONS)
 """The keywords of columns that describe sets or elements, and hold no memberships."""
 _DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
 _CONTAINERS = {"csv": None, "tsv": "\t", "parquet": None, "xlsx": None}
@@ -39,6 +41,7 @@ class Options:
     columns: str | tuple[str, ...] | None = None
     threshold: float | None = None
     value_column: str | None = None
+    channel_column: str | None = None
 
     def __post_init__(self) -> None:
         self.columns = None if self.columns is None else _selection(self.columns)
@@ -67,7 +70,7 @@ class Options:
     @property
     def column_options(self) -> dict[str, str]:
         """The keywords that name a column, each with that name."""
-        roles = ("set", "element", "weight", "cost", "group", "value")
+        roles = ("set", "element", "weight", "cost", "group", "channel", "value")
         names = {f"{role}_column": getattr(self, f"{role}_column") for role in roles}
         return {keyword: name for keyword, name in names.items() if name is not None}
 

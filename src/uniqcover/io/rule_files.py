@@ -161,29 +161,29 @@ def _group_columns(table: Table, holds_ids: Callable[..., bool]) -> list[int]:
     return places[::-1] if swapped else places
 
 
-def groups_in(table: Table, place: int, owners: Any, set_ids: Labels) -> dict[Any, str]:
-    """Each set's group, from a column and the set of each row. An empty cell, or a set of -1, says nothing."""
+def groups_in(table: Table, place: int, owners: Any, set_ids: Labels, kind: str = "group") -> dict[Any, str]:
+    """Each set's group or channel, from a column and each row's set. An empty cell, or a set of -1, says nothing."""
     cells = table.text(place)
     codes, names = encode(cells)
     names = list(Labels(names))
     first, row = first_rows(owners, codes, filled(cells), len(set_ids))
     if row is not None:
-        earlier = int(first[owners[row]])
+        earlier, at = int(first[owners[row]]), "in" if kind == "group" else "on"
         raise InputError(
-            f"{table.where(row)}: set {quoted(set_ids[int(owners[row])])} is in group {quoted(names[codes[row]])} here "
-            f"but in {quoted(names[codes[earlier]])} on {table.locate(earlier)}; give each set one group"
+            f"{table.where(row)}: set {quoted(set_ids[int(owners[row])])} is {at} {kind} {quoted(names[codes[row]])} "
+            f"here but {at} {quoted(names[codes[earlier]])} on {table.locate(earlier)}; give each set one {kind}"
         )
     sets = np.flatnonzero(first < len(table))
     if not len(sets):
-        raise no_groups(table.name, table.label(place))
-    remark_on_groups(table.name, names)
+        raise no_groups(table.name, table.label(place), kind)
+    remark_on_groups(table.name, names, kind)
     return dict(zip(set_ids.take(sets), (names[code] for code in codes[first[sets]].tolist()), strict=True))
 
 
-def remark_on_groups(name: str, groups: list[str]) -> None:
+def remark_on_groups(name: str, groups: list[str], kind: str = "group") -> None:
     if blank := next(filter(_BLANK.fullmatch, groups), None):
-        notice(f"{name}: {quoted(blank)} counts as a group; leave the cell empty for a set that has none")
-    remark_on_spellings(name, groups, "groups")
+        notice(f"{name}: {quoted(blank)} counts as a {kind}; leave the cell empty for a set that has none")
+    remark_on_spellings(name, groups, f"{kind}s")
 
 
 def remark_on_spellings(name: str, ids: list[str], what: str) -> None:

@@ -6,11 +6,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from uniqcover.base.arrays import Longs, row_positions
+from uniqcover.base.arrays import Longs
 from uniqcover.columns import records
 from uniqcover.core.objective import UNIQUE
 from uniqcover.errors import InputError
-from uniqcover.evaluation import Evaluation, cells_of, objective_of
+from uniqcover.evaluation import Evaluation, cells_of, coverage, objective_of, placement
 from uniqcover.sites.places import Geography
 from uniqcover.sites.system import SiteSystem
 
@@ -31,35 +31,34 @@ def features(system: SiteSystem, score: Evaluation) -> Iterator[dict[str, Any]]:
     for row in records(cells_of(score)):
         point = row.pop("latitude"), row.pop("longitude")
         yield _feature(point, {"kind": "site", **row})
-    chosen, objective = system.find(score.selected, "selected"), objective_of(score)
-    counts, weights = system.cover_counts(chosen), system.exact_weights()
+    objective, weights, heard = objective_of(score), system.exact_weights(), reception(system, score)
     weights = weights.astype(np.int64) if system.whole and weights.dtype != object else weights
-    server = servers(system, chosen)
     clients, credits = geography.clients, [float(share) for share in objective.shares]
     credited = objective != UNIQUE
     for first in range(0, system.n_elements, _BATCH):
         batch = np.arange(first, min(first + _BATCH, system.n_elements))
-        numbers = (column[batch].tolist() for column in (geography.clients.points, weights, counts, server))
-        for label, name, point, weight, count, site in zip(
+        numbers = (column[batch].tolist() for column in (geography.clients.points, weights, *heard))
+        for label, name, point, weight, count, site, reached_by in zip(
             clients.ids.take(batch), clients.names_at(batch), *numbers, strict=True
         ):
             named = {} if clients.names is None else {"name": name}
             credit = credits[min(count, objective.last_count)]
-            serving = score.sets[site].id if count == 1 == score.depth else None
-            state = {"state": client_state(count, credit, score.depth), "site": serving}
+            serving = score.sets[site] if site >= 0 else None
+            state = {"state": client_state(count, credit, score.depth), "site": serving and serving.id}
+            if score.channels:
+                state["channel"] = serving and serving.channel
             if credited:
                 state["credit"] = credit
             yield _feature(
-                point, {"kind": "client", "id": label, **named, "weight": weight, **state, "reached_by": count}
+                point, {"kind": "client", "id": label, **named, "weight": weight, **state, "reached_by": reached_by}
             )
 
 
-def servers(system: SiteSystem, chosen: Longs) -> Longs:
-    """For each client that one site reaches, that site's place in ``chosen``."""
-    offsets, entries = row_positions(system.offsets, chosen)
-    server = np.zeros(system.n_elements, np.int64)
-    server[system.members[entries]] = np.repeat(np.arange(len(chosen)), np.diff(offsets))
-    return server
+def reception(system: SiteSystem, score: Evaluation) -> tuple[Longs, Longs, Longs]:
+    """For each client: its count in `coverage`, the place of a site that serves it or -1, and how many reach it."""
+    counts, holder = coverage(system, *placement(system, score))
+    server = np.where((counts == 1) & (score.depth == 1), holder, -1)
+    return counts, server, system.cover_counts(system.find(score.selected, "selected"))
 
 
 def write_geojson(file: BinaryIO, system: SiteSystem, score: Evaluation) -> None:
@@ -72,7 +71,7 @@ def write_geojson(file: BinaryIO, system: SiteSystem, score: Evaluation) -> None
 
 
 def client_state(count: int, credit: float, depth: int) -> str:
-    """By the number of chosen sites that reach a client, and the share of its weight that this earns."""
+    """By a client's count in `coverage`, and the share of its weight that this earns."""
     if not count:
         return "unreached"
     if count < depth:

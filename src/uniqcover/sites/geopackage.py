@@ -14,7 +14,7 @@ from uniqcover.core.objective import Objective
 from uniqcover.errors import InputError, quoted
 from uniqcover.evaluation import Evaluation, cells_of, objective_of, recount
 from uniqcover.result import Result
-from uniqcover.sites.geojson import client_state, servers
+from uniqcover.sites.geojson import client_state, reception
 from uniqcover.sites.geometry import EARTH_RADIUS, compass, unit_vectors
 from uniqcover.sites.places import Geography
 from uniqcover.sites.system import SiteSystem
@@ -42,7 +42,7 @@ def write_geopackage(file: BinaryIO, system: SiteSystem, answer: Result | Evalua
 
     pyogrio, shapely = check_libraries()
     geography, score = system.geography, answer.evaluation if isinstance(answer, Result) else answer
-    chosen, objective = system.find(score.selected, "selected"), objective_of(score)
+    chosen = system.find(score.selected, "selected")
 
     def points(rows: Any) -> Any:
         return shapely.points(rows if geography.planar else rows[:, ::-1])
@@ -54,7 +54,7 @@ def write_geopackage(file: BinaryIO, system: SiteSystem, answer: Result | Evalua
         layers["service_areas"] = (sites, geography.areas[chosen], "Unknown")
     elif geography.discs and geography.has_radii:
         layers["service_areas"] = (sites, _discs(shapely, geography, chosen), "Polygon")
-    layers["clients"] = (_clients(system, chosen, objective), points(geography.clients.points), "Point")
+    layers["clients"] = (_clients(system, score), points(geography.clients.points), "Point")
     if system.existing is not None and len(closed := np.setdiff1d(system.existing, chosen)):
         table = arrow_table(
             {column: cells for column, cells in cells_of(recount(system, closed)).items() if column.own}
@@ -65,12 +65,20 @@ def write_geopackage(file: BinaryIO, system: SiteSystem, answer: Result | Evalua
         table = table.append_column("geometry", pa.array(shapely.to_wkb(shapes), pa.binary()))
         tables[name] = (table, {"geometry_name": "geometry", "geometry_type": kind, "crs": crs})
     if isinstance(answer, Result) and answer.sweep:
-        tables["curve"] = (answer.sweep_table().drop_columns("selected"), {})
+        lists = ["selected", "channels"] if score.channels else ["selected"]
+        tables["curve"] = (answer.sweep_table().drop_columns(lists), {})
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "plan.gpkg")
         _write_layers(pyogrio, path, tables)
         with open(path, "rb") as written:
             shutil.copyfileobj(written, file)
+
+
+def saved_sites(path: str) -> Any:
+    """The table of the chosen sites in a plan that `write_geopackage` saved."""
+    from uniqcover.sites.gis import open_layer
+
+    return open_layer(path, "sites", "sites", None)
 
 
 def _write_layers(pyogrio: Any, path: Path, tables: dict[str, tuple[Any, dict[str, Any]]]) -> None:
@@ -92,10 +100,11 @@ def _write_layers(pyogrio: Any, path: Path, tables: dict[str, tuple[Any, dict[st
         raise InputError(f"{failure} ({cause}); the disk may be full, so set TMPDIR to a folder with room") from None
 
 
-def _clients(system: SiteSystem, chosen: Longs, objective: Objective) -> Any:
+def _clients(system: SiteSystem, score: Evaluation) -> Any:
     import pyarrow as pa
 
-    clients, counts = system.geography.clients, system.cover_counts(chosen)
+    clients, objective = system.geography.clients, objective_of(score)
+    counts, server, reached_by = reception(system, score)
     credits, capped = [float(share) for share in objective.shares], np.minimum(counts, objective.last_count)
     weights = system.float_weights()
     columns = {"id": id_column(list(clients.ids))}
@@ -105,9 +114,11 @@ def _clients(system: SiteSystem, chosen: Longs, objective: Objective) -> Any:
         weights.astype(np.int64) if system.whole and weights.max(initial=0) < 2**53 else weights
     )
     states = [client_state(count, credit, objective.depth) for count, credit in enumerate(credits)]
-    columns["state"], unserved = pa.array(states).take(capped), (counts != 1) | (objective.depth > 1)
-    columns["site"] = id_column(system.set_ids.take(chosen)).take(pa.array(servers(system, chosen), mask=unserved))
-    columns["reached_by"] = pa.array(counts)
+    columns["state"], serving = pa.array(states).take(capped), pa.array(server, mask=server < 0)
+    columns["site"] = id_column(score.selected).take(serving)
+    if score.channels:
+        columns["channel"] = id_column([share.channel for share in score.sets]).take(serving)
+    columns["reached_by"] = pa.array(reached_by)
     if objective != Objective():
         columns["credit"] = pa.array(np.array(credits)[capped])
     return pa.table(columns)

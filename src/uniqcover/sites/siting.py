@@ -7,7 +7,7 @@ import numpy as np
 
 from uniqcover.core.channels import Channels
 from uniqcover.core.objective import UNIQUE
-from uniqcover.evaluation import Evaluation, objective_of, placement, recount
+from uniqcover.evaluation import Evaluation, channels_in, objective_of, placement, recount
 from uniqcover.instance import Instance
 from uniqcover.sites.geojson import check_geographic, features
 from uniqcover.sites.options import Attributes, Column, Coordinates, Grids, Network, Reach, SitingOptions, Tables
@@ -167,14 +167,15 @@ class Siting(Instance):
         ``answer`` is a `Result`, an `Evaluation` or the ids of some sites.
         """
         check_geographic(self._system.geography)
-        chosen = self._system.find(getattr(answer, "selected", answer), "selected")
-        score = getattr(answer, "evaluation", answer)
+        system, score = self._system, getattr(answer, "evaluation", answer)
         if isinstance(score, Evaluation):
-            objective, (chosen, channels) = objective_of(score), placement(self._system, score)
+            copies, channels = placement(system, score)
         else:
-            objective, channels = UNIQUE, Channels.checked(self._system, UNIQUE, self._system.premises())
-        score = recount(self._system, chosen, objective, channels)
-        return {"type": "FeatureCollection", "features": list(features(self._system, score))}
+            channels = Channels.checked(system, UNIQUE, system.premises() | {"fixed_channels": channels_in(answer)})
+            sets = system.find(getattr(answer, "selected", answer), "selected")
+            copies = sets if channels is None else channels.placed(sets)
+        score = recount(system, copies, objective_of(score) if isinstance(score, Evaluation) else UNIQUE, channels)
+        return {"type": "FeatureCollection", "features": list(features(system, score))}
 
     def __repr__(self) -> str:
         return f"<Siting: {self.n_sets:,} sites, {self.n_elements:,} clients, {self.n_memberships:,} memberships>"

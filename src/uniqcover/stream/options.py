@@ -22,8 +22,11 @@ SKETCHED = (
 
 def refuse_rules(given: dict[str, Any]) -> dict[str, Any]:
     """Refuse what needs all sets in memory, unless it only spells out a default, and return the other keywords."""
-    if refused := [keyword for keyword in in_force(given) if keyword.not_streamed]:
-        name, reason = refused[0].name, refused[0].not_streamed
+    refused = [(keyword.name, keyword.not_streamed) for keyword in in_force(given) if keyword.not_streamed]
+    if given.get("channel_column") is not None:
+        refused.append(("channel_column", KEYWORDS["fixed_channels"].not_streamed))
+    if refused:
+        name, reason = refused[0]
         raise InputError(f"a stream or a sketch cannot honour {name}, {reason}; leave out {option(name)}, {IN_MEMORY}")
     return {name: value for name, value in given.items() if name not in KEYWORDS or not KEYWORDS[name].not_streamed}
 

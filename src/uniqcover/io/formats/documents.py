@@ -16,7 +16,7 @@ from uniqcover.io import limits
 from uniqcover.io.formats.batches import ReadState, SetBatch, cannot_transpose, mixed_ids
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.formats.table_sets import TableSets
-from uniqcover.io.options import ATTRIBUTE_OPTIONS, Options
+from uniqcover.io.options import ATTRIBUTE_OPTIONS, LABEL_OPTIONS, Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.columns import comparable, encode, texts
 from uniqcover.io.tables.header import ELEMENT_NAMES, SET_NAMES
@@ -242,7 +242,7 @@ def assemble(name: str, found: Iterable[tuple[int, Entry]], unit: str, options: 
 
 
 class _Fields:
-    """Gathers the weights, costs and groups that the options name, a row for each entry."""
+    """Gathers the weights, costs, groups and channels that the options name, a row for each entry."""
 
     def __init__(self, name: str, unit: str, options: Options) -> None:
         self._name, self._unit, self._decimal = name, unit, options.decimal
@@ -257,11 +257,11 @@ class _Fields:
         for keyword, field in self._fields.items():
             where, fields = f"{self._name}, {self._unit} {number}", entry.fields or {}
             value = fields[field_key(fields, field, keyword, where)]
-            if keyword == "group_column" and isinstance(value, list | dict):
-                raise InputError(f"{where}: {quoted(field)} is {_shown(value)}; give each set one group")
-            if keyword != "group_column" and isinstance(value, _NotFinite):
+            kind = keyword.removesuffix("_column")
+            if keyword in LABEL_OPTIONS and isinstance(value, list | dict):
+                raise InputError(f"{where}: {quoted(field)} is {_shown(value)}; give each set one {kind}")
+            if keyword not in LABEL_OPTIONS and isinstance(value, _NotFinite):
                 where = where if value.line is None else f"{self._name}, line {value.line}"
-                kind = keyword.removesuffix("_column")
                 raise InputError(
                     f"{where}: {quoted(field)} is {_shown(value)}; a {kind} must be a finite number, "
                     "or null if there is none"

@@ -10,7 +10,7 @@ import pyarrow as pa
 from uniqcover.base.extras import install_command
 from uniqcover.errors import InputError, notice
 from uniqcover.io import limits
-from uniqcover.io.options import Options
+from uniqcover.io.options import LABEL_OPTIONS, Options
 from uniqcover.io.source.archives import parsing
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.header import mark_value
@@ -26,7 +26,7 @@ def spss_table(source: Source, options: Options) -> Table:
     titles = [about.column_names_to_labels.get(name) or "" for name in names]
     table = Table(source.name, names, [], lambda row: f"case {row + 1}", True, ["SPSS"], None, options.decimal)
     table.titles = titles
-    keywords = ("set_column", "element_column", "group_column")
+    keywords = ("set_column", "element_column", *LABEL_OPTIONS)
     ids = {table.column(name, keyword) for keyword, name in options.column_options.items() if keyword in keywords}
     for place, name in enumerate(names):
         column = pa.array(values[name], from_pandas=True)
