@@ -40,6 +40,7 @@ nav:
   - tutorial.md
   - How to:
       - sites.md
+      - channels.md
       - targets.md
       - surveys.md
       - field-formats.md

@@ -6,8 +6,10 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from uniqcover.base.phrases import figure
+from uniqcover.evaluation import by_ways
 from uniqcover.instance import as_system, unwrapped
-from uniqcover.report.facts import Answer, checked_choice, collisions, ranked, totals, yardstick
+from uniqcover.report.collisions import collisions
+from uniqcover.report.facts import Answer, checked_choice, ranked, totals, yardstick
 from uniqcover.report.style import INK, MORE, ONCE, VALUE, axes_or_new, plain, tidy
 from uniqcover.wording import credited, evaluation_of, shown_frequency, site_names, words_for
 
@@ -51,12 +53,15 @@ def plot_sets(answer: Answer, data: Any = None, *, ax: Axes | None = None, most:
 def plot_collisions(answer: Answer, data: Any, *, ax: Axes | None = None, most: int = 10) -> Axes:
     """The ``most`` pairs of chosen sets that share the most weight. ``data`` is what was solved, with its weights."""
     system = as_system(data)
-    pairs, names = collisions(system, checked_choice(answer, system), most), site_names(system, answer)
+    pairs, names = collisions(system, *checked_choice(answer, system), most), site_names(system, answer)
     ax = axes_or_new(ax, (6.4, 1.2 + 0.3 * len(pairs)))
     ax.barh(range(len(pairs)), [float(pair.shared) for pair in pairs], color=MORE)
     both = ([plain(names.get(label, label), 24) for label in (pair.first, pair.second)] for pair in pairs)
     _label_rows(ax, [" and ".join(labels) for labels in both])
-    ax.set_xlabel("Shared by both" if pairs else "Nothing is shared")
+    if by_ways(evaluation_of(answer)):
+        ax.set_xlabel("Left in overlap where they meet" if pairs else "Nothing is left in overlap")
+    else:
+        ax.set_xlabel("Shared by both" if pairs else "Nothing is shared")
     return ax
 
 

@@ -6,20 +6,26 @@
   const floats = text => new Float32Array(bytes(text).buffer);
   const axis = (text, at) => Array.from(floats(text).filter((_, i) => i % 2 === at), v => v + data.origin[at]);
   const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
-  const layer = () => ({x: [], y: [], size: [], alpha: [], label: [], note: []});
+  const layer = () => ({x: [], y: [], size: [], alpha: [], label: [], note: [], colour: [], channel: []});
   const {clients, sites} = data;
   for (const places of [clients, sites]) [places.x, places.y] = [0, 1].map(at => axis(places.points, at));
   const sizes = floats(clients.sizes), existing = bytes(sites.existing);
   const [xs, ys] = [0, 1].map(at => sites.areas.map(area => area.map(part => part.map(ring => axis(ring, at)))));
   const switcher = document.getElementById("map-view"), candidates = document.getElementById("map-candidates");
 
-  function add(to, places, i, size, alpha, note) {
-    const row = {x: places.x[i], y: places.y[i], label: places.labels[i], size, alpha, note};
+  // The states are those of states.py, where the clients served on each channel follow the first three.
+  const SERVED = 1, INTERFERED = 2, FIRST_CHANNEL = 3;
+  const channelOf = state => data.channels[state - FIRST_CHANNEL] ?? "";
+
+  function add(to, places, i, size, alpha, note, state = 0) {
+    const look = {size, alpha, colour: data.colours[state], channel: channelOf(state)};
+    const row = {x: places.x[i], y: places.y[i], label: places.labels[i], note, ...look};
     for (const column in row) to[column].push(row[column]);
   }
 
   function show(plot) {
-    const view = data.views[switcher ? switcher.selectedIndex : 0], chosen = new Set(view.chosen);
+    const view = data.views[switcher ? switcher.selectedIndex : 0];
+    const chosen = new Map(view.chosen.map((i, at) => [i, view.serves[at]]));
     const names = ["clients0", "clients1", "clients2", "candidates", "closed", "existing", "chosen"];
     const layers = Object.fromEntries(names.map(name => [name, layer()]));
     const dot = clamp(300 / Math.sqrt(sizes.length), 3, 10), mast = clamp(130 / Math.sqrt(chosen.size), 6, 14);
@@ -27,17 +33,20 @@
     bytes(view.states).forEach((state, i) => {
       const note = data.states[state] + (clients.cell ? " (main state)" : "")
         + (clients.amounts ? `; ${clients.measure}: ${clients.amounts[i]}` : "");
-      const size = clamp(dot * sizes[i], Math.max(dot / 2, 3), 24) * (state === 2 ? 1.5 : 1);
-      add(layers["clients" + state], clients, i, size, 0.25 + 0.6 * Math.min(sizes[i], 1), note);
+      const size = clamp(dot * sizes[i], Math.max(dot / 2, 3), 24) * (state === INTERFERED ? 1.5 : 1);
+      const kind = state < FIRST_CHANNEL ? state : SERVED;
+      add(layers["clients" + kind], clients, i, size, 0.25 + 0.6 * Math.min(sizes[i], 1), note, state);
     });
     existing.forEach((old, i) => {
-      if (chosen.has(i) && old) add(layers.existing, sites, i, 0.75 * mast, 1, "Existing site");
-      else if (chosen.has(i)) add(layers.chosen, sites, i, mast, 1, "Chosen site");
+      const state = chosen.get(i), on = channelOf(state) && ` on channel ${channelOf(state)}`;
+      if (chosen.has(i) && old) add(layers.existing, sites, i, 0.75 * mast, 1, "Existing site" + on, state);
+      else if (chosen.has(i)) add(layers.chosen, sites, i, on ? 1.3 * mast : mast, 1, "Chosen site" + on, state);
       else if (old) add(layers.closed, sites, i, mast, 1, "Closed site");
       else if (candidates.checked) add(layers.candidates, sites, i, ring, ring / 10, "Candidate, not chosen");
     });
     const covering = view.chosen.filter(i => xs[i].length);
-    layers.areas = {xs: covering.map(i => xs[i]), ys: covering.map(i => ys[i])};
+    const colour = covering.map(i => data.colours[chosen.get(i)]);
+    layers.areas = {xs: covering.map(i => xs[i]), ys: covering.map(i => ys[i]), colour};
     for (const name in layers) plot.get_model_by_name(name).data = layers[name];
     section.dataset.view = switcher ? switcher.value : "";
   }

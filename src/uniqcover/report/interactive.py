@@ -17,7 +17,8 @@ from uniqcover.report.facts import Answer
 from uniqcover.report.layers import Layers, views_of
 from uniqcover.report.mercator import Projection, fits
 from uniqcover.report.scene import Window
-from uniqcover.report.style import CLOSED, INK, MORE, NEVER, ONCE, VALUE
+from uniqcover.report.states import Palette
+from uniqcover.report.style import CLOSED, INK, NEVER, VALUE
 from uniqcover.sites.system import SiteSystem
 from uniqcover.wording import evaluation_of, words_for
 
@@ -49,7 +50,7 @@ def interactive_map(
     """None if Bokeh is not installed, or if the plan reaches a pole."""
     views, geography = views_of(answer, siting), siting.geography
     server = "" if base_map is None else tile_server(base_map)
-    if find_spec("bokeh") is None or not fits(geography, np.concatenate(list(views.values()))):
+    if find_spec("bokeh") is None or not fits(geography, np.concatenate([plan.sites for plan in views.values()])):
         if server:
             raise InputError(
                 f"a base map needs Bokeh ({install_command('bokeh')}), and a plan that keeps clear of the poles"
@@ -59,10 +60,15 @@ def interactive_map(
     from bokeh.resources import Resources
 
     flat = Projection(geography)
-    layers = Layers(siting, views, included, flat, evaluation_of(answer).depth)
-    plot = _plot(layers.first_view, geography.planar, layers.data["clients"]["cell"], base_map)
-    data = layers.data | {"plot": json_item(plot), "states": words_for(siting, answer).states}
-    caption = ["Drag to pan, scroll or pinch to zoom, and point at a place for its name.", *layers.notes]
+    layers, palette = Layers(siting, views, included, flat), Palette(evaluation_of(answer), words_for(siting, answer))
+    plot = _plot(layers.first_view, geography.planar, layers.data["clients"]["cell"], base_map, palette)
+    data = layers.data | {"plot": json_item(plot), "states": palette.names, "colours": palette.colours}
+    data["channels"] = palette.channels
+    caption = [
+        "Drag to pan, scroll or pinch to zoom, and point at a place for its name.",
+        *palette.caption,
+        *layers.notes,
+    ]
     if flat.simplified:
         caption.append("The outlines of the service areas are simplified.")
     if not geography.planar:
@@ -83,7 +89,7 @@ def tile_server(template: str) -> str:
     return server[0]
 
 
-def _plot(window: Window, planar: bool, cell: float, base_map: str | None) -> Any:
+def _plot(window: Window, planar: bool, cell: float, base_map: str | None, palette: Palette) -> Any:
     """Each layer has an empty source, which interactive.js finds by its name and fills."""
     from bokeh import models, plotting
 
@@ -101,7 +107,9 @@ def _plot(window: Window, planar: bool, cell: float, base_map: str | None) -> An
     if base_map is not None:
         plot.add_tile(models.WMTSTileSource(url=re.sub(r"\{[xyz]\}", lambda axis: axis[0].upper(), base_map)))
 
-    def source(name: str, columns: tuple[str, ...] = ("x", "y", "size", "alpha", "label", "note")) -> Any:
+    def source(
+        name: str, columns: tuple[str, ...] = ("x", "y", "size", "alpha", "label", "note", "colour", "channel")
+    ) -> Any:
         return models.ColumnDataSource({column: [] for column in columns}, name=name)
 
     def marks(name: str, marker: str, fill: str | None, line: str | None, **style: Any) -> Any:
@@ -110,21 +118,27 @@ def _plot(window: Window, planar: bool, cell: float, base_map: str | None) -> An
         )
 
     named = []
-    for state, (colour, marker) in enumerate([(NEVER, "circle"), (ONCE, "circle"), (MORE, "diamond")]):
+    for state, marker in enumerate(["circle", "circle", "diamond"]):
         name = f"clients{state}"
         if cell:
-            style = {"fill_color": colour, "fill_alpha": "alpha", "line_color": None}
+            style = {"fill_color": "colour", "fill_alpha": "alpha", "line_color": None}
             named.append(plot.rect("x", "y", cell, cell, source=source(name), **style))
         else:
-            named.append(marks(name, marker, colour, None, fill_alpha=0.85))
-    outline = {"fill_color": ONCE, "fill_alpha": 0.08, "line_color": INK, "line_alpha": 0.6, "line_width": 0.7}
-    plot.multi_polygons("xs", "ys", source=source("areas", ("xs", "ys")), **outline)
+            named.append(marks(name, marker, "colour", None, fill_alpha=0.85))
+    tuned = bool(palette.channels)
+    ink, line = ("colour", 1.2) if tuned else (INK, 0.7)
+    outline = {"fill_color": "colour", "fill_alpha": 0.08, "line_color": ink, "line_alpha": 0.6, "line_width": line}
+    plot.multi_polygons("xs", "ys", source=source("areas", ("xs", "ys", "colour")), **outline)
     named += [
         marks("candidates", "circle", None, VALUE, line_alpha="alpha"),
         marks("closed", "x", None, CLOSED, line_width=3),
-        marks("existing", "square", "white", INK, line_width=2),
-        marks("chosen", "triangle", INK, "white", line_width=0.7),
+        marks("existing", "square", "colour" if tuned else "white", INK, line_width=2),
+        marks("chosen", "triangle", ink, "white", line_width=line),
     ]
+    if palette.repeats:
+        tag = {"text_font_size": "11px", "text_font_style": "bold", "background_fill_color": "white", "padding": 1}
+        for sites in named[-2:]:
+            plot.text("x", "y", "channel", x_offset=8, text_baseline="middle", source=sites.data_source, **tag)
     wheel = models.WheelZoomTool(zoom_on_axis=False)
     # Users' text is only ever in a column, whose values Bokeh shows as text.
     hover = models.HoverTool(

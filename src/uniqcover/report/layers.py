@@ -8,13 +8,15 @@ import numpy as np
 
 from uniqcover.base.arrays import Floats, Longs
 from uniqcover.base.phrases import counted, figure
-from uniqcover.report.facts import Answer, client_states
+from uniqcover.report.facts import Answer
 from uniqcover.report.mercator import Projection
 from uniqcover.report.scene import Window
+from uniqcover.report.states import Plan, main_states
 from uniqcover.report.style import plain
 from uniqcover.result import Result
 from uniqcover.sites.places import Places
 from uniqcover.sites.system import SiteSystem
+from uniqcover.wording import evaluation_of
 
 MOST_CLIENTS = 20_000
 """More clients are pooled in at most this many cells. More show finer detail, and pan less smoothly."""
@@ -27,30 +29,30 @@ _FINEST_GRID = 2048
 """Cells along the longer side of the first grid tried. A finer one suits clustered clients, and takes more memory."""
 
 
-def views_of(answer: Answer, siting: SiteSystem) -> dict[str, Longs]:
-    """The positions of the sites of each plan to switch between, by its name. The answer comes first."""
+def views_of(answer: Answer, siting: SiteSystem) -> dict[str, Plan]:
+    """Each plan to switch between, by its name. The answer comes first."""
     before, others = (answer.baseline, answer.alternatives) if isinstance(answer, Result) else (None, ())
-    plans = {"Best plan" if before is None else "After": answer.selected}
+    plans = {"Best plan" if before is None else "After": Plan.of(siting, evaluation_of(answer))}
     if before is not None:
-        plans["Before"] = before.selected
+        plans["Before"] = Plan.of(siting, before)
     for rank, other in enumerate(others[1:MOST_ALTERNATIVES], 2):
-        plans[f"Alternative #{rank}"] = other.selected
-    return {name: siting.find(ids, "selected") for name, ids in plans.items()}
+        plans[f"Alternative #{rank}"] = Plan.of(siting, evaluation_of(answer), other)
+    return plans
 
 
 class Layers:
     """``data`` is what interactive.js reads, and ``notes`` say what was pooled or left out."""
 
-    def __init__(
-        self, siting: SiteSystem, views: dict[str, Longs], included: Iterable[Any], flat: Projection, depth: int = 1
-    ) -> None:
-        self._siting, self._flat, self._depth = siting, flat, depth
+    def __init__(self, siting: SiteSystem, views: dict[str, Plan], included: Iterable[Any], flat: Projection) -> None:
+        self._siting, self._flat = siting, flat
         self.notes: list[str] = []
-        used = np.unique(np.concatenate(list(views.values())))
+        used = np.unique(np.concatenate([plan.sites for plan in views.values()]))
         chosen = self._thinned(used, "chosen sites")
         others = self._thinned(np.setdiff1d(np.arange(len(flat.sites)), used), "other candidates")
         drawn = np.concatenate([chosen, others])
-        existing = np.union1d(siting.find(included, "included"), views.get("Before", used[:0]))
+        existing = np.union1d(
+            siting.find(included, "included"), views["Before"].sites if "Before" in views else used[:0]
+        )
         clients, cells = self._clients()
         areas = flat.outlines(chosen)
         self.data: dict[str, Any] = {
@@ -62,10 +64,7 @@ class Layers:
                 "existing": _encoded(np.isin(drawn, existing), "u1"),
                 "areas": [[[self._packed(ring) for ring in part] for part in area] for area in areas],
             },
-            "views": [
-                {"chosen": np.flatnonzero(np.isin(drawn, sites)).tolist(), "states": self._states(sites, cells)}
-                for sites in views.values()
-            ],
+            "views": [self._view(plan, drawn, cells) for plan in views.values()],
         }
         places = np.concatenate([flat.clients, flat.sites[drawn]])
         self.first_view = Window.framing(places, [part[0] for area in areas for part in area])
@@ -103,13 +102,14 @@ class Layers:
             "cell": side,
         }, cells
 
-    def _states(self, sites: Longs, cells: Longs | None) -> str:
-        """For each dot or cell, its place in `Words.states`."""
-        states = client_states(self._siting.cover_counts(sites), self._depth)
+    def _view(self, plan: Plan, drawn: Longs, cells: Longs | None) -> dict[str, Any]:
+        """The chosen among the ``drawn`` sites, the state of what each serves, and that of each dot or cell."""
+        states, serves = plan.client_states, np.zeros(self._siting.n_sets, np.int64)
         if cells is not None:
-            weights = self._siting.float_weights() + 1e-300  # Clients that weigh nothing still have a state.
-            states = np.bincount(3 * cells + states, weights, 3 * (cells.max() + 1)).reshape(-1, 3).argmax(axis=1)
-        return _encoded(states, "u1")
+            states = main_states(cells, states, self._siting.float_weights(), int(cells.max()) + 1)
+        serves[plan.sites] = plan.site_states
+        chosen = np.flatnonzero(np.isin(drawn, plan.sites))
+        return {"chosen": chosen.tolist(), "serves": serves[drawn[chosen]].tolist(), "states": _encoded(states, "u1")}
 
     def _packed(self, points: Floats) -> str:
         return _encoded(points - self._flat.origin, "<f4")

@@ -9,7 +9,7 @@ from matplotlib.patheffects import withStroke
 
 from uniqcover.base.arrays import Floats
 from uniqcover.report.scene import Scene, Window
-from uniqcover.report.style import INK
+from uniqcover.report.style import INK, drawable
 from uniqcover.sites.lengths import shown_length
 
 MOST_NAMED = 150
@@ -23,6 +23,19 @@ _TEXT: dict[str, Any] = {
     "parse_math": False,
     "zorder": 9,
 }
+
+
+def draw_channels(ax: Axes, scene: Scene, window: Window, width: float) -> None:
+    """Where colours repeat, the name of its channel on each site."""
+    sites = np.flatnonzero(window.holds(scene.sites))
+    if not scene.palette.repeats or len(sites) > 2 * MOST_NAMED:
+        return
+    style = _TEXT | {"va": "center", "fontsize": 7 if width > NARROW_MAP else 5, "weight": "bold", "path_effects": []}
+    for site in sites:
+        state, shape = scene.site_states[site], "square" if scene.existing[site] else "circle"
+        badge = {"boxstyle": f"{shape},pad=0.2", "fc": "white", "ec": scene.palette.colours[state]}
+        name = scene.palette.channel(state)
+        ax.annotate(name if drawable(name) else "?", tuple(scene.sites[site]), (0, 0), color=INK, bbox=badge, **style)
 
 
 def draw_names(ax: Axes, scene: Scene, window: Window, width: float, framed: Window | None) -> None:

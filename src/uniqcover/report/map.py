@@ -14,18 +14,18 @@ from matplotlib.path import Path
 
 from uniqcover.instance import unwrapped
 from uniqcover.report.facts import Answer
-from uniqcover.report.lettering import MOST_NAMED, NARROW_MAP, draw_names, draw_scale
+from uniqcover.report.lettering import MOST_NAMED, NARROW_MAP, draw_channels, draw_names, draw_scale
 from uniqcover.report.scene import Scene, Window
-from uniqcover.report.style import CLOSED, INK, MORE, NEVER, ONCE, axes_or_new
+from uniqcover.report.states import INTERFERED, UNREACHED, main_states
+from uniqcover.report.style import CLOSED, INK, MORE, NEVER, axes_or_new
 from uniqcover.sites.siting import Siting
-from uniqcover.wording import words_for
 
 MOST_DOTS = 40_000
 """More clients than this are drawn as cells of a grid, which shows less and draws much faster."""
-_STATES = ((NEVER, "o"), (ONCE, "o"), (MORE, "D"))
-"""The colour and shape of a client that no site, one site and more sites reach."""
 _SMALLEST_SITE, _SMALLEST_IN_CROWD = 6.0, 2.5
 """The least size of a site's mark in points. In a crowd, larger marks would hide the clients."""
+_TUNED_RIM, _TUNED_MARK = 1.6, 1.5
+"""How much larger outlines and marks are in a channel's colour, which shows less than ink does."""
 
 
 def plot_map(
@@ -38,13 +38,14 @@ def plot_map(
 ) -> Axes:
     """A map to scale of the chosen sites' discs or service areas, and of the clients by how many sites reach them.
 
+    With channels, the sites and what they serve take their channel's colour.
     The siting's existing sites are marked as existing or closed, and ``included`` are more ids to mark as existing.
     ``close_up`` shows only the densest group of chosen sites, if their discs are too small for the whole map. The axes
     are in metres from the centre, or in planar coordinates.
     """
     scene, ax = Scene(answer, unwrapped(siting), included), axes_or_new(ax, (8, 7.5))
     draw_map(ax, scene, (scene.close_up() if close_up else None) or scene.overview)
-    _draw_legend(ax, words_for(unwrapped(siting), answer).states, scene)
+    _draw_legend(ax, scene)
     return ax
 
 
@@ -60,13 +61,18 @@ def draw_map(ax: Axes, scene: Scene, window: Window, framed: Window | None = Non
     _draw_sites(ax, scene, window, width)
     if framed is not None:
         ax.add_patch(Rectangle(tuple(framed.low), *framed.size, fill=False, edgecolor=INK, linestyle="--", zorder=7))
+    draw_channels(ax, scene, window, width)
     draw_names(ax, scene, window, width, framed)
     draw_scale(ax, scene, window)
 
 
-def _draw_legend(ax: Axes, states: tuple[str, ...], scene: Scene) -> None:
-    marks = [(states[state], *_STATES[state], _STATES[state][0]) for state in (1, 2, 0)] + [
-        ("Chosen site", INK, "^", INK)
+def _draw_legend(ax: Axes, scene: Scene) -> None:
+    names = scene.palette.names
+    marks = [(label, colour, "o", colour) for label, colour in scene.palette.served()]
+    marks += [
+        (names[INTERFERED], MORE, "D", MORE),
+        (names[UNREACHED], NEVER, "o", NEVER),
+        ("Chosen site", INK, "^", INK),
     ]
     if scene.existing.any():
         marks.append(("Existing site", "white", "s", INK))
@@ -75,7 +81,9 @@ def _draw_legend(ax: Axes, states: tuple[str, ...], scene: Scene) -> None:
     handles = [Line2D([], [], ls="", label=name, mfc=face, marker=shape, mec=edge) for name, face, shape, edge in marks]
     columns = 6 if _width(ax) > NARROW_MAP else 3
     place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": columns}
-    ax.legend(handles=handles, frameon=False, columnspacing=1, handletextpad=0, borderaxespad=0.2, **place)
+    legend = ax.legend(handles=handles, frameon=False, columnspacing=1, handletextpad=0, borderaxespad=0.2, **place)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
 
 
 def _width(ax: Axes) -> float:
@@ -92,14 +100,15 @@ def _draw_dots(ax: Axes, scene: Scene, window: Window, shown: Any, width: float)
     areas = np.full(len(shown), usual)
     if scene.weights is not None and scene.weights[shown].any():
         areas = np.clip(usual * scene.weights / scene.weights[shown].mean(), min(usual, width / 200), (width / 34) ** 2)
-    for state, (colour, shape) in enumerate(_STATES):
+    for state, colour in enumerate(scene.palette.colours):
+        shape, layer = ("D", 4) if state == INTERFERED else ("o", 2 if state == UNREACHED else 3)
         some = np.flatnonzero(shown & (scene.states == state))
         some = some[np.argsort(-areas[some], kind="stable")]
         # A diamond is larger than a circle of the same size, and even a small interfered client must be seen.
         sizes = np.maximum(0.8 * areas[some], min(2 * usual, 8)) if shape == "D" else areas[some]
         edges = np.where(sizes > 25, 0.4, 0.0)
         x, y = scene.clients[some].T
-        style: dict[str, Any] = {"marker": shape, "linewidths": edges, "edgecolors": "white", "zorder": 2 + state}
+        style: dict[str, Any] = {"marker": shape, "linewidths": edges, "edgecolors": "white", "zorder": layer}
         ax.scatter(x, y, sizes, colour, **style)
 
 
@@ -108,11 +117,10 @@ def _draw_cells(ax: Axes, scene: Scene, window: Window, shown: Any) -> None:
     cell = window.size.max() / np.clip(math.sqrt(shown.sum()) / 2, 250, 500)
     columns, rows = (window.size / cell).astype(int) + 1
     across, up = ((scene.clients[shown] - window.low) / cell).astype(int).T
-    weights = None if scene.weights is None else scene.weights[shown] + 1e-300
-    sums = np.bincount((up * columns + across) * 3 + scene.states[shown], weights, rows * columns * 3)
-    sums = sums.reshape(rows, columns, 3)
-    image = to_rgba_array([colour for colour, _ in _STATES])[sums.argmax(axis=2)]
-    held = sums.sum(axis=2)
+    cells, weights = up * columns + across, np.ones(len(up)) if scene.weights is None else scene.weights[shown]
+    states = main_states(cells, scene.states[shown], weights, rows * columns)
+    image = to_rgba_array(scene.palette.colours)[states.reshape(rows, columns)]
+    held = np.bincount(cells, weights + 1e-300, rows * columns).reshape(rows, columns)
     image[..., 3] = np.where(held > 0, 0.3 + 0.7 * np.sqrt(np.minimum(held / np.quantile(held[held > 0], 0.95), 1)), 0)
     (left, bottom), limits = window.low, {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
     extent = (left, left + columns * cell, bottom, bottom + rows * cell)
@@ -123,20 +131,32 @@ def _draw_cells(ax: Axes, scene: Scene, window: Window, shown: Any) -> None:
 def _draw_sites(ax: Axes, scene: Scene, window: Window, width: float) -> None:
     across = 2 * scene.reach * width / window.size[0]
     crowded = window.holds(scene.sites).sum() > MOST_NAMED
-    edge: dict[str, Any] = {"color": INK, "lw": np.clip(across / 50, 0.25, 0.7), "alpha": 0.75, "zorder": 5}
-    inside: dict[str, Any] = {"fc": ONCE, "ec": "none", "alpha": 0.08, "zorder": 1}
+    tuned, colours = bool(scene.palette.channels), np.array(scene.palette.colours)[scene.site_states]
+    _draw_reach(ax, scene, colours, np.clip(across / 50, 0.25, 0.7) * (_TUNED_RIM if tuned else 1))
+    size = np.clip(across / 4, _SMALLEST_IN_CROWD if crowded else _SMALLEST_SITE, 7.5)
+    for colour in dict.fromkeys(colours.tolist()) if tuned else [INK]:
+        some = colours == colour if tuned else np.ones(len(colours), np.bool_)
+        new, old = scene.sites[some & ~scene.existing].T, scene.sites[some & scene.existing].T
+        grown, rim = (_TUNED_MARK * size, size / 7) if tuned else (size, size / 14)
+        ax.plot(*new, "^", ms=grown, mfc=colour, mec="white", mew=rim, zorder=6)
+        ax.plot(*old, "s", ms=max(size * 0.85, 4), mfc=colour if tuned else "white", mec=INK, mew=1.2, zorder=6)
+    ax.plot(*scene.closed.T, "X", ms=max(size * 1.3, 5), mfc=CLOSED, mec="white", mew=size / 14, zorder=6)
+
+
+def _draw_reach(ax: Axes, scene: Scene, colours: Any, line: float) -> None:
+    """Each site's service area or disc, or else lines to its clients."""
+    rims = colours if scene.palette.channels else np.full(len(colours), INK)
+    edge: dict[str, Any] = {"lw": line, "alpha": 0.75, "zorder": 5}
+    inside: dict[str, Any] = {"ec": "none", "alpha": 0.08, "zorder": 1}
+    n_rings = np.array(list(map(len, scene.areas)), np.int64)
     if areas := [rings for rings in scene.areas if rings]:
         shapes = [Path.make_compound_path(*(Path(ring, closed=True) for ring in rings)) for rings in areas]
-        ax.add_collection(PathCollection(shapes, **inside), False)
-        ax.add_collection(LineCollection([ring for rings in areas for ring in rings], **edge), False)
+        ax.add_collection(PathCollection(shapes, fc=colours[n_rings > 0], **inside), False)
+        outlines = [ring for rings in areas for ring in rings]
+        ax.add_collection(LineCollection(outlines, colors=rims.repeat(n_rings), **edge), False)
     if scene.geography.discs:
-        ax.add_collection(PolyCollection(scene.outlines[scene.filled], **inside), False)
-        ax.add_collection(LineCollection(list(scene.outlines), **edge), False)
+        ax.add_collection(PolyCollection(scene.outlines[scene.filled], fc=colours[scene.filled], **inside), False)
+        ax.add_collection(LineCollection(list(scene.outlines), colors=rims, **edge), False)
     elif not areas:
-        ax.add_collection(
-            LineCollection(list(scene.spokes(MOST_DOTS // 4)), color=ONCE, lw=0.5, alpha=0.35, zorder=1), False
-        )
-    size = np.clip(across / 4, _SMALLEST_IN_CROWD if crowded else _SMALLEST_SITE, 7.5)
-    ax.plot(*scene.sites[~scene.existing].T, "^", ms=size, mfc=INK, mec="white", mew=size / 14, zorder=6)
-    ax.plot(*scene.sites[scene.existing].T, "s", ms=max(size * 0.85, 4), mfc="white", mec=INK, mew=1.2, zorder=6)
-    ax.plot(*scene.closed.T, "X", ms=max(size * 1.3, 5), mfc=CLOSED, mec="white", mew=size / 14, zorder=6)
+        lines, owners = scene.spokes(MOST_DOTS // 4)
+        ax.add_collection(LineCollection(list(lines), colors=colours[owners], lw=0.5, alpha=0.35, zorder=1), False)

@@ -14,15 +14,17 @@ from uniqcover.base.version import __version__
 from uniqcover.columns import ID, Display, displayed
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError
-from uniqcover.evaluation import cells_of
+from uniqcover.evaluation import by_ways, cells_of
 from uniqcover.instance import as_system
 from uniqcover.report import sentences
+from uniqcover.report.collisions import collisions
 from uniqcover.report.curves import plot_history, plot_sweep
-from uniqcover.report.facts import Answer, checked_choice, collisions, largest_clients, totals, yardstick
+from uniqcover.report.facts import Answer, checked_choice, largest_clients, totals, yardstick
 from uniqcover.report.interactive import interactive_map, tile_server
 from uniqcover.report.map import MOST_DOTS
 from uniqcover.report.pictures import Picture, chart, map_picture
 from uniqcover.report.scene import Scene
+from uniqcover.report.states import Palette
 from uniqcover.report.style import CLOSED, MORE, NEVER, ONCE, VALUE, plain
 from uniqcover.result import Result
 from uniqcover.sites.system import SiteSystem
@@ -102,12 +104,14 @@ def _content(answer: Answer, system: SetSystem | None, included: Any, base_map: 
     pairs, details = None, {}
     if system is not None:
         included = system.set_ids.take(system.find(included, "included"))
-        chosen = checked_choice(answer, system)
-        pairs, details = collisions(system, chosen, MOST_PAIRS), system.detail_columns(chosen)
+        pairs = collisions(system, *checked_choice(answer, system), MOST_PAIRS)
+        details = system.detail_columns(system.find(answer.selected, "selected"))
     columns, shares = displayed(cells_of(score, details), Display.PAGE, MOST_ROWS)
     content: dict[str, Any] = {
         "colours": {"once": ONCE, "more": MORE, "never": NEVER, "value": VALUE, "closed": CLOSED},
         "words": words,
+        "served": Palette(score, words).served(),
+        "by_ways": by_ways(score),
         "headline": sentences.headline(answer, system),
         "measure": sentences.measure(system, words),
         "score": score,
@@ -161,6 +165,7 @@ def _maps(answer: Answer, siting: SiteSystem, included: list[Any]) -> list[tuple
     caption = ["Each circle is a site's reach." if discs else "Lines join each site to the clients it reaches."]
     if siting.geography.areas is not None:
         caption = ["Each outline is a site's service area."]
+    caption += scene.palette.caption
     if len(scene.clients) > MOST_DOTS:
         caption.append(
             "Clients are pooled in small cells, coloured by their main state and paler where there are fewer."

@@ -8,13 +8,14 @@ import numpy as np
 
 from uniqcover.base.arrays import Flags, Floats, Longs, row_positions
 from uniqcover.errors import InputError
-from uniqcover.report.facts import Answer, client_states, ranked
+from uniqcover.report.facts import Answer
+from uniqcover.report.states import Palette, Plan
 from uniqcover.report.style import drawable, plain
 from uniqcover.result import Result
 from uniqcover.sites.geometry import EARTH_RADIUS, compass, unit_vectors
 from uniqcover.sites.layers import geo_module
 from uniqcover.sites.system import SiteSystem
-from uniqcover.wording import evaluation_of
+from uniqcover.wording import evaluation_of, words_for
 
 _MOST_SMOOTH = 2000
 """From this many discs on, an outline has 16 corners in place of 96, which is coarser and draws faster."""
@@ -65,9 +66,10 @@ class Scene:
         self._siting = siting
         self.geography = geography = siting.geography
         assert geography.clients.points is not None and geography.sites.points is not None
-        chosen = siting.find([share.id for share in ranked(answer)], "selected")
-        self.states: Longs = client_states(siting.cover_counts(chosen), evaluation_of(answer).depth)
-        """For each client, its place in `Words.states`."""
+        plan = Plan.of(siting, score := evaluation_of(answer))
+        order = sorted(range(len(score.sets)), key=lambda at: -score.sets[at].alone)
+        chosen, self.site_states, self.states = plan.sites[order], plan.site_states[order], plan.client_states
+        self.palette = Palette(score, words_for(siting, answer))
         self.weights, self.radii = siting.weights, geography.radii[chosen]
         today = _existing_sites(answer, siting)
         self.existing = np.isin(chosen, np.concatenate([today, siting.find(included, "included")]))
@@ -157,12 +159,12 @@ class Scene:
         places, positions = self.geography.sites, self._chosen[sites]
         return list(map(_first_drawable, places.names_at(positions), places.ids.take(positions)))
 
-    def spokes(self, most: int) -> Floats:
-        """A line from each chosen site to each client in its reach, or to an even sample of ``most``."""
+    def spokes(self, most: int) -> tuple[Floats, Longs]:
+        """A line from each chosen site to each client in its reach, or an even sample of ``most``; and their sites."""
         offsets, entries = row_positions(self._siting.offsets, self._chosen)
         kept = np.arange(0, len(entries), 1 + len(entries) // most)
-        sites = self.sites[np.searchsorted(offsets, kept, "right") - 1]
-        return np.stack([sites, self.clients[self._siting.members[entries[kept]]]], axis=1)
+        owners = np.searchsorted(offsets, kept, "right") - 1
+        return np.stack([self.sites[owners], self.clients[self._siting.members[entries[kept]]]], axis=1), owners
 
     def landmarks(self, window: Window, most: int) -> list[tuple[Floats, str]]:
         """Where the heaviest clients in view are, and their names."""

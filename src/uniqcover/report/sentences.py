@@ -41,7 +41,7 @@ def headline(answer: Answer, system: SetSystem | None) -> str:
     one = len(score.sets) == 1
     verb = words.verb + ("es" if words.verb.endswith("ch") else "s") if one else words.verb
     if not credited(answer):
-        amount, how = score.value, " without interference" if words is SITES else " exactly once"
+        amount, how = score.value, " without interference" if words is SITES else f" {words.singly}"
     else:
         amount, how = score.reach, ""
         if not counts_reach(answer):
