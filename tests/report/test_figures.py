@@ -9,7 +9,7 @@ import uniqcover as uc
 from tests.brute import random_case
 from uniqcover import report
 from uniqcover.instance import as_system
-from uniqcover.report import facts
+from uniqcover.report import collisions
 from uniqcover.report.scene import Scene
 
 SETS = {"$a^$": {1, 2, 3, 4}, "b": {4, 5, 6}, "c": {7}, "d": {8}}
@@ -48,13 +48,13 @@ def test_data_without_its_weights_is_refused(ax):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_collisions_equal_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(facts, "_BATCH", 20)
+    monkeypatch.setattr(collisions, "_BATCH", 20)
     case = random_case(seed)
     shared = {
         (a, b): sum((case.weights or {}).get(element, 1) for element in case.sets[a] & case.sets[b])
         for a, b in itertools.combinations(range(len(case.sets)), 2)
     }
-    found = facts.collisions(as_system(case.sets, weights=case.weights), np.arange(len(case.sets)), 4)
+    found = collisions.collisions(as_system(case.sets, weights=case.weights), np.arange(len(case.sets)), None, 4)
     assert [pair.shared for pair in found] == pytest.approx(sorted(filter(None, shared.values()), reverse=True)[:4])
     assert [pair.shared for pair in found] == pytest.approx([shared[pair.first, pair.second] for pair in found])
 
