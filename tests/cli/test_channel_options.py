@@ -112,7 +112,7 @@ def test_gains_equal_a_recount(seed, kind):
     system = as_system(siting)
     asked = {"overlap_credit": [0.5, 0.25] if kind == "credit" else 0, "disjoint": kind == "disjoint"}
     problem = Problem.checked(system, Question.of(channels=3, fixed_channels={system.set_ids[7]: 2}, **asked))
-    chosen = np.arange(2) + [0, 8] if kind == "disjoint" else np.arange(4) + 8 * random.integers(3, size=4)
+    chosen = np.array([0, 9]) if kind == "disjoint" else np.arange(4) + 8 * random.integers(3, size=4)
     gains, before = gains_of(problem, chosen, np.arange(4, 8)), quick_score(problem, chosen)[0]
     fitting = [copy for copy in range(24) if copy % 8 >= 4 and problem.admits(np.append(chosen, copy))]
     assert gains.copies.tolist() == fitting

@@ -11,7 +11,7 @@ from uniqcover.base.phrases import printable
 
 # Blue and orange from Okabe and Ito's palette, which stay apart under every common colour blindness and in grey.
 ONCE, MORE, NEVER = "#0072b2", "#e69f00", "#b4b4b4"
-CHANNELS = (ONCE, "#44aa99", "#661100", "#332288")
+CHANNELS = (ONCE, "#d81b60", "#33bbee", "#661100")
 """These stay apart from each other, and from `MORE` and `NEVER`, under every common colour blindness."""
 VALUE = "#545d68"
 """The value, where it is not the weight covered exactly once."""
