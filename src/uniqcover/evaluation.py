@@ -206,7 +206,7 @@ def recount(
         channels=channels.names if channels and channels.names != (None,) else (),
         _earned=None if objective == UNIQUE else in_units(objective.earned(weights, counts), system, objective),
         _details=system.detail_columns(chosen),
-        _interfering=channels is not None and channels.interfering,
+        _interfering=channels is not None and channels.cause is not None,
         _among_clients=getattr(system, "clients_are_candidates", False),
     )
 

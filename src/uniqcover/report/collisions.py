@@ -60,7 +60,7 @@ def _contacts(system: SetSystem, copies: Longs, channels: Channels | None) -> Lo
     owners, elements = np.repeat(np.arange(len(sets)), np.diff(offsets)), system.members[places].astype(np.int64)
     held, cells = owners * system.n_elements + elements, elements * count + numbers[owners]
     members = np.stack([owners, elements, cells, cells])
-    if channels is None or not channels.interfering:
+    if channels is None or channels.cause is None:
         return members
     offsets, places = row_positions(channels.ways.offsets, sets)
     ways, disturbs = np.divmod(channels.ways.entries[places].astype(np.int64), 2)
