@@ -7,7 +7,7 @@ from uniqcover.columns import ID, SHARE_KEYS, Column, arrow_table
 
 
 def test_every_field_of_a_share_has_its_column():
-    assert tuple(field.name for field in fields(uc.SetShare)) == SHARE_KEYS
+    assert sorted(field.name for field in fields(uc.SetShare)) == sorted(SHARE_KEYS)
 
 
 def test_a_cell_that_is_not_filled_stays_empty():

@@ -55,7 +55,7 @@ def test_failures_leave_no_traceback(run, monkeypatch, failure, status, message)
 def test_log_records_are_plain_lines_on_standard_error(run, monkeypatch):
     def read(*_, **__):
         logging.getLogger("uniqcover").info("Compiling.")
-        return as_system([{1}]), None
+        return as_system([{1}]), None, None
 
     monkeypatch.setattr("uniqcover.io.load.load_labelled", read)
     outcome = run("info", "any", "--json")

@@ -9,7 +9,7 @@ from uniqcover import api
 from uniqcover.cli.ids import check_ids
 from uniqcover.cli.output import About, OutputOptions
 from uniqcover.cli.problem import ChannelColumn, Channels, Depth
-from uniqcover.cli.reading import AmountOptions, ReadOptions, TableOptions, load
+from uniqcover.cli.reading import AmountOptions, ReadOptions, TableOptions, load_with_labels
 from uniqcover.cli.rule_values import OverlapCredit, parse_channels, parse_credits
 from uniqcover.cli.sites import PlaceOptions, SiteOptions, fixed_channels, load_siting
 from uniqcover.core.set_system import SetSystem
@@ -54,7 +54,7 @@ def evaluate(
         system = _siting(file, places, reading, amounts, out, files)
         fixed = fixed_channels(system, channel_column, places, reading)
     else:
-        system, fixed = load(str(file), reading, amounts), None
+        system, _, fixed = load_with_labels(str(file), reading, amounts, channel_column=channel_column)
     ids = [*(sets or []), *(more_sets or [])]
     check_ids(system, ids, "--set")
     if (existing := system.premises().get("existing")) is not None:

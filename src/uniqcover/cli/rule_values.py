@@ -13,6 +13,7 @@ from uniqcover.base.labels import Labels
 from uniqcover.core.channels import channel_names
 from uniqcover.core.objective import Objective
 from uniqcover.errors import InputError, quoted
+from uniqcover.io.attributes import channel_named
 
 OverlapCredit = Annotated[
     str | None,
@@ -27,7 +28,6 @@ Limit = tuple[int, int | None]
 """The least and the most sets from a group."""
 
 _FRACTION = re.compile(r"([-+]?[0-9]{1,18})/([1-9][0-9]{0,17})")
-_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _LIMIT = re.compile(r"(?:([0-9]{0,18})\s*:)?\s*([0-9]{0,18})")
 
 
@@ -92,8 +92,7 @@ def parse_channels(text: str | None) -> tuple[int | str, ...] | None:
     """
     if text is None:
         return None
-    parts = map(str.strip, text.strip().removesuffix(",").split(","))
-    names = [int(part) if _WHOLE.fullmatch(part) else part for part in parts]
+    names = [channel_named(part.strip()) for part in text.strip().removesuffix(",").split(",")]
     return channel_names(names[0] if "," not in text and isinstance(names[0], int) else names)
 
 

@@ -23,7 +23,7 @@ from uniqcover.io.options import Options
 from uniqcover.progress import status_line
 from uniqcover.result import Result
 from uniqcover.sites.geopackage import saved_sites
-from uniqcover.sites.system import SiteSystem
+from uniqcover.sites.system import ByOwnId, SiteSystem
 from uniqcover.solver.settings import Settings
 
 TimeLimit = Annotated[
@@ -132,7 +132,8 @@ def _start(path: str, system: SetSystem, encoding: str | None) -> list[Any] | di
     if not isinstance(system, SiteSystem):
         return ChoiceReader(system, encoding).with_channels(path)
     reader = ChoiceReader(system, encoding, system.geography.site_rows.is_name)
-    return reader.in_table(saved_sites(path)) if path.lower().endswith(".gpkg") else reader.with_channels(path)
+    choice = reader.in_table(saved_sites(path)) if path.lower().endswith(".gpkg") else reader.with_channels(path)
+    return ByOwnId(choice) if isinstance(choice, dict) else choice
 
 
 def _hidden(name: str, declared: Any, default: Any) -> tuple[str, Any, Any]:

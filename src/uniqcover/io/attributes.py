@@ -1,10 +1,19 @@
 """Weights, costs and groups each come from a table or from the input itself, never from both."""
 
+import re
 from typing import Any
 
 from uniqcover.base.amounts import OWNER
 from uniqcover.errors import InputError, either, option
 from uniqcover.io.options import Options
+
+_WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0+)?")
+"""Whole numbers with gaps among them are often saved as 6.0."""
+
+
+def channel_named(text: str) -> int | str:
+    """A channel that is plainly a whole number as one, and any other as it is written."""
+    return int(whole[1]) if (whole := _WHOLE.fullmatch(text)) else text
 
 
 def check_one_source(options: Options, weights: Any = None, costs: Any = None, groups: Any = None) -> None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from uniqcover.errors import InputError, notice, option, quoted
+from uniqcover.io.attributes import channel_named
 from uniqcover.io.options import Options
 from uniqcover.io.side_tables import SideReader
 from uniqcover.io.source.input import Source
@@ -46,7 +47,11 @@ class ChoiceReader(SideReader):
 
     def _checked(self, name: str, choice: Choice) -> Choice:
         ids = self._ids(name, choice)
-        return choice if isinstance(choice, dict) else ids
+        if not isinstance(choice, dict):
+            return ids
+        if len(ids) < len(choice):  # Some set is named twice, as by its id and by its name.
+            return {self._ids(name, [label])[0]: channel for label, channel in choice.items()}
+        return dict(zip(ids, choice.values(), strict=True))
 
     def _ids(self, name: str, choice: Choice) -> list[Any]:
         return self.system.set_ids.take(self.system.find(list(choice), f"{option(self.keyword)} {name}"))
@@ -104,7 +109,7 @@ class ChoiceReader(SideReader):
             if place < len(row) and row[place]:  # The empty choice is saved with a blank id.
                 ids.append(self._id(name, row[place]))
                 channel = cells.get("channel", "").strip()
-                channels.append(channel[1:] if inert(channel[1:]) == channel else channel)
+                channels.append(channel_named(channel[1:] if inert(channel[1:]) == channel else channel))
         return _choice(ids, channels)
 
     def _spellings(self, cell: str) -> list[Any]:

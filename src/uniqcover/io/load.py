@@ -9,7 +9,7 @@ from uniqcover.base.labels import Labels
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice, option
 from uniqcover.io.amount_files import amounts_by_label
-from uniqcover.io.attributes import no_row_for, own_table
+from uniqcover.io.attributes import channel_named, no_row_for, own_table
 from uniqcover.io.detect.choice import detect_format, doubt_single_elements
 from uniqcover.io.detect.shapes import table_format, typed_format
 from uniqcover.io.formats.format import Format
@@ -22,7 +22,7 @@ from uniqcover.io.source.input import Source
 from uniqcover.io.tables.headings import under_one_heading
 from uniqcover.io.tables.loading import first_records, load_table
 
-Labelled = tuple[SetSystem, dict[Any, str] | None, dict[Any, str] | None]
+Labelled = tuple[SetSystem, dict[Any, str] | None, dict[Any, Any] | None]
 """The sets, and the group and the channel of each where a column gives them."""
 
 
@@ -47,7 +47,8 @@ def load_labelled(path: str | os.PathLike[str], options: Options) -> Labelled:
     reading.remarks = [*reading.remarks, *source.remarks]
     groups = _labels(source.name, reading, options, options.group_column, "group")
     channels = _labels(source.name, reading, options, options.channel_column, "channel")
-    return _finished(source.name, form.name, reading, options), groups, channels
+    fixed = None if channels is None else {label: channel_named(text) for label, text in channels.items()}
+    return _finished(source.name, form.name, reading, options), groups, fixed
 
 
 def format_of(source: Source, options: Options) -> Format:
