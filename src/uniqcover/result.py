@@ -13,7 +13,7 @@ from uniqcover.base.rounding import slack, sum_error
 from uniqcover.core.problem import Problem
 from uniqcover.core.ties import waste
 from uniqcover.errors import InputError, warn_of_refuted_bound
-from uniqcover.evaluation import Evaluation, quick_score, score_of
+from uniqcover.evaluation import Evaluation, among_clients, quick_score, score_of
 from uniqcover.notebook import as_html
 from uniqcover.verdict import Verdict
 
@@ -119,6 +119,10 @@ class Result:
     def _size(self) -> int | float:
         cost = self.evaluation.cost
         return cost if self.minimized == "cost" and cost is not None else len(self.selected)
+
+    @property
+    def _among_clients(self) -> bool:
+        return among_clients(self.evaluation)
 
     @property
     def gap(self) -> float:

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple, Self
 
 from uniqcover.base.phrases import counted, figure, percent
 from uniqcover.errors import for_shell, option
-from uniqcover.evaluation import among_clients
 from uniqcover.words import FULL_CREDIT, SETS, UNIQUE_CREDIT, Words, times
 
 
@@ -75,6 +74,7 @@ class Verdict:
     minimized: str | None
     lower_bound: int | float | None
     _size: int | float
+    _among_clients: bool
     evaluation: Any
     baseline: Any
 
@@ -151,7 +151,7 @@ class Verdict:
                 "better": "at a lower cost" if self.by_cost else f"with fewer {words.noun}s",
             }
         claim = Claim(*(text.format(choice=words.choice, **figures) for text in _CLAIMS[kind]))
-        narrow = self.status == "optimal" and among_clients(self.evaluation)
+        narrow = self.status == "optimal" and self._among_clients
         return claim._replace(caveat=_AMONG_CLIENTS) if narrow else claim
 
     def _sized(self, size: int | float, words: Words) -> str:

@@ -174,7 +174,7 @@ def _in_json(name: str, text: str) -> Choice:
         sites = [entry for entry in records if entry.get("kind") != "client"]
         found, channels = ([site.get(key) for site in sites] for key in ("id", "channel"))
     elif isinstance(found, dict):
-        found, sets = found.get("selected"), found.get("sets")
+        sets, found = found.get("sets"), found.get("selected")
         if isinstance(found, list) and isinstance(sets, list):  # By id, as ``selected`` may have been edited.
             given = {repr(entry.get("id")): entry.get("channel") for entry in sets if isinstance(entry, dict)}
             channels = [given.get(repr(label)) for label in found]

@@ -30,7 +30,8 @@ def draw_channels(ax: Axes, scene: Scene, window: Window, width: float) -> None:
     sites = np.flatnonzero(window.holds(scene.sites))
     if not scene.palette.repeats or len(sites) > 2 * MOST_NAMED:
         return
-    style = _TEXT | {"va": "center", "fontsize": 7 if width > NARROW_MAP else 5, "weight": "bold", "path_effects": []}
+    size = 7 if width > NARROW_MAP else 5
+    style: dict[str, Any] = {**_TEXT, "va": "center", "fontsize": size, "weight": "bold", "path_effects": []}
     for site in sites:
         state, shape = scene.site_states[site], "square" if scene.existing[site] else "circle"
         badge = {"boxstyle": f"{shape},pad=0.2", "fc": "white", "ec": scene.palette.colours[state]}
