@@ -161,6 +161,8 @@ CHANNEL_HEAT, CHANNEL_COOLING, REGION_HEAT = (0.1, 0.4), 12.0, (0.06, 0.7)
 """The usual first temperature with its deviation in doublings, the first over the last, and the same for a region."""
 FIRST_CHANNEL_STEPS, CHANNEL_RUN_GROWTH = 8.0, 2.0
 """The steps for each set that give the first answer, and how much longer each annealing of the whole choice is."""
+LAST_CHANNEL_RUN = 0.8
+"""The share of the time left that the last of them takes."""
 CHANNEL_REGION, CHANNEL_REGION_STEPS = (6, 32), 150
 """The sets that a region frees, and the steps for each."""
 CHANNEL_COST_PRICE, SPARE_DIVISOR = 0.5, 8

@@ -1,5 +1,7 @@
 """One thread's search: fresh choices, and several ways to improve the best one, each given time as it earns it."""
 
+import math
+import time
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -39,6 +41,8 @@ class LocalSearch:
         self.model, self.incumbent, self.rng, self._statistics = model, incumbent, rng, statistics
         self._runner = HeuristicRunner(model, holders, incumbent, rng)
         self._near: Floats = np.zeros(0)
+        self.deadline, self._last_seconds = math.inf, work.SECONDS
+        """When the run ends by the clock, and how long the last annealing with channels took."""
         self._stale = 0.0
         self._elite: list[tuple[int, Longs]] = []
         self._tuner = ConfigTuner(rng, roomy=max(model.least, len(incumbent.chosen)) < params.ROOMY * model.k)
@@ -145,8 +149,12 @@ class LocalSearch:
     def _anneal_all(self, _: float) -> Steps:
         """With channels: warm the whole of the best choice, and cool it more slowly than the last time."""
         self._channels.go_to(self.incumbent.chosen)
-        self._steps_each *= params.CHANNEL_RUN_GROWTH
+        began, growth = time.perf_counter(), params.CHANNEL_RUN_GROWTH
+        # A run that the clock cuts short is lost, so the last one is made to fit.
+        room = params.LAST_CHANNEL_RUN * (self.deadline - began) / self._last_seconds
+        self._steps_each *= growth if room > growth * (1 + growth) / 2 else max(0.0, room)
         yield from self._anneal(self._channels.chosen, around(self.rng, *params.CHANNEL_HEAT), self._steps_each)
+        self._last_seconds = time.perf_counter() - began
 
     def _regions(self, quota: float) -> Steps:
         """With channels: anneal a few sets at a time, moving on to any choice that is as good."""

@@ -32,6 +32,8 @@ def _timed(
 ) -> Iterator[None]:
     for quota in _quotas(model):
         yield
+        for search in portfolio.searches:
+            search.deadline = monitor.deadline
         if (
             monitor.seconds > params.MIP_AFTER_SECONDS
             and monitor.deadline - time.perf_counter() > params.MIP_AFTER_SECONDS / 2
