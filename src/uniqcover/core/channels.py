@@ -43,7 +43,8 @@ class Ways(NamedTuple):
     @classmethod
     def plain(cls, system: SetSystem) -> "Ways":
         """Where a set disturbs only what it serves."""
-        return cls(system.offsets, system.members.view(np.uint32) << 1, np.arange(system.n_elements, dtype=np.uint32))
+        entries = system.members.view(np.uint32) << np.uint32(1)
+        return cls(system.offsets, entries, np.arange(system.n_elements, dtype=np.uint32))
 
     def load(self, copies: Longs) -> "Load":
         """The entries of some copies, each with the count of its way on its channel."""

@@ -44,7 +44,7 @@ def _rows(problem: Problem, count: int) -> Rows:
         if rule.per_channel:
             shift = np.repeat(np.arange(count, dtype=np.uint32) * rows.n_rows, len(rule.rows.members))
             ones = np.ones(rows.n_rows * count, np.int64)
-            rows = Rows(rows.offsets, rows.members + shift, rows.signs, 0 * ones, ones, ones * 1.0)
+            rows = Rows(rows.offsets, rows.members + shift, rows.signs, 0 * ones, ones, np.ones(len(ones)))
         parts.append(rows)
     if count > 1:
         parts.append(Rows.of(m * count, np.arange(m * count), sets, 0, np.ones(m)))

@@ -63,7 +63,7 @@ class ChannelSearch:
         numbers[self._ways.copies], width = np.arange(model.n_sets), -(-count // _LANES) * _LANES
         prices = np.zeros((2 * len(self._ways.element), width), np.float32)
         worths = model.table[:, WORTH]
-        steps = worths.take(np.arange(len(worths))[:, None] + [1, 2], mode="clip") - worths[:, None]
+        steps = worths.take(np.add.outer(np.arange(len(worths)), [1, 2]), mode="clip") - worths[:, None]
         self._plan = _Plan(
             new_counts(model),
             prices,
@@ -255,7 +255,7 @@ def _sum_prices(ways: Copies, plan: _Plan, s: int) -> None:
 
 
 @inlined_helper
-def _price(model: Model, ways: Copies, plan: _Plan, e: int) -> None:
+def _price(model: Model, ways: Copies, plan: _Plan, e: int | np.int64) -> None:
     counts, levels, count, weight = plan.state.counts, plan.state.levels, len(ways.interchangeable), ways.weight[e]
     best = second = 0
     for channel in range(count):
@@ -278,7 +278,7 @@ def _switch(model: Model, ways: Copies, plan: _Plan, s: int) -> None:
     """`toggle` a set, and price its elements anew where that may have changed anything."""
     toggle(model, ways, plan.state, s)
     channel, own = divmod(ways.copies[s], len(ways.sizes))
-    joined, priced = plan.state.chosen[s], -1
+    joined, priced = plan.state.chosen[s], np.int64(-1)
     for entry in ways.entries[ways.offsets[own] : ways.offsets[own + 1]]:
         without = plan.state.counts[np.uint64((entry >> 1) * len(ways.interchangeable) + channel)] - joined * (
             1 + np.int64(entry & 1)

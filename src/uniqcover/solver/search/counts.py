@@ -62,7 +62,7 @@ def worth(model: Model, count: int) -> int:
 
 
 @inlined_helper
-def best_elsewhere(state: Counts, first: int, count: int, channel: int) -> int:
+def best_elsewhere(state: Counts, first: int | np.int64, count: int, channel: int) -> int:
     """What an element earns on its other channels. Its levels stand from ``first``."""
     best = 0
     for other in range(count):

@@ -121,6 +121,7 @@ class Polisher:
             if late():
                 return False
             gains.append(changes(model, state, part))
+        assert model.ways is not None
         known, near = np.concatenate(gains), np.full(self._problem.system.n_sets, -1)
         for leaver in [model.n_sets, *chosen.tolist()]:
             if not late():
