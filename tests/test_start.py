@@ -39,7 +39,8 @@ def test_the_answer_is_no_worse_however_soon_the_run_ends(monkeypatch, cases, st
         ways = [{}, {"method": "greedy"}, {"top": 3}, {"top": 2, "min_difference": 2}]
         results = [uc.solve(case.data, **options, **way) for way in ways]
         results += [uc.sweep(case.data, **options)] if case.k else []
-        worth = uc.evaluate(case.sets, set(start), weights=case.weights, overlap_credit=case.overlap_credit).value
+        objective = {"overlap_credit": case.overlap_credit, "depth": case.depth}
+        worth = uc.evaluate(case.sets, set(start), weights=case.weights, **objective).value
         for result in results:
             assert case.allows(result.selected)
             assert result.value >= worth

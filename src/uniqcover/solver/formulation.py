@@ -115,7 +115,10 @@ def _formulate(problem: Problem, at_all: bool = False) -> tuple[Formulation, Lon
     if constraints.rules:
         model = model._replace(rows=constraints.rows.after(problem.include)._replace(scale=_row_scales(model)))
     ceiling = int(weight.sum()) * max(objective.table)
-    error = 0 if scale.exact else -lowest * int(live.sum())
+    error = 0
+    if lowest < 0 and not scale.exact:  # Only an element in enough sets can be worth less than nothing.
+        least_worth = np.minimum.accumulate(objective_table(objective)[:, WORTH])
+        error = -sum(least_worth.take(np.bincount(members, minlength=len(live))[live], mode="clip").tolist())
     scale = Scale(scale.unit / objective.denominator, scale.exact and objective.exact and objective == asked)
     return Formulation(model, free, scale, problem.whole, error, ceiling), objective_table(objective)
 
