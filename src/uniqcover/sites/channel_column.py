@@ -1,6 +1,5 @@
 """The channels that a column gives to sites, in the candidates' table and in that of the existing sites."""
 
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -9,15 +8,13 @@ import numpy as np
 
 from uniqcover.base.arrays import Longs
 from uniqcover.errors import InputError, option, quoted
+from uniqcover.io.attributes import channel_named
 from uniqcover.io.options import Options
 from uniqcover.io.tables.columns import filled, matching
 from uniqcover.io.tables.loading import read_table
 from uniqcover.io.tables.table import NO_ANSWER, Table
 from uniqcover.sites.existing import sites_of_rows
 from uniqcover.sites.system import ByOwnId, SiteSystem
-
-_WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0+)?")
-"""Whole numbers with gaps among them are often saved as 6.0."""
 
 
 def column_channels(system: SiteSystem, column: str, existing: str | None, written: Options) -> dict[Any, Any]:
@@ -27,7 +24,7 @@ def column_channels(system: SiteSystem, column: str, existing: str | None, writt
         cells = table.text(place)
         rows = np.flatnonzero(filled(cells) & ~matching(cells, NO_ANSWER))
         for site, cell in zip(owners[rows].tolist(), cells.take(rows).to_pylist(), strict=True):
-            name = int(whole[1]) if (whole := _WHOLE.fullmatch(cell)) else cell
+            name = channel_named(cell)
             if found.setdefault(site, name) != name:
                 raise InputError(
                     f"{table.name}: site {quoted(system.set_ids[site])} is on channel {quoted(name)}, but another row "
