@@ -23,6 +23,7 @@ def solver():
 
 
 def the_rest():
+    uc.solve(sets(), k=10, channels=2, time_limit=0.1, threads=1)
     uc.approx.best_of_three(sets(), k=10)
     uc.Siting([(50, 10), (50, 10.01)], radius="1km")
     with tempfile.TemporaryDirectory() as folder:

@@ -1,5 +1,6 @@
 """Channels, interference and margins against brute force, with all the rules mixed in."""
 
+import math
 import os
 import random
 from fractions import Fraction
@@ -17,6 +18,9 @@ from uniqcover.instance import as_system
 from uniqcover.solver import params
 from uniqcover.solver.bounds.subgradient import Subgradient
 from uniqcover.solver.formulation import formulate
+from uniqcover.solver.portfolio.monitor import Outcome
+from uniqcover.solver.portfolio.relaxed import RelaxedSearch
+from uniqcover.solver.portfolio.solve import Solve
 from uniqcover.solver.presolve import restrict
 from uniqcover.solver.search.channels import ChannelSearch
 from uniqcover.solver.search.polish import Polisher
@@ -190,3 +194,10 @@ def test_bad_channels_are_refused_by_name(options, message):
 def test_a_stream_refuses_them():
     with pytest.raises(uc.InputError, match="cannot honour channels"):
         uc.solve_stream(SETS, 2, channels=2)
+
+
+def test_a_small_start_is_filled_up_when_the_easier_search_has_found_nothing(monkeypatch):
+    monkeypatch.setattr(RelaxedSearch, "_relax", lambda *_: Outcome([], math.inf, False, ceiling=2**60))
+    sets = {s: {2 * s, 2 * s + 1, 2 * s + 2} for s in range(600)}
+    monkeypatch.setattr(Solve, "improve", lambda *_: None)
+    assert uc.solve(sets, k=200, channels=2, start=[0], threads=1).history[-1].value >= 550

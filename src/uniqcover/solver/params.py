@@ -172,6 +172,8 @@ RELAXED_SHARE, RELAXED_EFFORT = 0.1, 0.15
 """The search without channels, which gives a bound and the sets to start from, gets this much time or effort."""
 LAST_RELAXED_SHARE, LAST_RELAXED_SECONDS = 0.35, 1.5
 """It goes on at the end, for the sake of the bound, if this share of the time limit is as long as that."""
+CHANNEL_FINISH_SHARE = 0.03
+"""The most time that is kept back for polishing, which seldom gains after a cold annealing."""
 CHANNEL_TREE_SETS = 400
 """With more copies the tree cannot get past the bound of that search, so all threads anneal."""
 

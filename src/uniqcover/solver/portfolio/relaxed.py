@@ -34,7 +34,11 @@ class RelaxedSearch:
         problem, settings, channels = self._problem, self._settings, self._problem.channels
         assert channels is not None
         limit = None if settings.time_limit in (None, math.inf) else params.RELAXED_SHARE * (settings.time_limit or 0)
-        limit = limit and min(max(limit, work.setup_seconds(problem) / 2), (settings.time_limit or 0) / 2)
+        if limit and settings.time_limit:
+            left = max(0.0, settings.time_limit - settings.spent)
+            limit = min(
+                settings.spent + min(max(limit, work.setup_seconds(problem) / 2), left / 2), settings.time_limit
+            )
         first = replace(settings, time_limit=limit, gap=None, effort=settings.effort * params.RELAXED_EFFORT)
         relaxed = self._relaxed = self._relax(replace(first, progress=None), problem.sets_of(start))
         starts = [start] if len(start) or not relaxed.choices else []

@@ -86,9 +86,8 @@ class Solve:
         )
         self.monitor.report(outcome, formulation.in_user_units(incumbent.value))
         if self.settings.time_limit is not None:
-            polishing = min(
-                work.polishing(formulation.model) * work.SECONDS, params.FINISH_SHARE * self.settings.time_limit
-            )
+            share = params.FINISH_SHARE if formulation.model.ways is None else params.CHANNEL_FINISH_SHARE
+            polishing = min(work.polishing(formulation.model) * work.SECONDS, share * self.settings.time_limit)
             self.monitor.deadline = self.monitor.limit - polishing - len(choices[1:]) * self.listing_seconds
 
     def distrust(self) -> None:
@@ -186,7 +185,7 @@ class Solve:
         for start in starts:
             if not self.reached:
                 search.go_to(np.flatnonzero(np.isin(sets, self._within(start))))
-                steps = search.anneal(search.chosen, 0.0, params.FIRST_CHANNEL_STEPS)
+                steps = search.anneal(search.chosen, 0.0, params.FIRST_CHANNEL_STEPS, fill=True)
                 self._construct(model, sets, (found[1:] for found in steps))
         if not self.should_stop():
             self.improve(model, sets, model.holders())

@@ -92,13 +92,17 @@ class ChannelSearch:
         _gather(self._ways, self._plan, self._rng_state, chosen, found)
         return np.unique(found)
 
-    def anneal(self, moving: Longs, heat: float, steps_each: float) -> Iterator[tuple[int, int, Longs]]:
+    def anneal(
+        self, moving: Longs, heat: float, steps_each: float, fill: bool = False
+    ) -> Iterator[tuple[int, int, Longs]]:
         """Cool while only the ``moving`` sets may leave, and end at the best choice that is feasible, if there is one.
 
-        ``heat`` is the first temperature, as a share of what a set earns. Yields the work, that value and that choice.
+        ``heat`` is the first temperature, as a share of what a set earns. Only a few sets may be added, unless it is to
+        ``fill`` the choice. Yields the work, that value and that choice.
         """
         model, plan, chosen = self.model, self._plan, self.chosen
-        spare = min(model.k - len(chosen), 1 + len(moving) // params.SPARE_DIVISOR if len(chosen) else model.k)
+        added = model.k if fill or not len(chosen) else 1 + len(moving) // params.SPARE_DIVISOR
+        spare = min(model.k - len(chosen), added)
         staying, slots = np.setdiff1d(chosen, moving), np.append(moving, np.full(max(0, spare), -1))
         best, plan.best[0] = slots.copy(), NO_VALUE
         earned = max(float(plan.state.totals[VALUE]), float(self._ways.sizes.max(initial=1)))
