@@ -128,7 +128,7 @@ class Constraints:
     def without(self, key: str | int) -> Self:
         """The constraints less one. The others keep their keys."""
         if isinstance(key, int):
-            empty = self.rules[key]._replace(rows=Rows.none(len(self.costs)))
+            empty = self.rules[key]._replace(rows=Rows.none(len(self.costs)), pairs=None)
             return replace(self, rules=(*self.rules[:key], empty, *self.rules[key + 1 :]))
         lifted: dict[str, dict[str, Any]] = {
             "exclude": {"exclude": self.exclude[:0]},

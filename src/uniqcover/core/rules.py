@@ -28,6 +28,8 @@ class Rule(NamedTuple):
     """One of its rows in words."""
     per_channel: bool = False
     """Whether each channel may have one set of a row. The rows then allow as many sets as there are channels."""
+    pairs: Longs | None = None
+    """If each row only keeps two sets apart, those sets."""
 
 
 class Keyword(NamedTuple):
@@ -108,7 +110,7 @@ def _pair_rule(system: SetSystem, pairs: Longs, name: str, each: str, flag: str)
     rows = Rows.of(
         system.n_sets, pairs.ravel(), np.arange(len(pairs), dtype=np.int32).repeat(2), 0, np.ones(len(pairs), np.int8)
     )
-    return Rule(f"{name} ({flag})", rows, row_name)
+    return Rule(f"{name} ({flag})", rows, row_name, pairs=pairs)
 
 
 def group_rule(system: SetSystem, given: Mapping[str, Any]) -> Rule:

@@ -7,10 +7,13 @@ from uniqcover.base.jit import no_alloc
 from uniqcover.core.channels import FREE, Channels
 from uniqcover.core.problem import Problem
 from uniqcover.core.rows import Rows
+from uniqcover.core.rules import Rule
 from uniqcover.solver.model import GAIN, NOTHING, Copies, Model
 
 
-def on_channels(problem: Problem, channels: Channels, weight: Longs, table: Longs) -> tuple[Model, Longs]:
+def on_channels(
+    problem: Problem, channels: Channels, rules: list[Rule], weight: Longs, table: Longs
+) -> tuple[Model, Longs]:
     """The model, and the copies that may be chosen. Nothing is decided in it: rows ask for the included sets."""
     limits, count, m = problem.constraints, channels.count, problem.system.n_sets
     allowed = problem.free.copy()
@@ -25,7 +28,7 @@ def on_channels(problem: Problem, channels: Channels, weight: Longs, table: Long
         np.zeros(0, np.int32),
         np.zeros(0, np.int32),
         table,
-        _rows(problem, count),
+        _rows(problem, rules, count),
         limits.least,
         min(int(allowed.sum()), limits.most),
         limits.capacity,
@@ -35,11 +38,11 @@ def on_channels(problem: Problem, channels: Channels, weight: Longs, table: Long
     return model, np.flatnonzero(fitting & allowed)
 
 
-def _rows(problem: Problem, count: int) -> Rows:
+def _rows(problem: Problem, rules: list[Rule], count: int) -> Rows:
     """The rules count sets whatever their channels, but for those that hold on each channel apart."""
     m, parts = problem.system.n_sets, []
     sets = np.tile(np.arange(m), count)
-    for rule in problem.constraints.rules:
+    for rule in rules:
         rows = rule.rows.take(sets) if count > 1 else rule.rows
         if rule.per_channel:
             shift = np.repeat(np.arange(count, dtype=np.uint32) * rows.n_rows, len(rule.rows.members))

@@ -11,8 +11,10 @@ from uniqcover.base.rounding import TOLERANCE, as_bound
 from uniqcover.core.objective import UNIQUE, Objective
 from uniqcover.core.problem import Problem
 from uniqcover.core.rows import Rows
+from uniqcover.core.rules import Rule
 from uniqcover.core.scaling import Scale, scale_weights, spare_bits
 from uniqcover.errors import InputError
+from uniqcover.solver.cliques import clique_rows
 from uniqcover.solver.copies import on_channels
 from uniqcover.solver.model import GAIN, WORTH, Holders, Model, objective_table
 
@@ -62,15 +64,18 @@ def formulate(problem: Problem) -> Formulation:
     if (channels := problem.planned) is None:
         return _formulate(problem)[0]
     # On one channel two sets that serve an element still spoil it, unless a margin lets the stronger one through.
-    relaxed, table = _formulate(problem, at_all=channels.count > 1 or channels.cause == "margin")
-    model, free = on_channels(problem, channels, relaxed.model.weight, table)
+    relaxed, table, rules = _formulate(problem, at_all=channels.count > 1 or channels.cause == "margin")
+    model, free = on_channels(problem, channels, rules, relaxed.model.weight, table)
     if model.rows.n_rows:
         model = model._replace(rows=model.rows._replace(scale=_row_scales(model)))
     return replace(relaxed, model=model, free=free, relaxed=relaxed)
 
 
-def _formulate(problem: Problem, at_all: bool = False) -> tuple[Formulation, Longs]:
-    """With the objective's own table. ``at_all`` gives ordinary coverage in its place, on the same scale."""
+def _formulate(problem: Problem, at_all: bool = False) -> tuple[Formulation, Longs, list[Rule]]:
+    """With the objective's own table, and the rules as the model states them.
+
+    ``at_all`` gives ordinary coverage in place of that table, on the same scale.
+    """
     system, constraints = problem.system, problem.constraints
     if system.n_memberships >= 2**31 - 8:
         raise InputError("more than 2 billion memberships cannot be solved at once; stream the input")
@@ -103,7 +108,7 @@ def _formulate(problem: Problem, at_all: bool = False) -> tuple[Formulation, Lon
     arrays = (system.offsets, members, own, constraints.costs, weight, base, frequency, table)
     spare, constant = constraints.capacity - constraints.spent(problem.include), int(weight @ table[base, WORTH])
     least = max(0, constraints.least - len(problem.include))
-    model = Model(*arrays, constraints.rows, least, k, spare, constant)
+    model = Model(*arrays, Rows.none(system.n_sets), least, k, spare, constant)
     if problem.disjoint:
         no_elements = {
             "offsets": np.zeros_like(system.offsets),
@@ -112,15 +117,23 @@ def _formulate(problem: Problem, at_all: bool = False) -> tuple[Formulation, Lon
             "base": base[:0],
         }
         model = model._replace(own=model.sums(weight), **no_elements)  # type: ignore[arg-type]
-    if constraints.rules:
-        model = model._replace(rows=constraints.rows.after(problem.include)._replace(scale=_row_scales(model)))
+    if rules := [_tightened(rule, model) for rule in constraints.rules]:
+        model = model._replace(rows=Rows.join(system.n_sets, [rule.rows for rule in rules]).after(problem.include))
+        model = model._replace(rows=model.rows._replace(scale=_row_scales(model)))
     ceiling = int(weight.sum()) * max(objective.table)
     error = 0
     if lowest < 0 and not scale.exact:  # Only an element in enough sets can be worth less than nothing.
         least_worth = np.minimum.accumulate(objective_table(objective)[:, WORTH])
         error = -sum(least_worth.take(np.bincount(members, minlength=len(live))[live], mode="clip").tolist())
     scale = Scale(scale.unit / objective.denominator, scale.exact and objective.exact and objective == asked)
-    return Formulation(model, free, scale, problem.whole, error, ceiling), objective_table(objective)
+    return Formulation(model, free, scale, problem.whole, error, ceiling), objective_table(objective), rules
+
+
+def _tightened(rule: Rule, model: Model) -> Rule:
+    """The same rule in rows that suit the solver. Messages name the user's own rows, not these."""
+    if rule.pairs is None:
+        return rule
+    return rule._replace(rows=clique_rows(rule.pairs, rule.rows, model.potentials()), pairs=None)
 
 
 def _fitted(objective: Objective, n_elements: int, repeats: int) -> Objective:
