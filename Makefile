@@ -23,7 +23,7 @@ map: $(VENV)/.has-report
 	$(BIN)/python docs/images/make_map.py
 
 kernels: $(VENV)/.has-test
-	$(BIN)/python -m tests.compile_kernels
+	$(BIN)/uniqcover warm-up
 
 # TESTS narrows the run or adds flags of pytest, as in: make test TESTS='tests/io --durations 20'
 test: kernels

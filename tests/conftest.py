@@ -2,6 +2,24 @@ from pathlib import Path
 
 import pytest
 
+from uniqcover.solver.portfolio import small
+
+USUAL_CELLS = small.MOST_CELLS
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_path():
+    """Nearly every test's problem is small, and would never reach the search, the tree or the bounds."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(small, "MOST_CELLS", 0)
+        yield
+
+
+@pytest.fixture
+def small_path(monkeypatch):
+    """Small problems are enumerated, as they are for users and in any other process."""
+    monkeypatch.setattr(small, "MOST_CELLS", USUAL_CELLS)
+
 
 @pytest.fixture(scope="session")
 def shared_data():

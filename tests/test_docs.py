@@ -85,7 +85,7 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run(page, folder):
+def test_examples_run(page, folder, small_path):
     run_page(page.read_text(encoding="utf-8"), page.name)
 
 

@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from uniqcover.base.arrays import Longs
+from uniqcover.base.jit import uncompiled
 from uniqcover.core.problem import Problem
 from uniqcover.core.question import KERNEL_METHODS, KEYWORDS, Question, in_force
 from uniqcover.core.rules import SEARCHES
@@ -50,23 +52,34 @@ def run(data: Any, question: Question, settings: Settings, posed: Callable[[Prob
     with settings.shown() as settings:
         if question.method not in SEARCHES:
             return _run_published(problem, question, settings)
-        from uniqcover.solver.portfolio import alternatives, engine
-        from uniqcover.solver.sweep.schedule import run_sweep
-        from uniqcover.solver.target.answer import run_target
+        return _run_search(problem, question, replace(settings, spent=spent), start)
 
+
+def _run_search(problem: Problem, question: Question, settings: Settings, start: Longs | None) -> Result:
+    from uniqcover.solver.portfolio import alternatives, engine, small
+
+    if question.method == "greedy":
+        return engine.run_greedy(problem, settings, start)
+    with uncompiled(small.suits(problem, settings, question.sweep)):
+        engine.compile_for(problem, settings.threads)
         if problem.target is not None:
-            return run_target(problem, replace(settings, spent=spent), start, sweep=question.sweep)
-        search = (
-            run_sweep if question.sweep else alternatives.run_top if question.method == "auto" else engine.run_greedy
-        )
-        return search(problem, replace(settings, spent=spent), start)
+            from uniqcover.solver.target.answer import run_target
+
+            return run_target(problem, settings, start, sweep=question.sweep)
+        if question.sweep:
+            from uniqcover.solver.sweep.schedule import run_sweep
+
+            return run_sweep(problem, settings, start)
+        return alternatives.run_top(problem, settings, start)
 
 
 def _run_published(problem: Problem, question: Question, settings: Settings) -> Result:
     from uniqcover.approx import best, greedy, greedy_freq, greedy_size, running, sampling, top_sets
+    from uniqcover.solver.portfolio import engine
 
     method, epsilon = question.method, question.epsilon and float(question.epsilon)
     if method in KERNEL_METHODS:
+        engine.compile_kernels(settings.threads)
         return top_sets.run(problem, settings, epsilon or _KERNEL_EPSILON, method)
     algorithms: dict[str, Callable[..., Any]] = {
         "unique-greedy": greedy.choose,

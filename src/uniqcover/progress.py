@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from uniqcover.base.jit import COMPILING, watching
 from uniqcover.base.phrases import figure, printable
 from uniqcover.result import Progress
 
@@ -24,7 +25,24 @@ def in_notebook() -> bool:
 
 @contextmanager
 def status_line(text: str) -> Iterator[Callable[[str], None]]:
-    """A line that the yielded function rewrites, and that is gone afterwards."""
+    """A line that the yielded function rewrites, and that is gone afterwards. It also tells of any compiling."""
+    begun = ended = 0
+
+    def rewrite(later: str) -> None:
+        nonlocal text
+        show(text := later)
+
+    def compiling(_: object, beginning: bool) -> None:
+        nonlocal begun, ended
+        begun, ended = begun + beginning, ended + (not beginning)
+        show(text if begun == ended else f"{COMPILING}: function {begun}")
+
+    with _line(text) as show, watching(compiling):
+        yield rewrite
+
+
+@contextmanager
+def _line(text: str) -> Iterator[Callable[[str], None]]:
     if in_notebook():
         from IPython.display import display
 

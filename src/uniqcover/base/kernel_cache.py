@@ -1,34 +1,42 @@
-"""Numba's cache of compiled kernels, made to cost a run only time when it is damaged or cannot be written."""
+"""Numba's cache of compiled kernels, made to cost a run only time when it is damaged or cannot be written.
 
-import functools
-import logging
+All of this rests on Numba's internals. If importing it or calling `harden` fails, kernels keep the usual cache.
+"""
+
 import pickle
 import zlib
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 _QUICK_LOAD_VERSIONS = [(0, 68)]
 """The releases of Numba with which `_QuickCache` has been tested. It rests on internals, so others load as usual."""
 
 
-def harden(compiled: Any) -> None:
-    """Put the classes below in place of those of a cached kernel. Numba offers no way to ask for them."""
+def harden(compiled: Any, unsaved: Callable[[str], None]) -> bool:
+    """Put the classes below in place of those of a cached kernel, and say whether that could be done.
+
+    ``unsaved`` hears the cause of each failure to save.
+    """
     cache: Any = getattr(compiled, "_cache", None)
     files: Any = getattr(cache, "_cache_file", None)
-    if type(cache) is FunctionCache and type(files) is IndexDataCacheFile:
-        cache.__class__ = _QuickCache if numba.version_info.short in _QUICK_LOAD_VERSIONS else _TolerantCache
-        files.__class__ = _CheckedFiles
+    if type(cache) is not FunctionCache or type(files) is not IndexDataCacheFile:
+        return False
+    cache.__class__ = _QuickCache if numba.version_info.short in _QUICK_LOAD_VERSIONS else _TolerantCache
+    files.__class__ = _CheckedFiles
+    vars(cache)["unsaved"] = unsaved
+    return True
 
 
 class _CheckedFiles(IndexDataCacheFile):
     """Each entry has a checksum, as damaged machine code would be run, and says what it was compiled for.
 
     Numba writes its index first, so after a failed write the index may point to an older entry for something else.
+    So it may after two processes have written at once.
     """
 
     def save(self, key: Any, data: Any) -> None:
@@ -51,13 +59,21 @@ class _CheckedFiles(IndexDataCacheFile):
 
 
 class _TolerantCache(FunctionCache):
-    """A kernel that cannot be saved still runs."""
+    """A kernel that cannot be loaded is compiled, and one that cannot be saved still runs."""
 
-    def save_overload(self, sig: Any, data: Any) -> None:
+    unsaved: Callable[[str], None]
+
+    def load_overload(self, *arguments: Any, **named: Any) -> Any:
         try:
-            super().save_overload(sig, data)
+            return super().load_overload(*arguments, **named)
+        except Exception:
+            return None
+
+    def save_overload(self, *arguments: Any, **named: Any) -> None:
+        try:
+            super().save_overload(*arguments, **named)
         except Exception as error:  # Besides a full disk, a damaged index that could not be emptied.
-            _say_unsaved(getattr(error, "strerror", None) or "the cache is damaged")
+            self.unsaved(getattr(error, "strerror", None) or "the cache is damaged")
 
 
 class _QuickCache(_TolerantCache):
@@ -67,14 +83,10 @@ class _QuickCache(_TolerantCache):
     """
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
+        try:
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(target_context)
             return self._load_overload(sig, target_context)
-
-
-@functools.cache
-def _say_unsaved(cause: str) -> None:
-    """Once for each cause."""
-    logging.getLogger("uniqcover").info(
-        "Cannot save the compiled code (%s), so later runs compile again. NUMBA_CACHE_DIR names another folder.", cause
-    )
+        except Exception:
+            return super().load_overload(sig, target_context)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from uniqcover.base.version import __version__
-from uniqcover.cli import convert, evaluate, generate, info, merge, sites, sketch, solve, stream
+from uniqcover.cli import convert, evaluate, generate, info, merge, sites, sketch, solve, stream, warm_up
 from uniqcover.cli.groups import expanded
 from uniqcover.cli.help import GroupedCommand
 from uniqcover.cli.terminal import say
@@ -38,4 +38,5 @@ _SOLVING = (solve.solve, sites.sites, stream.stream, merge.merge)
 _OTHERS = (evaluate.evaluate, info.info, convert.convert)
 for _command in (solve.solve, sites.sites, stream.stream, sketch.sketch, merge.merge, *_OTHERS):
     app.command(cls=GroupedCommand)(expanded(_command, solves=_command in _SOLVING))
+app.command("warm-up")(warm_up.warm_up)
 app.add_typer(generate.commands, name="generate")
