@@ -5,12 +5,19 @@ import random
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import uniqcover as uc
 from tests import test_channels, test_exactness, test_false_claims, test_lean, test_rules, test_target
 from tests.brute import random_case, with_rules
+from uniqcover.base.jit import uncompiled
+from uniqcover.core.problem import Problem
+from uniqcover.core.question import Question
+from uniqcover.instance import as_system
+from uniqcover.solver.formulation import formulate
 from uniqcover.solver.portfolio import small
+from uniqcover.solver.search.polish import Polisher
 
 pytestmark = pytest.mark.filterwarnings("ignore::uniqcover.InputWarning", "error::RuntimeWarning")
 
@@ -69,6 +76,24 @@ def test_both_paths_prove_the_same_values(enumerations, monkeypatch):
         found = answer(data, options)
         assert found == expected if isinstance(found, str) else (found[0], found[1].expected) == expected
     assert 100 < count == len(enumerations)
+
+
+@pytest.mark.parametrize("channels", [None, 2])
+def test_kernels_formulate_and_polish_alike_uncompiled(channels):
+    """With more sets than a narrow integer has bits, and weights near the limit of a wide one."""
+    for seed in range(6):
+        rng, count = random.Random(seed), 40 + 20 * seed
+        sets = [rng.sample(range(300), rng.randint(0, 9)) for _ in range(count)]
+        pairs = [pair for pair in itertools.combinations(range(count), 2) if rng.random() < 0.1 + 0.1 * (seed % 3)]
+        system = as_system(sets, weights={e: rng.randrange(2**58) for e in set().union(*sets)})
+        problem = Problem.checked(system, Question.of(k=5, conflicts=pairs, channels=channels))
+        found = []
+        for wanted in (True, False):
+            with uncompiled(wanted):
+                formulation = formulate(problem)
+                polished = Polisher(problem, formulation).polish(np.arange(1), bool)
+            found.append([array.tolist() for array in (polished, *formulation.model.rows)])
+        assert found[0] == found[1], seed
 
 
 def test_the_answer_wastes_least_of_all_best_choices(enumerations):

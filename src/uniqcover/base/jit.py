@@ -12,6 +12,8 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from uniqcover.base.sources import sources_digest
 
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -19,7 +21,7 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 COMPILING = "Compiling for this processor"
 """How every message about it begins."""
 
-_UNCOMPILED = ContextVar("uncompiled", default=False)
+_UNCOMPILED, _IN_KERNEL = ContextVar("uncompiled", default=False), ContextVar("in_kernel", default=False)
 _BUILDING = threading.Lock()
 _unsaved: list[str] = []
 _watchers: list[Callable[["Kernel", bool], object]] = []
@@ -54,8 +56,8 @@ def called_helper(function: _F) -> _F:
 def uncompiled(wanted: bool = True) -> Iterator[None]:
     """Within this block, kernels that this thread calls run as plain Python.
 
-    That is a hundred times slower, and right only for kernels that never count on a whole number's wrapping round,
-    or on Numba's widening of a narrow one.
+    That is a hundred times slower. It suits kernels that only index, slice and loop over their arrays, and that never
+    count on a whole number's wrapping round.
     """
     token = _UNCOMPILED.set(wanted)
     try:
@@ -93,9 +95,15 @@ class Kernel:
         """Whether it has a cache that several processes can safely write at once. Known once it has a dispatcher."""
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
-        if _UNCOMPILED.get():
+        if not _UNCOMPILED.get():
+            return (self._dispatcher or self.dispatcher)(*arguments, **named)
+        if _IN_KERNEL.get():
             return self.py_func(*arguments, **named)
-        return (self._dispatcher or self.dispatcher)(*arguments, **named)
+        token = _IN_KERNEL.set(True)
+        try:
+            return self.py_func(*map(_widened, arguments), **{name: _widened(value) for name, value in named.items()})
+        finally:
+            _IN_KERNEL.reset(token)
 
     @property
     def dispatcher(self) -> Any:
@@ -122,6 +130,15 @@ class Kernel:
 
 
 _by_function: dict[Callable[..., Any], Kernel] = {}
+
+
+def _widened(argument: Any) -> Any:
+    """Numba computes in 64 bits, but NumPy in the width of an array's entries. A memoryview gives Python's integers."""
+    if isinstance(argument, np.ndarray | np.integer) and argument.dtype.kind in "iu" and argument.itemsize < 8:
+        return argument.data if isinstance(argument, np.ndarray) else int(argument)
+    if isinstance(argument, tuple):
+        return getattr(argument, "_make", tuple)(map(_widened, argument))
+    return argument
 
 
 @functools.cache
