@@ -21,8 +21,8 @@ from uniqcover.solver.portfolio.solve import Solve
 from uniqcover.solver.settings import Settings
 
 MOST_CELLS = 2e7
-"""Choices times the counts that each needs. So many take under 0.1 s, for which the clock can go unwatched."""
-_CELLS_PER_CHOICE = 100
+"""Choices times the counts that each needs. So many take about 0.1 s, for which the clock can go unwatched."""
+_CELLS_PER_CHOICE = 200
 """The work of listing and ranking a choice. It also keeps a choice to so few sets that every count fits in a byte."""
 _MOST_ENTRIES = 25_000
 """Sets, memberships and entries of rules. An uncompiled kernel takes a few microseconds for each."""
@@ -30,7 +30,7 @@ _ENTRY_ON_CHANNELS = 4
 """How many times as long it takes for each copy of an entry, with channels or interference."""
 _MOST_SEARCHES = 25
 """The limits of a sweep, and the alternatives that are sought one after another."""
-_BATCH_CELLS = 2**16
+_BATCH_CELLS = 15_000
 """Cells that are scored at once, and stay in the processor's cache meanwhile."""
 
 
