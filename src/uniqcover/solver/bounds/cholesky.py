@@ -49,11 +49,11 @@ def is_positive_definite(matrix: Any, stages: list[Flags]) -> Generator[int, Non
         border.data /= np.sqrt(diagonal)[border.indices]
         matrix = rest[:, ~pivots] - border @ border.T
         yield work.cholesky_stage(matrix.nnz, matrix.shape[0])
-    return (yield from _factorise(matrix.toarray()))
+    return (yield from is_dense_positive_definite(matrix.toarray()))
 
 
-def _factorise(dense: Floats) -> Generator[int, None, bool]:
-    """Overwrite the lower triangle with its factor, a panel of columns at a time."""
+def is_dense_positive_definite(dense: Floats) -> Generator[int, None, bool]:
+    """The same for a dense matrix, which it overwrites, a panel of columns at a time."""
     order = len(dense)
     width = order if order <= params.CHOLESKY_SMALL else params.CHOLESKY_PANEL
     for start in range(0, order, max(1, width)):

@@ -3,10 +3,11 @@
 import heapq
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 
 import numpy as np
 
+from uniqcover.base.blas import single_threaded
 from uniqcover.solver import params
 from uniqcover.solver.bounds.registry import ROOT_BOUNDS
 from uniqcover.solver.bounds.relaxation import initial_point
@@ -15,8 +16,9 @@ from uniqcover.solver.bounds.subgradient import Subgradient
 from uniqcover.solver.bounds.warm_start import WarmStart
 from uniqcover.solver.incumbent import Incumbent
 from uniqcover.solver.model import NOTHING, Model, Steps
-from uniqcover.solver.presolve import Subproblem
+from uniqcover.solver.presolve import Subproblem, restrict
 from uniqcover.solver.statistics import Statistics
+from uniqcover.solver.tree.max_cut import CUT_MOST_SETS, CutNode, MaxCut, is_cut
 from uniqcover.solver.tree.node import Node, explore
 
 
@@ -32,8 +34,8 @@ class BranchAndBound:
         """Whether a node has held a choice that beats its bound."""
         self.root_bound: float = math.inf
         """What the root's own bounds say of every choice, those of the pool among them."""
-        self._heap: list[tuple[int, int, Node]] = []
-        self._stack: list[Node] = []
+        self._heap: list[tuple[int, int, Node | CutNode]] = []
+        self._stack: list[Node | CutNode] = []
         self._bytes = 0
         self._order = itertools.count()
         self._root: Subgradient | None = None
@@ -67,11 +69,11 @@ class BranchAndBound:
         if brief:
             self._open(self._root, self._root.certificate.bound, depth=1)
 
-    def push(self, node: Node) -> None:
+    def push(self, node: Node | CutNode) -> None:
         self._bytes += node.nbytes
         heapq.heappush(self._heap, (-node.bound, -next(self._order), node))
 
-    def pop(self) -> Node:
+    def pop(self) -> Node | CutNode:
         node = heapq.heappop(self._heap)[2]
         self._bytes -= node.nbytes
         return node
@@ -86,17 +88,29 @@ class BranchAndBound:
                 yield 0
                 continue
             # A node stays on the stack, and so in the bound, until its children have taken its place.
-            node, children = self._stack[-1], []
+            node = self._stack[-1]
+            children: Sequence[Node | CutNode] = []
             if node.bound > self.cutoff(self.incumbent.threshold):
-                name = "branch and bound" if node.depth else "root relaxation"
-                steps = explore(self.model, node, self.incumbent, self.cutoff)
-                children = yield from self._statistics.track(name, steps, self._gap_closed)
+                children = yield from self._explore(node)
                 self.explored, self.branched = self.explored + 1, self.branched or len(children) != 1
             if self.incumbent.pool and node.bound < self.incumbent.value:
                 self.refuted |= node.holds(self.incumbent.chosen)
             self._stack.pop()
             for child in children:
                 (self._stack.append if self._bytes > params.TREE_MEMORY else self.push)(child)
+
+    def _explore(self, node: Node | CutNode) -> Generator[int, None, Sequence[Node | CutNode]]:
+        """A small maximum cut goes on with nodes of its own, once the linear relaxation has done what it can."""
+        track, incumbent, cutoff = self._statistics.track, self.incumbent, self.cutoff
+        if isinstance(node, CutNode):
+            return (yield from track("maximum cut", single_threaded(node.explore(incumbent, cutoff)), self._gap_closed))
+        name = "branch and bound" if node.depth else "root relaxation"
+        children = yield from track(name, explore(self.model, node, incumbent, cutoff), self._gap_closed)
+        if not node.depth and len(children) > 1 and len(node.free) <= CUT_MOST_SETS:
+            subproblem = restrict(self.model, node.free.astype(np.int64), node.fixed)
+            if is_cut(subproblem.model):
+                return [MaxCut(subproblem).root(node.bound)]
+        return children
 
     def _start(self, root: Subgradient) -> Steps:
         """Find first multipliers, and open the root node."""
