@@ -23,6 +23,7 @@ from uniqcover.solver.tree.max_cut import CutNode, MaxCut, is_cut
 @pytest.fixture
 def no_enumeration(monkeypatch):
     monkeypatch.setattr(max_cut, "CUT_ENUMERATED", 2)
+    monkeypatch.setattr(max_cut, "CUT_EDGES_PER_SET", 0)
     for name in ("ENUMERATION_WORK", "POOL_ENUMERATION_WORK", "COMPONENT_MODEL_SIZE"):
         monkeypatch.setattr(params, name, 0)
 
@@ -107,3 +108,22 @@ def test_a_default_run_proves_a_dense_cut_and_repeats():
     assert first.status == "optimal"
     assert first.selected == second.selected
     assert first.value == case.value(first.selected)
+
+
+def test_a_ranking_a_target_and_a_sweep_agree_with_brute_force(no_enumeration, monkeypatch):
+    roots = []
+    monkeypatch.setattr(max_cut, "MaxCut", lambda subproblem: roots.append(subproblem) or MaxCut(subproblem))
+    for seed in range(3):
+        case = graph_case(seed, 9, 50, ends=(2,) * 5 + (1,) * seed, exclude=[3] * (seed == 1))
+        worth = sorted(((case.value(chosen), len(chosen)) for chosen in case.choices()), reverse=True)
+        options = {"weights": case.weights, "exclude": case.exclude, "threads": 1}
+        ranking = uniqcover.solve(case.sets, top=3, **options)
+        assert [other.value for other in ranking.alternatives] == [value for value, _ in worth[:3]]
+        best = worth[0][0]
+        smallest = uniqcover.solve(case.sets, target=best, **options)
+        assert smallest.lower_bound == len(smallest.selected) == min(size for value, size in worth if value == best)
+        with pytest.raises(InputError):
+            uniqcover.solve(case.sets, target=best + 1, **options)
+        for result in uniqcover.sweep(case.sets, k=9, **options):
+            assert result.value == result.upper_bound == max(value for value, size in worth if size <= result.k)
+    assert roots

@@ -36,7 +36,11 @@ def _step_work(order: int, triangles: int) -> int:
 
 
 def _separation_work(order: int, triangles: int) -> int:
-    return 400_000 + 40 * order**2 + order**3 // 2 + 200 * triangles
+    return 400_000 + 40 * order**2 + order**3 + 200 * triangles
+
+
+def _certificate_work(order: int, triangles: int) -> int:
+    return 300_000 + _step_work(order, triangles)
 
 
 class Iterate(NamedTuple):
@@ -131,7 +135,7 @@ def certify(form: Floats, iterate: Iterate, guess: Floats, unit: Floats) -> Gene
     np.fill_diagonal(slack, guess)
     lowest = np.linalg.eigvalsh(slack / np.sqrt(np.outer(unit, unit)))[0]
     np.fill_diagonal(slack, diagonal := guess + (TRIANGLE_SHIFT - lowest) * unit)
-    yield _step_work(order, len(triangles))
+    yield _certificate_work(order, len(triangles))
     if not (yield from is_dense_positive_definite(slack)):
         return math.inf
     # A factorisation that succeeds in floating point is exact for a matrix within n * 2**-52 of the trace. Each entry

@@ -16,9 +16,9 @@ from uniqcover.solver.bounds.subgradient import Subgradient
 from uniqcover.solver.bounds.warm_start import WarmStart
 from uniqcover.solver.incumbent import Incumbent
 from uniqcover.solver.model import NOTHING, Model, Steps
-from uniqcover.solver.presolve import Subproblem, restrict
+from uniqcover.solver.presolve import Subproblem
 from uniqcover.solver.statistics import Statistics
-from uniqcover.solver.tree.max_cut import CUT_MOST_SETS, CutNode, MaxCut, is_cut
+from uniqcover.solver.tree.max_cut import CutNode, as_cut
 from uniqcover.solver.tree.node import Node, explore
 
 
@@ -106,10 +106,8 @@ class BranchAndBound:
             return (yield from track("maximum cut", single_threaded(node.explore(incumbent, cutoff)), self._gap_closed))
         name = "branch and bound" if node.depth else "root relaxation"
         children = yield from track(name, explore(self.model, node, incumbent, cutoff), self._gap_closed)
-        if not node.depth and len(children) > 1 and len(node.free) <= CUT_MOST_SETS:
-            subproblem = restrict(self.model, node.free.astype(np.int64), node.fixed)
-            if is_cut(subproblem.model):
-                return [MaxCut(subproblem).root(node.bound)]
+        if not node.depth and len(children) > 1 and (cut := as_cut(self.model, node)):
+            return [cut]
         return children
 
     def _start(self, root: Subgradient) -> Steps:

@@ -16,12 +16,15 @@ from uniqcover.base.rounding import sum_error
 from uniqcover.solver.bounds.triangles import Iterate, TriangleRelaxation, substituted, substitution
 from uniqcover.solver.incumbent import Incumbent
 from uniqcover.solver.model import WORTH, Model, Steps
-from uniqcover.solver.presolve import Subproblem
+from uniqcover.solver.presolve import Subproblem, restrict
+from uniqcover.solver.tree.node import Node
 
 CUT_MOST_SETS = 300
 """Beyond this, a step of the relaxation is too long for one slice, and a default run gets too few of them."""
-CUT_ENUMERATED = 11
-"""A node with up to this many vertices is enumerated."""
+CUT_EDGES_PER_SET = 1.9
+"""On a sparser graph the linear relaxation, whose nodes are far cheaper, usually finishes sooner."""
+CUT_ENUMERATED = 20
+"""A node with up to this many vertices is enumerated, which takes less than a round of the relaxation."""
 CUT_ROUNDS, CUT_ROOT_STALL, CUT_NODE_STALL = 100, (4, 0.03), (2, 0.25)
 """A node is split after so many rounds, or when so many have closed less than this share of its gap."""
 
@@ -34,9 +37,23 @@ def _merging_work(vertices: int) -> int:
     return 500_000 + 5_000 * vertices + vertices**3 // 8
 
 
+def _enumeration_work(cuts: int, sorted_cuts: int) -> int:
+    return 200_000 + 3 * cuts + 70 * sorted_cuts
+
+
 def is_cut(model: Model) -> bool:
     unlimited = not model.constrained and model.has_room_for(np.arange(model.n_sets))
     return unlimited and model.ways is None and bool((model.frequency == 2).all())
+
+
+def as_cut(full: Model, node: Node) -> "CutNode | None":
+    """The same choices as a maximum cut, if they are one and that is worth its time."""
+    if len(node.free) > CUT_MOST_SETS:
+        return None
+    subproblem = restrict(full, node.free.astype(np.int64), node.fixed)
+    model = subproblem.model
+    dense = len(model.weight) >= CUT_EDGES_PER_SET * np.count_nonzero(np.diff(model.offsets))
+    return MaxCut(subproblem).root(node.bound) if dense and is_cut(model) else None
 
 
 class MaxCut:
@@ -65,6 +82,10 @@ class MaxCut:
     def most(self, amount: float) -> int:
         """The highest value of a cut on which the form, in floating point, is at most ``amount``."""
         return self.subproblem.model.constant + math.floor(amount + self.rounding)
+
+    def needed(self, value: int) -> float:
+        """The least that the form can be, in floating point, on a cut that beats ``value``."""
+        return value + 1 - self.subproblem.model.constant - self.rounding
 
     def offer(self, sides: Flags, incumbent: Incumbent) -> Steps:
         model, chosen = self.subproblem.model, sides[1:] != sides[0]
@@ -112,24 +133,35 @@ class CutNode:
                 self.bound = min(self.bound, cut.most(lowest[-1]))
             if self.bound <= (enough := cutoff(incumbent.threshold)):
                 return []
-            gap = lowest[-1] - (enough + 1 - cut.subproblem.model.constant)
-            if turn >= memory and lowest[-1 - memory] - lowest[-1] <= stall * gap:
+            if turn >= memory and lowest[-1 - memory] - lowest[-1] <= stall * (lowest[-1] - cut.needed(enough)):
                 break
         kept, gone = _branching_pair(form, vectors)
         return [self._child(relaxation.iterate, gone, literal) for literal in (2 * kept, 2 * kept + 1)]
 
     def _enumerate(self, form: Floats, expand: Floats, incumbent: Incumbent) -> Steps:
-        signs = 1.0 - 2 * (np.arange(2 ** (len(form) - 1))[:, None] >> np.arange(len(form)) & 1)
-        amounts = ((signs @ form) * signs).sum(axis=1)
-        for i in np.argsort(-amounts, kind="stable"):
-            if self.cut.most(amounts[i]) <= incumbent.threshold:
+        """Every way to sign one half of the vertices meets every way to sign the other, whose last sign is fixed."""
+        half, rest = len(form) // 2, (len(form) + 1) // 2
+        left, right = _all_signs(half, half), _all_signs(rest - 1, rest)
+        amounts = 2 * left @ form[:half, half:] @ right.T
+        amounts += ((left @ form[:half, :half]) * left).sum(axis=1)[:, None]
+        amounts += ((right @ form[half:, half:]) * right).sum(axis=1)
+        places = np.flatnonzero(amounts >= self.cut.needed(incumbent.threshold))
+        yield _enumeration_work(amounts.size, len(places))
+        for place in places[np.argsort(-amounts.take(places), kind="stable")]:
+            i, j = divmod(place, len(right))
+            if self.cut.most(amounts[i, j]) <= incumbent.threshold:
                 return
-            yield from self.cut.offer(expand @ signs[i] < 0, incumbent)
+            yield from self.cut.offer(expand @ np.append(left[i], right[j]) < 0, incumbent)
 
     def _child(self, iterate: Iterate, gone: int, literal: int) -> "CutNode":
         """The node in which vertex ``gone`` has the sign of ``literal``, which is that of an earlier vertex."""
         merge = np.insert(2 * np.arange(len(iterate.vectors) - 1), gone, literal)
         return CutNode(self.bound, self.cut, substituted(self.literals, merge), iterate.merged(merge), self.depth + 1)
+
+
+def _all_signs(free: int, length: int) -> Floats:
+    """A row of ``length`` signs for each way to choose the first ``free`` of them."""
+    return 1.0 - 2 * (np.arange(2**free)[:, None] >> np.arange(length) & 1)
 
 
 def _branching_pair(form: Floats, vectors: Floats) -> tuple[int, int]:
