@@ -124,6 +124,6 @@ def test_a_ranking_a_target_and_a_sweep_agree_with_brute_force(no_enumeration, m
         assert smallest.lower_bound == len(smallest.selected) == min(size for value, size in worth if value == best)
         with pytest.raises(InputError):
             uniqcover.solve(case.sets, target=best + 1, **options)
-        for result in uniqcover.sweep(case.sets, k=9, **options):
-            assert result.value == result.upper_bound == max(value for value, size in worth if size <= result.k)
+        for point in uniqcover.sweep(case.sets, k=9, **options).sweep:
+            assert point.value == point.upper_bound == max(value for value, size in worth if size <= point.k)
     assert roots
