@@ -16,7 +16,7 @@ from pathlib import Path
 from benchmarks.processes import COMMAND, measured
 
 THREE_SETS = {"a": range(1, 8), "b": range(4, 11), "c": range(7, 10)}
-REPEATS = 5
+REPEATS = 3
 """A quick command is timed by the median of so many runs."""
 
 
