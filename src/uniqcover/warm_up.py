@@ -27,7 +27,7 @@ _MANY_IDS = 140_000
 
 def compile_everything(threads: int) -> None:
     """The solver comes first, since the others call it. Reading files into memory and siting have no kernels."""
-    precompile(samples.needed(channels=True, target=True), threads)
+    precompile(samples.needed(channels=True, target=True, conflicts=True), threads)
     others = [
         Sample("streams", _streams),
         Sample("further passes of streams", _passes),

@@ -64,7 +64,7 @@ def probe(
 
 def run_greedy(problem: Problem, settings: Settings, start: Longs | None = None) -> Result:
     """The plain baseline, or ``start`` if that is better, with a quick bound."""
-    precompile([samples.GREEDY])
+    precompile(samples.for_baseline(conflicts=_has_conflicts(problem)), settings.threads)
     start = first_choice(problem, start)
     run = Solve(problem, settings, start=start)
     outcome = run.outcome(run.baseline)
@@ -136,9 +136,14 @@ def _clashing(problem: Problem) -> Problem:
 def compile_for(problem: Problem, threads: int = 1) -> None:
     """Load or compile the kernels that a problem can need, so that no run's clock counts it."""
     if not is_uncompiled():
-        precompile(samples.needed(channels=bool(problem.planned), target=bool(problem.target)), threads)
+        kinds = {"channels": bool(problem.planned), "target": bool(problem.target)}
+        precompile(samples.needed(**kinds, conflicts=_has_conflicts(problem)), threads)
+
+
+def _has_conflicts(problem: Problem) -> bool:
+    return any(rule.pairs is not None for rule in problem.constraints.rules)
 
 
 def compile_kernels(threads: int = 1) -> None:
-    """The same for any problem without channels or a target."""
+    """The same for any problem without channels, a target or conflicts."""
     precompile(samples.needed(), threads)

@@ -22,26 +22,31 @@ from uniqcover.solver.settings import Settings
 from uniqcover.solver.statistics import Statistics
 
 
-def needed(*, channels: bool = False, target: bool = False) -> list[Sample]:
+def needed(*, channels: bool = False, target: bool = False, conflicts: bool = False) -> list[Sample]:
     """Those for a kind of problem, in an order that gives each end about half of the work."""
     return [
-        GREEDY,
+        Sample("the first answer", _greedy),
         Sample("the search", _portfolio),
         *([Sample("targets", _targets)] if target else []),
         *([Sample("the search on channels", _channel_search)] if channels else []),
-        Sample("the bounds", _tree),
+        Sample("the first bound", _baseline),
+        Sample("the tree", _tree),
+        *([Sample("conflicts", _conflicts)] if conflicts else []),
         *([Sample("the last steps on channels", _channel_polish)] if channels else []),
         Sample("the last steps", _polish),
     ]
+
+
+def for_baseline(*, conflicts: bool) -> list[Sample]:
+    """Those that the method greedy needs."""
+    return [sample for sample in needed(conflicts=conflicts) if sample.run in (_greedy, _baseline, _conflicts)]
 
 
 def _problems() -> list[Problem]:
     """One without rules, and one with."""
     members = [(s * s + 3 * i * (s % 5 + 1)) % 23 for s in range(20) for i in range(6)]
     system = SetSystem.from_rows(range(0, 121, 6), members, range(20), range(23))
-    return [
-        Problem.checked(system, Question.of(k=6, conflicts=pairs)) for pairs in ([], [(s, s + 1) for s in range(19)])
-    ]
+    return [Problem.checked(system, Question.of(k=6, groups=by)) for by in (None, {s: s // 2 for s in range(20)})]
 
 
 def _portfolios() -> Iterator[ParallelPortfolio]:
@@ -53,6 +58,16 @@ def _portfolios() -> Iterator[ParallelPortfolio]:
 
 
 def _greedy() -> None:
+    for problem in _problems():
+        run = Solve(problem, Settings())
+        run.greedy(*run.presolved())
+
+
+def _conflicts() -> None:
+    formulate(Problem.checked(_problems()[0].system, Question.of(k=6, conflicts=[(s, s + 1) for s in range(19)])))
+
+
+def _baseline() -> None:
     for problem in _problems():
         Solve(problem, Settings()).baseline()
 
@@ -98,7 +113,3 @@ def _channel_polish() -> None:
     model, polisher = formulation.model, Polisher(problem, formulation)
     polisher.trim(polisher.polish(np.arange(1), bool), np.ones_like(model.own), 0)
     best_choices(model._replace(k=1), 1, 0)
-
-
-GREEDY = Sample("the first answer", _greedy)
-"""All that the method greedy needs."""
