@@ -179,11 +179,16 @@ class Model(NamedTuple):
 
     def holders(self) -> Holders:
         """The transpose: the sets that hold element e are ``sets[starts[e]:starts[e + 1]]``."""
-        starts = np.zeros(len(self.weight) + 1, np.int64)
-        np.cumsum(self.frequency, out=starts[1:])
-        sets = np.empty_like(self.members)
-        _transpose(self.offsets, self.members, starts.copy(), sets)
-        return starts, sets
+        return transposed(self.offsets, self.members, self.frequency)
+
+
+def transposed(offsets: Longs, members: Indexes, frequency: Ints | Longs) -> Holders:
+    """For each member, the sets that hold it. ``frequency`` says how many do."""
+    starts = np.zeros(len(frequency) + 1, np.int64)
+    np.cumsum(frequency, out=starts[1:])
+    sets = np.empty_like(members)
+    _transpose(offsets, members, starts.copy(), sets)
+    return starts, sets
 
 
 def objective_table(objective: Objective) -> Longs:

@@ -21,6 +21,7 @@ from uniqcover.base.rounding import sum_error
 from uniqcover.core.rows import Rows
 from uniqcover.solver import params
 from uniqcover.solver.bounds.split import Split
+from uniqcover.solver.bounds.zero_half import Cuts
 from uniqcover.solver.model import FREE, NOTHING, Model, top
 
 _NO_PENALTIES: Floats = np.zeros(0)
@@ -53,16 +54,17 @@ def certify(
     penalised: Longs = NOTHING,
     penalty: Floats = _NO_PENALTIES,
     bonus: Floats | None = None,
+    cuts: Cuts | None = None,
 ) -> Certificate:
     """The bound for l_s = weight * (multiplier - penalty), improved where that is free. The model must be possible.
 
     ``multipliers`` has an entry for each element, ``row_multipliers`` one for each row in units of its scale, and
     ``penalty`` one for each membership, of which only those of the sets ``penalised`` are read. ``bonus`` is a further
-    worth of each set.
+    worth of each set, and ``cuts`` bring their own multipliers.
     """
     model, n = split.model, len(multipliers)
     # Every term is raised by this share of its size, which is more than all the rounding in these sums can lose.
-    safety = sum_error(n + model.n_sets + model.rows.n_rows)
+    safety = sum_error(n + model.n_sets + model.rows.n_rows + (cuts.rows.n_rows if cuts else 0))
     shared, spare = np.empty(n), np.zeros((n, 2))
     elements = _majorise(model, multipliers, penalised, penalty, safety, shared, spare)
     constant, magnitude = model.constant + elements, abs(model.constant) + elements
@@ -70,6 +72,9 @@ def certify(
     _finish_scores(model, multipliers, penalised, penalty, safety, spare, score)
     if model.rows.n_rows:
         terms = _price_rows(model.rows, split.hard, row_multipliers, safety, score)
+        constant, magnitude = constant + terms[0], magnitude + terms[1]
+    if cuts is not None:
+        terms = _price_rows(cuts.rows, cuts.rows.n_rows, cuts.affordable(split, row_multipliers), safety, score)
         constant, magnitude = constant + terms[0], magnitude + terms[1]
     if bonus is not None:
         score += bonus + safety * np.abs(bonus)

@@ -10,6 +10,7 @@ that hold it, and M the most of them that can be chosen, the element's rows are
 
 The last two say that (j - 1) y + (the x of any j of the sets) <= j, all at once. An element that a decided set covers
 has only the rows M y + c <= M and x_s + y <= 1. The model's own rows, hard and soft, each have one multiplier.
+So does each zero-half cut. A soft row in a cut gets a variable g >= 0 for its surplus, which is taken from both loads.
 
 The method is the primal-dual hybrid gradient of Chambolle and Pock with diagonal steps, reflected and anchored after
 Halpern, and restarted at each call. It works on the few sets that score well; the certificate prices all the others.
@@ -25,8 +26,12 @@ from uniqcover.core.rows import Rows
 from uniqcover.solver import params, work
 from uniqcover.solver.bounds.certificate import Certificate, certify
 from uniqcover.solver.bounds.split import Split
+from uniqcover.solver.bounds.zero_half import Cuts
 from uniqcover.solver.model import Model
 from uniqcover.solver.presolve import Subproblem
+
+_SURPLUS_WORK = 20
+"""What the surpluses add to a step for each cut."""
 
 Y, COVER, CROWD, CLASH = range(4)
 """The columns of ``Point.elements``: y, and the multipliers of three rows in units of the element's weight."""
@@ -66,10 +71,15 @@ class _Packed(NamedTuple):
     cold: Floats
     rows: Rows
     duals: Floats
+    cuts: Rows
+    cut_duals: Floats
+    triples: Longs
 
 
 _X, _X0, _NEXT, _STEP, _OWN, _COST, _PAID = range(7)  # Rows of _Packed.sets.
-_V, _V0, _LEAST, _PACE, _LOAD = range(5)  # Columns of _Packed.duals.
+_V, _V0, _LEAST, _PACE, _LOAD, _G, _G0, _G_STEP, _G_BAR = range(9)  # Columns of _Packed.duals and .cut_duals.
+_DUAL_COLUMNS = 9
+_NO_CUTS = Rows.none(0), np.zeros((0, _DUAL_COLUMNS)), np.zeros((0, 3), np.int64)
 _T, _PI, _T0, _PI0 = range(4)  # Rows of _Packed.links.
 _YBAR, _BETA, _WEIGHT, _OPEN, _C, _SUM_T, _SUM_PI, _MULTIPLIER = range(8)  # Columns of _Packed.hot.
 _ANCHOR, _ACTIVE, _MOST, _NEXT_Y = 4, 8, 9, 10  # Columns of _Packed.cold, after the four of Point.elements.
@@ -84,19 +94,27 @@ def initial_point(model: Model, multipliers: Floats, row_multipliers: Floats, sh
     return Point(share.copy(), elements, np.zeros(len(model.members)), np.zeros(2), row_multipliers.copy())
 
 
-def certify_point(split: Split, point: Point, active: Longs, bonus: Floats | None = None) -> Certificate:
+def certify_point(
+    split: Split, point: Point, active: Longs, bonus: Floats | None = None, cuts: Cuts | None = None
+) -> Certificate:
     model = split.model
     most = np.minimum(model.frequency, max(1, model.k))
     return certify(
-        split, point.elements[:, COVER] - point.elements[:, CROWD] / most, point.rows, active, point.penalty, bonus
+        split,
+        point.elements[:, COVER] - point.elements[:, CROWD] / most,
+        point.rows,
+        active,
+        point.penalty,
+        bonus,
+        cuts,
     )
 
 
 class Restart:
-    """One restart of the method, over the sets ``active``."""
+    """One restart of the method, over the sets ``active``. It updates the point, and the cuts' multipliers."""
 
-    def __init__(self, split: Split, point: Point, active: Longs, length: int) -> None:
-        model, self.hard = split.model, split.hard
+    def __init__(self, split: Split, point: Point, active: Longs, length: int, cuts: Cuts | None = None) -> None:
+        model, self.hard, self.cuts = split.model, split.hard, cuts
         self.model, self.point, self.active, self.length, self.done = model, point, active, length, 0
         offsets = np.zeros(len(active) + 1, np.int64)
         np.cumsum(model.offsets[active + 1] - model.offsets[active], out=offsets[1:])
@@ -105,23 +123,41 @@ class Restart:
         self.touched = np.empty(min(n, links), np.int64)
         rows = _number(model, active, members, place, self.touched)
         arrays = (np.zeros((7, len(active))), np.empty((4, links)), np.zeros((rows, 8)), np.zeros((rows, 11)))
-        self.packed = _Packed(offsets, members, *arrays, *self._pack_rows())
+        own, duals = self._pack_rows()
+        self.packed = _Packed(offsets, members, *arrays, own, duals, *self._pack_cuts(own, duals))
         _load(model, point, active, self.touched, self.packed)
-        self.cost = work.relaxation_step(links, rows, len(active)) + work.rows_step(self.packed.rows)
+        self.cost = work.relaxation_step(links, rows, len(active)) + work.rows_step(own)
+        self.cost += work.rows_step(self.packed.cuts) + _SURPLUS_WORK * len(self.packed.triples)
         """The work of one step."""
 
     def _pack_rows(self) -> tuple[Rows, Floats]:
         """The rows that the active sets can break. The others' multipliers are 0."""
         rows, self.kept = self.model.rows, np.zeros(0, np.int64)
         if not rows.n_rows:
-            return rows, np.zeros((0, 5))
+            return rows, np.zeros((0, _DUAL_COLUMNS))
         rows, self.kept = rows.take(self.active).pruned(self.model.k)
         rows = rows._replace(lower=self.model.rows.lower[self.kept], upper=self.model.rows.upper[self.kept])
-        duals, sizes = np.zeros((rows.n_rows, 5)), np.bincount(rows.members, minlength=rows.n_rows)
+        duals, sizes = np.zeros((rows.n_rows, _DUAL_COLUMNS)), np.bincount(rows.members, minlength=rows.n_rows)
         duals[:, _V] = duals[:, _V0] = self.point.rows[self.kept]
         duals[:, _LEAST] = np.where(self.kept < self.hard, -params.MOST_ROW_MULTIPLIER, -1)
         duals[:, _PACE] = 1 / (params.PRIMAL_WEIGHT * np.maximum(sizes, 1))
         return rows, duals
+
+    def _pack_cuts(self, rows: Rows, duals: Floats) -> tuple[Rows, Floats, Longs]:
+        """The cuts, over the packed rows, whose ``duals`` get the surpluses. No soft row is ever pruned."""
+        if self.cuts is None:
+            return _NO_CUTS
+        cuts, triples = self.cuts.rows.take(self.active), np.searchsorted(self.kept, self.cuts.triples)
+        own = np.zeros((cuts.n_rows, _DUAL_COLUMNS))
+        own[:, _V] = own[:, _V0] = self.cuts.multipliers
+        own[:, _PACE] = 1 / (params.PRIMAL_WEIGHT * (np.bincount(cuts.members, minlength=cuts.n_rows) + 3))
+        mass = np.bincount(triples.ravel(), cuts.scale.repeat(3), rows.n_rows)
+        met = np.flatnonzero(mass)
+        load = np.bincount(rows.members, self.point.x[self.active][rows.sets], rows.n_rows)
+        duals[met, _G] = duals[met, _G0] = np.maximum(load[met] - 1, 0)
+        duals[met, _G_STEP] = params.PRIMAL_WEIGHT / (mass + rows.scale)[met]
+        duals[met, _PACE] = 1 / (1 / duals[met, _PACE] + params.PRIMAL_WEIGHT)
+        return cuts, own, triples
 
     def advance(self, steps: int) -> int:
         """Take up to ``steps`` more steps, and after the last one update the point. Returns the work done."""
@@ -134,6 +170,8 @@ class Restart:
             _store(model, self.point, self.active, self.touched, self.packed)
             self.point.rows[:] = 0
             self.point.rows[self.kept] = self.packed.duals[:, _V]
+            if self.cuts is not None:
+                self.cuts.multipliers[:] = self.packed.cut_duals[:, _V]
         return steps * self.cost
 
 
@@ -174,6 +212,9 @@ def _load(model: Model, point: Point, active: Longs, touched: Longs, packed: _Pa
         if len(packed.duals):
             for r in packed.rows.members[packed.rows.offsets[i] : packed.rows.offsets[i + 1]]:
                 mass += packed.rows.scale[r]
+        if len(packed.triples):
+            for r in packed.cuts.members[packed.cuts.offsets[i] : packed.cuts.offsets[i + 1]]:
+                mass += packed.cuts.scale[r]
         sets[_X, i] = sets[_X0, i] = point.x[s]
         sets[_STEP, i] = params.PRIMAL_WEIGHT / (mass + params.OWN_DAMPING * abs(model.own[s]) + params.LEAST_MASS)
         sets[_OWN, i], sets[_COST, i] = model.own[s], model.cost[s]
@@ -226,7 +267,12 @@ def _iterate(
             sets[_NEXT, i] = sets[_X, i] + sets[_STEP, i] * slope
         if len(packed.duals):
             _pay_rows(packed.rows, packed.duals, sets)
+        if len(packed.triples):
+            _pay_rows(packed.cuts, packed.cut_duals, sets)
+            _step_surplus(packed.triples, packed.duals, packed.cut_duals, a, b, c)
         _project(sets, prices, least, k, budget)
+        if len(packed.triples):
+            _step_rows(packed.cuts, packed.cut_duals, sets, prices, a, b, c)
         if len(packed.duals):
             _step_rows(packed.rows, packed.duals, sets, prices, a, b, c)
         for i in range(sets.shape[1]):
@@ -268,9 +314,25 @@ def _pay_rows(rows: Rows, duals: Floats, sets: Floats) -> None:
 
 
 @called_helper
+def _step_surplus(triples: Longs, duals: Floats, cut_duals: Floats, a: float, b: float, c: float) -> None:
+    """A surplus counts against its soft row and its cuts, whose prices `_pay_rows` has left in place of the loads."""
+    for t in range(len(triples)):
+        for j in range(3):
+            duals[triples[t, j], _LOAD] += cut_duals[t, _LOAD]
+    for r in range(len(duals)):
+        g = duals[r, _G]
+        next_g = max(0.0, g + duals[r, _G_STEP] * duals[r, _LOAD])
+        duals[r, _G], duals[r, _G_BAR] = a * next_g + b * g + c * duals[r, _G0], 2 * next_g - g
+    for t in range(len(triples)):
+        cut_duals[t, _G_BAR] = 0.0
+        for j in range(3):
+            cut_duals[t, _G_BAR] += duals[triples[t, j], _G_BAR]
+
+
+@called_helper
 def _step_rows(rows: Rows, duals: Floats, sets: Floats, prices: Floats, a: float, b: float, c: float) -> None:
     for r in range(len(duals)):
-        duals[r, _LOAD] = 0.0
+        duals[r, _LOAD] = -duals[r, _G_BAR]
     for i in range(sets.shape[1]):
         x_bar = 2 * min(1.0, max(0.0, _shifted(sets, prices, i))) - sets[_X, i]
         if x_bar:

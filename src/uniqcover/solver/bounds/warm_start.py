@@ -6,6 +6,7 @@ import numpy as np
 
 from uniqcover.base.arrays import Ints, Longs
 from uniqcover.solver.bounds.relaxation import COVER, Point
+from uniqcover.solver.bounds.zero_half import Cuts
 from uniqcover.solver.model import NOTHING
 from uniqcover.solver.presolve import Subproblem
 
@@ -21,9 +22,14 @@ class WarmStart(NamedTuple):
     penalty: np.ndarray
     rows: Longs
     row_multipliers: np.ndarray
+    triples: np.ndarray
+    cut_multipliers: np.ndarray
 
     @classmethod
-    def of(cls, subproblem: Subproblem, point: Point, active: Longs) -> "WarmStart":
+    def of(cls, subproblem: Subproblem, point: Point, active: Longs, cuts: Cuts | None = None) -> "WarmStart":
+        triples, prices = (
+            (np.zeros((0, 3), np.int64), np.zeros(0)) if cuts is None else (cuts.triples, cuts.multipliers)
+        )
         entries = np.flatnonzero(point.penalty > 0)
         elements = np.flatnonzero((point.elements[:, COVER] != 1) | (subproblem.model.base > 0))
         return cls(
@@ -35,6 +41,8 @@ class WarmStart(NamedTuple):
             point.penalty[entries].astype(np.float32),
             subproblem.rows[point.rows != 0],
             point.rows[point.rows != 0].astype(np.float32),
+            subproblem.rows[triples[prices > 0]].astype(np.uint32),
+            prices[prices > 0].astype(np.float32),
         )
 
     def restore(self, subproblem: Subproblem) -> tuple[Point, Longs]:
@@ -53,6 +61,15 @@ class WarmStart(NamedTuple):
         _copy(subproblem.entries, point.penalty, self.entries, self.penalty)
         _copy(subproblem.rows, point.rows, self.rows, self.row_multipliers)
         return point, active
+
+    def cuts(self, subproblem: Subproblem) -> Cuts | None:
+        """The cuts whose three rows are still in ``subproblem``."""
+        rows = subproblem.model.rows
+        if not len(self.triples) or not rows.n_rows:
+            return None
+        at = np.minimum(np.searchsorted(subproblem.rows, self.triples), rows.n_rows - 1)
+        kept = (subproblem.rows[at] == self.triples).all(axis=1)
+        return Cuts.of(rows, at[kept], self.cut_multipliers[kept].astype(np.float64)) if kept.any() else None
 
     @property
     def nbytes(self) -> int:

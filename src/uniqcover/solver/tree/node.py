@@ -1,22 +1,28 @@
 """One node of the branch and bound: tighten its bound, then close it, shrink it or split it."""
 
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Floats, Ints, Longs
 from uniqcover.solver import params, work
+from uniqcover.solver.bounds import zero_half
 from uniqcover.solver.bounds.certificate import Certificate, proves_infeasible
 from uniqcover.solver.bounds.relaxation import Point, Restart, RootRelaxation, certify_point
 from uniqcover.solver.bounds.split import Split, renumbered, split_objective
 from uniqcover.solver.bounds.warm_start import WarmStart
+from uniqcover.solver.bounds.zero_half import Cuts
 from uniqcover.solver.incumbent import Incumbent, Solution
-from uniqcover.solver.model import NOTHING, Model, top
+from uniqcover.solver.model import NOTHING, Model, Steps, top
 from uniqcover.solver.presolve import Subproblem, restrict
 from uniqcover.solver.search.enumeration import best_choices, enumeration_work
 from uniqcover.solver.tree.components import decide_components
 
+CUT_STEPS, CUT_STALL = 200, (3, 0.02)
+"""The steps after each search for cuts at the root, which ends when so many have closed less than this share."""
+CUTS_KEPT_ABOVE = 0.1
+"""Cuts make every node slower, so they are dropped unless they close this share of the root's gap."""
 _TIE_BREAK = 1e-9
 """Among sets of which the relaxation is equally unsure, branch on the one that scores highest."""
 
@@ -65,15 +71,11 @@ def explore(
         if model.admits(taken):
             incumbent.offer(model.value(taken), subproblem.postsolve(taken))
         return _child(full, subproblem, node, node.warm_start, free, taken, node.depth) if free.any() else []
-    split = split_objective(model)
-    relaxed = renumbered(subproblem, split)
-    point, active = node.warm_start.restore(relaxed)
-    best, active = yield from _tighten(subproblem, split, point, active, node, incumbent, cutoff)
+    best, point, warm_start = yield from _relax(subproblem, node, incumbent, cutoff)
     if node.bound <= cutoff(incumbent.threshold):
         return []
     left_out, held = best.reduced_cost_fixing(cutoff(incumbent.threshold))
-    warm_start = WarmStart.of(relaxed, point, active)
-    if held.any() or left_out.mean() > (params.NODE_REFIX if node.depth else params.ROOT_REFIX):
+    if _shrinks(node, best, cutoff(incumbent.threshold)):
         return _child(full, subproblem, node, warm_start, ~(left_out | held), np.flatnonzero(held), node.depth)
     variable = _branching_variable(model, point, best, left_out)
     left_out[variable] = True
@@ -83,50 +85,94 @@ def explore(
     return without + _child(full, subproblem, node, warm_start, ~left_out, np.array([variable]), node.depth + 1)
 
 
+@dataclass
+class _Relaxation:
+    """A node's relaxation, and the best certificate that it has given."""
+
+    subproblem: Subproblem
+    split: Split
+    point: Point
+    active: Longs
+    cuts: Cuts | None
+    best: Certificate
+
+
+def _relax(
+    subproblem: Subproblem, node: Node, incumbent: Incumbent, cutoff: Callable[[int], int]
+) -> Generator[int, None, tuple[Certificate, Point, WarmStart]]:
+    """The root tries cuts once it can shrink no more without them. If they pay, every node below goes on with them."""
+    zero_half.compile_search()
+    split = split_objective(subproblem.model)
+    relaxed = renumbered(subproblem, split)
+    (point, active), cuts = node.warm_start.restore(relaxed), node.warm_start.cuts(relaxed)
+    state = _Relaxation(subproblem, split, point, active, cuts, certify_point(split, point, active, cuts=cuts))
+    if cuts is not None:
+        yield cuts.building_work
+    yield from _tighten(state, node, incumbent, cutoff, cutting=cuts is not None)
+    limit = cutoff(incumbent.threshold)
+    if not node.depth and cuts is None and zero_half.can_be_cut(split) and not _shrinks(node, state.best, limit):
+        trial = replace(state, point=Point(*map(np.copy, state.point)))
+        yield from _tighten(trial, node, incumbent, cutoff, cutting=True)
+        if _closes(state.best.dual_bound, trial.best.dual_bound, incumbent, CUTS_KEPT_ABOVE):
+            state = trial
+    return state.best, state.point, WarmStart.of(relaxed, state.point, state.active, state.cuts)
+
+
 def _tighten(
-    subproblem: Subproblem,
-    split: Split,
-    point: Point,
-    active: Longs,
-    node: Node,
-    incumbent: Incumbent,
-    cutoff: Callable[[int], int],
-) -> Generator[int, None, tuple[Certificate, Longs]]:
-    """Improve the multipliers for as long as that pays."""
-    model, root = subproblem.model, node.depth == 0
-    best = latest = certify_point(split, point, active)
-    dual_bounds = [np.inf]
+    state: _Relaxation, node: Node, incumbent: Incumbent, cutoff: Callable[[int], int], cutting: bool
+) -> Steps:
+    """Improve the multipliers for as long as that pays. If ``cutting``, the cuts are renewed between restarts."""
+    subproblem, split, point, root = state.subproblem, state.split, state.point, node.depth == 0
+    model, latest, dual_bounds = subproblem.model, state.best, [np.inf]
+    memory, stall = (CUT_STALL if cutting else params.ROOT_STALL) if root else params.NODE_STALL
     for turn in range(params.ROOT_RESTARTS if root else params.NODE_RESTARTS):
-        node.bound = min(node.bound, best.bound)
+        node.bound = min(node.bound, state.best.bound)
         if node.bound <= cutoff(incumbent.threshold):
             break
-        active = _active(model, point, latest.score)
-        least, most = params.NODE_STEPS
-        length = min(most, least + len(active) // params.NODE_SETS_PER_STEP)
-        restart = Restart(split, point, active, params.ROOT_STEPS + params.ROOT_STEP_GROWTH * turn if root else length)
+        if cutting and (root or turn):
+            state.cuts, done = zero_half.renewed(split, state.cuts, point.x, point.rows, turn + node.depth)
+            yield done
+            if root and state.cuts is None:
+                break
+        active = state.active = _active(model, point, latest.score)
+        restart = Restart(split, point, active, _restart_length(root, cutting, turn, active), state.cuts)
         while restart.done < restart.length:
             yield restart.advance(1 + params.RELAXATION_SLICE // restart.cost)
-        latest = certify_point(split, point, active)
-        best = latest if latest.dual_bound < best.dual_bound or not turn else best
+        latest = certify_point(split, point, active, cuts=state.cuts)
+        best = state.best = latest if latest.dual_bound < state.best.dual_bound or not turn else state.best
         rounded = model.fit(active[np.argsort(-point.x[active], kind="stable")[: int(point.x.sum() + 0.5)]])
         if model.admits(rounded):
             incumbent.offer(model.value(rounded), subproblem.postsolve(rounded))
         elif model.constrained and proves_infeasible(split, point.rows):
             node.bound = incumbent.floor
-        if root and best is latest:
+        if root and best is latest and not cutting:  # HiGHS's jobs build on multipliers that need no cuts.
             priority = np.full(len(incumbent.priority), -np.inf)
             priority[subproblem.sets], priority[subproblem.fixed] = best.score + point.x, np.inf
             kept = Point(*map(np.copy, point)) if model.size <= params.MIP_MOST_SIZE else None
             incumbent.suggest(priority, kept and RootRelaxation(subproblem, split, kept, active, incumbent.threshold))
-        yield work.certificate(model)
+        yield work.certificate(model) + (0 if state.cuts is None else state.cuts.pricing_work)
         dual_bounds.append(best.dual_bound)
-        memory, stall = params.ROOT_STALL if root else params.NODE_STALL
-        if turn >= memory and dual_bounds[-1 - memory] - best.dual_bound < stall * (
-            best.dual_bound - incumbent.threshold
-        ):
+        if turn >= memory and not _closes(dual_bounds[-1 - memory], best.dual_bound, incumbent, stall):
             break
-    node.bound = min(node.bound, best.bound)
-    return best, active
+    node.bound = min(node.bound, state.best.bound)
+
+
+def _closes(before: float, after: float, incumbent: Incumbent, share: float) -> bool:
+    """Whether a bound has fallen by this share of the gap that is left."""
+    return before - after >= share * (after - incumbent.threshold)
+
+
+def _shrinks(node: Node, certificate: Certificate, cutoff: int) -> bool:
+    """Whether so many sets can be fixed that the node had better be solved again."""
+    left_out, held = certificate.reduced_cost_fixing(cutoff)
+    return bool(held.any() or left_out.mean() > (params.NODE_REFIX if node.depth else params.ROOT_REFIX))
+
+
+def _restart_length(root: bool, cutting: bool, turn: int, active: Longs) -> int:
+    if root:
+        return CUT_STEPS if cutting else params.ROOT_STEPS + params.ROOT_STEP_GROWTH * turn
+    least, most = params.NODE_STEPS
+    return min(most, least + len(active) // params.NODE_SETS_PER_STEP)
 
 
 def _active(model: Model, point: Point, score: Floats) -> Longs:
