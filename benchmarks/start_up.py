@@ -16,12 +16,9 @@ from pathlib import Path
 from benchmarks.processes import COMMAND, measured
 
 THREE_SETS = {"a": range(1, 8), "b": range(4, 11), "c": range(7, 10)}
+UNIT = [sys.executable, "-c", "import numpy, pyarrow, typer"]
 REPEATS = 3
 """A quick command is timed by the median of so many runs."""
-
-
-def median_seconds(*command: object) -> float:
-    return statistics.median(measured(*command)[0] for _ in range(REPEATS))
 
 
 def main() -> None:
@@ -40,13 +37,17 @@ def main() -> None:
         os.environ |= {"PYTHONPYCACHEPREFIX": str(folder / "bytecode"), "NUMBA_CACHE_DIR": str(folder / "unused")}
         measured(*COMMAND, "solve", three, "-k", 2)
         measured(sys.executable, "-c", "import numba, scipy.sparse, uniqcover.warm_up; numba.njit(lambda: 0)()")
-        unit = median_seconds(sys.executable, "-c", "import numpy, pyarrow, typer")
-        print(f"One unit is {unit:.2f} s.\n\n| Case | First run | In units | Later runs | In units |\n{'|---' * 5}|")
+        print(f"| Case | One unit | First run | In units | Later runs | In units |\n{'|---' * 6}|")
         for number, (case, (file, options)) in enumerate(cases.items()):
             os.environ["NUMBA_CACHE_DIR"] = str(folder / f"kernels-{number}")
             command = [*COMMAND, "solve", file, *options.split()]
-            times = measured(*command)[0], median_seconds(*command)
-            print(f"| {case} | {' | '.join(f'{seconds:.2f} s | {seconds / unit:.1f}' for seconds in times)} |")
+            first = measured(*command)[0]
+            # In turns, since a machine's speed drifts.
+            turns = [(measured(*UNIT)[0], measured(*command)[0]) for _ in range(REPEATS)]
+            unit, later = map(statistics.median, zip(*turns, strict=True))
+            print(
+                f"| {case} | {unit:.2f} s | {first:.2f} s | {first / unit:.1f} | {later:.2f} s | {later / unit:.1f} |"
+            )
 
 
 if __name__ == "__main__":

@@ -18,9 +18,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         os.environ.pop("MPLBACKEND", None)
     try:
         with as_interrupts(to_the_end=whole_process):
-            from uniqcover.cli.app import app
+            from uniqcover.cli.app import app_for
             from uniqcover.cli.failures import explained
 
+            app = app_for(sys.argv[1:] if arguments is None else arguments)
             with explained():
                 # On Windows, Typer would replace even a quoted `Q5_*` or `~` with the names of files.
                 app(arguments, prog_name="uniqcover", windows_expand_args=False)

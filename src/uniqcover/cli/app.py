@@ -1,5 +1,7 @@
 """The list of commands."""
 
+import copy
+from collections.abc import Sequence
 from typing import Annotated
 
 import typer
@@ -40,3 +42,17 @@ for _command in (solve.solve, sites.sites, stream.stream, sketch.sketch, merge.m
     app.command(cls=GroupedCommand)(expanded(_command, solves=_command in _SOLVING))
 app.command("warm-up")(warm_up.warm_up)
 app.add_typer(generate.commands, name="generate")
+
+
+def app_for(arguments: Sequence[str]) -> typer.Typer:
+    """The app with only the command that is asked for, if there is one, since Typer is slow to build them all."""
+    asked = [
+        command
+        for command in app.registered_commands
+        if list(arguments[:1]) == [command.name or getattr(command.callback, "__name__", None)]
+    ]
+    if not asked:
+        return app
+    narrowed = copy.copy(app)
+    narrowed.registered_commands, narrowed.registered_groups = asked, []
+    return narrowed
