@@ -57,6 +57,12 @@ def test_a_spacing_takes_far_fewer_rows_than_pairs():
     assert len(covered(600, pairs, rng)) < len(pairs) / 10
 
 
+def test_unrelated_conflicts_stay_pairs():
+    rng = np.random.default_rng(0)
+    pairs = np.argwhere(np.triu(rng.random((800, 800)) < 0.1, 1))
+    assert len(covered(800, pairs, rng)) == len(pairs)
+
+
 def crowded_cases(count):
     for seed in range(count):
         case, rng = with_rules(random_case(seed), seed), random.Random(seed)

@@ -14,6 +14,9 @@ from uniqcover.core.rows import Rows
 
 LEAST_WORK, WORK_PER_PAIR = 5 * 10**7, 2
 """The words that may be visited in growing cliques. More leave fewer pairs over, and hold up the first answer."""
+LARGE_CLIQUE, NEIGHBOURS_PER_MEMBER = 8, 8
+"""A smaller clique is kept only if its first set has no more neighbours than this for each member. Others arise by
+chance among many unrelated conflicts, where they do little for the bound and have been seen to mislead the search."""
 _BITS = 63
 """The sets in one word, which then is never negative."""
 _WORD, _NEAR, _OPEN = range(3)
@@ -78,7 +81,7 @@ def _pack(
 def _cover(graph: _Graph, seeds: Longs, work: int, scratch: Longs, sets: Ints, cliques: Ints) -> tuple[int, int]:
     """List the set and the clique of each entry, and return how many there are of entries and of cliques.
 
-    A clique is kept if it covers an open pair, unless there would then be more entries than the pairs alone have.
+    A clique must cover an open pair, and must not make more entries than the pairs alone have.
     """
     starts, words, inside = graph.starts, graph.words, scratch[2]
     at = count = replaced = 0
@@ -88,12 +91,15 @@ def _cover(graph: _Graph, seeds: Longs, work: int, scratch: Longs, sets: Ints, c
         end = _grow(graph, seed, scratch[0], scratch[1], sets, at)
         for i in range(at, end):
             inside[sets[i] // _BITS] |= 1 << sets[i] % _BITS
-        covered = 0
+        covered = neighbours = 0
+        for p in range(starts[seed], starts[seed + 1]):
+            neighbours += _ones(words[p, _NEAR])
         for i in range(at, end):
             work -= starts[sets[i] + 1] - starts[sets[i]] + starts[seed + 1] - starts[seed]
             for p in range(starts[sets[i]], starts[sets[i] + 1]):
                 covered += _ones(words[p, _OPEN] & inside[words[p, _WORD]])
-        kept = covered > 0 and end <= replaced + covered
+        telling = end - at >= LARGE_CLIQUE or (end - at) * NEIGHBOURS_PER_MEMBER >= neighbours
+        kept = telling and covered > 0 and end <= replaced + covered
         for i in range(at, end if kept else at):
             cliques[i] = count
             for p in range(starts[sets[i]], starts[sets[i] + 1]):
