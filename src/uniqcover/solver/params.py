@@ -59,6 +59,7 @@ FIRST_RUN, FIRST_RUN_PASSES, RUN_GROWTH, LONGEST_RUN = 1.5e7, (3.0, 3000.0), 1.2
 OPERATOR_SHARES = {
     "restart": 1.0,
     "reheat": 0.4,
+    "hopping": 0.6,
     "merge": 0.2,
     "lns": 0.2,
     "neighbours": 0.3,
@@ -93,6 +94,14 @@ SKIP_LEVEL_MOVE = 8
 """One in this many flips that change nothing is skipped. Taking them all would make a sweep cycle."""
 SCAN_CHOSEN, SCAN_CHOSEN_PER_MEMBER = 32, 8
 """Up to this many chosen sets, an exchange tries them all. Beyond it, only those that the new set meets."""
+TABLE_CELLS, TABLE_REACH = 1_500_000, 5.0
+"""A larger table of swaps misses the cache; and a set that is this many temperatures behind draws no noise."""
+SLOTS_EACH, SPARE_SLOTS = 1.15, 3
+"""Where k is more, the table has this many slots for each set of the best choice, and this many besides."""
+HOP_SETS, HOP_FROM_ANYWHERE = 5, 10
+"""The most sets that a hop forces in, and one in how many takes any slot in place of the one that suits it."""
+KICK_SAMPLE = 8
+"""The waiting flips that are compared after a kick. More settle better, and more slowly."""
 TABU_RING, TABU_BLOCK = 256, 64
 """Twice the longest tenure, and the sets that are scanned without a branch."""
 TABU_LEAST_IN, TABU_LEAST_OUT, TABU_RANDOM_DROP = 2, 3, 32
@@ -100,12 +109,17 @@ TABU_LEAST_IN, TABU_LEAST_OUT, TABU_RANDOM_DROP = 2, 3, 32
 
 # Tuning of the heuristics
 
-FLIP_START = {"moves": "flips", "temperature": 0.17, "cooling": 6}
+ROOMY_STARTS = (
+    {"moves": "flips", "temperature": 0.17, "cooling": 6},
+    {"moves": "kicks", "temperature": 0.2, "cooling": 6},
+    {"moves": "flips", "temperature": 0.8, "cooling": 10},
+)
 """Tried first where the limit on the count does not bind, which is when it is used less than ROOMY."""
 ROOMY = 0.9
 STARTS = (
     {"moves": "swaps", "temperature": 0.2, "core_factor": 32, "cooling": 20},
     {"moves": "tabu", "tenure": 40, "core_factor": 32},
+    {"moves": "swaps", "temperature": 0.03, "core_factor": 20, "cooling": 8},
     {"moves": "swaps", "temperature": 0.2, "core_factor": 200, "cooling": 30},
     {"moves": "tabu", "tenure": 8, "core_factor": 100},
 )
@@ -115,7 +129,7 @@ TUNER_MEMORY, FRESH_PARENT, RANK_BIAS = 12, 0.15, 0.45
 MUTATION, CORE_MUTATION = 0.5, 0.8
 """The standard deviation of a child's settings from its parent's, in doublings."""
 TEMPERATURES, TENURES, CORE_FACTORS, COOLINGS, MOST_COST_MULTIPLIER = (
-    (0.02, 1.0),
+    (0.005, 2.0),
     (3.0, 120.0),
     (8, 2000),
     (2, 200),
@@ -124,13 +138,15 @@ TEMPERATURES, TENURES, CORE_FACTORS, COOLINGS, MOST_COST_MULTIPLIER = (
 """The ranges outside which no setting has been of use."""
 REHEAT, MERGE, LNS = (0.07, 0.6), (0.3, 0.5), (0.2, 0.7)
 """The usual temperature of each operator, and its standard deviation in doublings. Hotter strays further."""
-REHEAT_COOLING = {"flips": 4, "swaps": 10}
+REHEAT_COOLING = {"flips": 4, "swaps": 10, "hops": 3, "kicks": 5}
+HOPPING, HOP_CORE = {"hops": (0.025, 0.8), "kicks": (0.08, 0.8)}, 32
 REHEAT_WITH_TABU, MERGE_WITH_BEST = 0.7, 0.5
 """The chance that an operator uses the best kind of move rather than annealing over swaps."""
 
 # Large neighbourhood search
 
-LNS_FREED = (3, 24)
+LNS_WITH_HOPS, LNS_PASSES_EACH, LNS_FAR_DIVISOR = 0.3, 8, 10
+LNS_FREED = (4, 40)
 """The sets freed at once. More reach further and take longer."""
 LNS_CANDIDATES, LNS_CANDIDATE_WORTH = 30, 0.6
 """Candidates for each freed set, and the share of the weakest freed set's gain that one must have."""

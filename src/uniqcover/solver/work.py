@@ -48,7 +48,7 @@ def pricing(model: Model, n_chosen: int) -> int:
 
 
 def neighbourhood(model: Model, n_chosen: int) -> int:
-    return 400_000 + model.size + 8 * model.n_sets + 100 * n_chosen + 8 * len(model.rows.members)
+    return 400_000 + 12 * model.n_sets + 100 * n_chosen + 8 * len(model.rows.members)
 
 
 def subgradient_step(model: Model) -> int:

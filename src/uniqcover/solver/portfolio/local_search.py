@@ -52,8 +52,9 @@ class LocalSearch:
         self._operators = [
             Operator("restart", self._restart, 0.0),
             Operator("reheat", self._reheat, later),
+            Operator("hopping", self._hop, later),
             Operator("merge", self._merge, later),
-            Operator("lns", partial(lns, self._runner), later),
+            Operator("lns", partial(lns, self._runner, self._tuner.refilling), later),
         ]
         if model.covering:
             runs = (partial(self._weighting, n, np.ones(model.rows.n_rows, np.int64)) for n in params.WEIGHTING_CORES)
@@ -68,9 +69,9 @@ class LocalSearch:
 
     def warm_up(self) -> None:
         """Call every kernel of the search once."""
-        for moves in ("swaps", "flips", "tabu"):
+        for moves in ("swaps", "flips", "tabu", "hops", "kicks"):
             list(self._runner.run(HeuristicConfig(moves), 1, np.arange(self.model.n_sets)))
-        list(lns(self._runner, 1))
+        list(lns(self._runner, self._tuner.refilling, 1))
         list(self._prices(self.incumbent.chosen))
 
     def _work(self) -> Steps:
@@ -102,7 +103,12 @@ class LocalSearch:
 
     def _reheat(self, quota: float) -> Steps:
         """Warm the best choice a little and cool it again. It gains in some places and loses in others."""
-        config = self._tuner.reheating()
+        return self._shake(self._tuner.reheating(), quota)
+
+    def _hop(self, quota: float) -> Steps:
+        return self._shake(self._tuner.hopping(), quota)
+
+    def _shake(self, config: HeuristicConfig, quota: float) -> Steps:
         core = yield from self._core(config.core_factor)
         found = yield from self._runner.run(config, quota, core, start=self.incumbent.chosen)
         yield from self._crossover(found, quota / params.CROSSOVER_DIVISOR)

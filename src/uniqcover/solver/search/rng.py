@@ -9,6 +9,7 @@ from uniqcover.base.jit import inlined_helper
 from uniqcover.solver import params
 
 RngState = NDArray[np.uint64]
+_GUMBEL_QUANTILES = -np.log(-np.log((np.arange(1024) + 0.5) / 1024))
 
 
 def new_rng_state(rng: np.random.Generator) -> RngState:
@@ -40,3 +41,9 @@ def accepts(rng_state: RngState, change: float, temperature: float) -> bool:
 def threshold(rng_state: RngState, temperature: float) -> float:
     """The Metropolis rule drawn in advance: the lowest change that the next move may make."""
     return temperature * math.log((_bits(rng_state) + 1) / 2.0**31)
+
+
+@inlined_helper
+def gumbel(rng_state: RngState, temperature: float) -> float:
+    """Noise after which the highest of some values is a draw from their Boltzmann distribution."""
+    return temperature * _GUMBEL_QUANTILES[np.uint64(below(rng_state, len(_GUMBEL_QUANTILES)))]

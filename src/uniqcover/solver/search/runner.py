@@ -12,6 +12,7 @@ from uniqcover.solver.incumbent import Incumbent, Solution
 from uniqcover.solver.model import NOTHING, Holders, Model
 from uniqcover.solver.presolve import restrict
 from uniqcover.solver.search.annealing import flip_moves, swap_moves
+from uniqcover.solver.search.kicks import kick_moves, new_kicks
 from uniqcover.solver.search.rng import new_rng_state
 from uniqcover.solver.search.state import (
     BEST_COUNT,
@@ -23,6 +24,7 @@ from uniqcover.solver.search.state import (
     gains,
     new_state,
 )
+from uniqcover.solver.search.swap_table import TABLE_BITS, has_table, heat_bath, hops, new_table
 from uniqcover.solver.search.tabu import new_tabu, tabu_moves
 from uniqcover.solver.search.terms import VIOLATION, set_penalty
 from uniqcover.solver.search.tuning import HeuristicConfig
@@ -53,14 +55,16 @@ class HeuristicRunner:
         exact = subproblem.model
         if not exact.k or not exact.possible():
             return Solution(exact.constant, fixed) if exact.admits(NOTHING) else None
-        model, shift = with_room_for_penalties(exact)
+        earned, count = self._earned(exact, len(fixed))
+        slotted = exact._replace(k=min(exact.k, max(len(start), int(count * params.SLOTS_EACH) + params.SPARE_SLOTS)))
+        tabled = config.moves in ("swaps", "hops") and has_table(slotted)
+        model, shift = _shifted(slotted, TABLE_BITS) if tabled else with_room_for_penalties(exact)
         state = new_state(model, np.searchsorted(subproblem.sets, start), model.holders())
         yield work.heuristic_setup(self.model, model)
         quota = int(max(quota, params.LEAST_RUN_PASSES * model.size))
         steered = model.budget or model.rows.n_rows
         slices = max(params.LEAST_SLICES_WITH_PENALTY if steered else params.LEAST_SLICES, quota // params.SLICE)
-        earned, count = self._earned(exact, len(fixed))
-        moves = self._tabu if config.moves == "tabu" else self._anneal
+        moves = self._on_table if tabled else {"tabu": self._tabu, "kicks": self._kick}.get(config.moves, self._anneal)
         scales = _Scales(earned / 2**shift, count, self.budget_price / 2**shift)
 
         def best() -> Solution | None:
@@ -97,21 +101,36 @@ class HeuristicRunner:
     def _anneal(
         self, model: Model, state: SolutionState, config: HeuristicConfig, scales: "_Scales", slices: int, quota: int
     ) -> Iterator[Longs]:
-        """Cool, and quench in the last slice. The penalty is steered so that the budget is kept half of the time.
+        """The penalty is steered so that the budget is kept half of the time.
 
         Like `_tabu`, it yields the gains that it keeps, if any, before its first slice and after each.
         """
         flips = config.moves == "flips"
         moves, scratch = (flip_moves, gains(model, state)) if flips else (swap_moves, np.zeros_like(state.drop))
-        hot = config.temperature * scales.earned / scales.sets
         penalty = usual = scales.budget_price
         yield (gain := scratch if flips else NOTHING)
-        for turn in range(slices):
-            last = turn == slices - 1
-            temperature = hot / config.cooling / params.QUENCH if last else hot / config.cooling ** (turn / slices)
+        for temperature in _cooling(config, scales, slices):
             over = moves(model, state, scratch, self.rng_state, temperature, penalty, quota)
             penalty = min(max(penalty * 2 ** (over - 0.5), usual / params.PENALTY_RANGE), usual * params.PENALTY_RANGE)
             yield gain
+
+    def _on_table(
+        self, model: Model, state: SolutionState, config: HeuristicConfig, scales: "_Scales", slices: int, quota: int
+    ) -> Iterator[Longs]:
+        table = new_table(model, state)
+        yield NOTHING
+        for temperature in _cooling(config, scales, slices):
+            (hops if config.moves == "hops" else heat_bath)(table, self.rng_state, temperature, quota)
+            yield NOTHING
+
+    def _kick(
+        self, model: Model, state: SolutionState, config: HeuristicConfig, scales: "_Scales", slices: int, quota: int
+    ) -> Iterator[Longs]:
+        kicks = new_kicks(model, state)
+        yield kicks.gain
+        for temperature in _cooling(config, scales, slices):
+            kick_moves(model, state, kicks, self.rng_state, temperature, quota)
+            yield kicks.gain
 
     def _tabu(
         self, model: Model, state: SolutionState, config: HeuristicConfig, scales: "_Scales", slices: int, quota: int
@@ -131,10 +150,20 @@ class _Scales(NamedTuple):
     budget_price: float
 
 
+def _cooling(config: HeuristicConfig, scales: _Scales, slices: int) -> Iterator[float]:
+    """The temperature of each slice. The last is a quench."""
+    hot = config.temperature * scales.earned / scales.sets
+    yield from (hot / config.cooling ** (turn / slices) for turn in range(slices - 1))
+    yield hot / config.cooling / params.QUENCH
+
+
 def with_room_for_penalties(model: Model) -> tuple[Model, int]:
     """A model whose values are smaller by some bits, if the penalties for its rows could else overflow."""
-    if not model.rows.n_rows:
-        return model, 0
+    return _shifted(model, params.PENALISED_BITS) if model.rows.n_rows else (model, 0)
+
+
+def _shifted(model: Model, bits: int) -> tuple[Model, int]:
+    """A model whose values have at most so many bits, and the bits that were cut off for that."""
     span = int(model.weight.sum()) * int(np.abs(model.table).max()) + int(np.abs(model.own).sum())
-    shift = max(0, span.bit_length() - params.PENALISED_BITS)
+    shift = max(0, span.bit_length() - bits)
     return model._replace(weight=model.weight >> shift, own=model.own >> shift, constant=model.constant >> shift), shift

@@ -189,14 +189,20 @@ def record_best(model: Model, state: SolutionState) -> None:
 
 
 @inlined_helper
+def two_owners(total: int, squares: int) -> tuple[int, int]:
+    """The two numbers with this sum, and this sum of squares."""
+    apart = int(math.sqrt(2 * squares - total * total) + 0.5)
+    return (total + apart) >> 1, (total - apart) >> 1
+
+
+@inlined_helper
 def _price(model: Model, state: SolutionState, e: int) -> None:
     owners, prices, m = state.owners, state.prices, len(model.own)
     times, total = owners[e, _TIMES], owners[e, _SUM]
     # Spreading "nobody" over several numbers keeps branch-free loops from queueing on one address.
     first = second = m + 1 + (e & (_NOBODIES - 1))
     if times == 2:
-        apart = np.int64(math.sqrt(2 * owners[e, _SQUARES] - total * total) + 0.5)
-        first, second = (total + apart) >> 1, (total - apart) >> 1
+        first, second = two_owners(total, owners[e, _SQUARES])
     row = np.uint64(min(times, NAMED + 1))
     prices[e, ADD], prices[e, SWAP] = model.weight[e] * state.table[row, ADD], model.weight[e] * state.table[row, SWAP]
     prices[e, FIRST], prices[e, SECOND] = total if times == 1 else first, second

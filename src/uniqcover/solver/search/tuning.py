@@ -11,7 +11,7 @@ from uniqcover.solver import params
 
 @dataclass(frozen=True)
 class HeuristicConfig:
-    moves: Literal["swaps", "flips", "tabu"]
+    moves: Literal["swaps", "flips", "tabu", "hops", "kicks"]
     temperature: float = 0.2
     """For annealing, the first temperature as a share of the value per chosen set."""
     cooling: float = 30
@@ -34,8 +34,9 @@ class ConfigTuner:
 
     def __init__(self, rng: np.random.Generator, roomy: bool) -> None:
         """``roomy`` says that the limit on the count does not bind, which is when plain flips work."""
-        starts: list[Any] = [*[params.FLIP_START] * roomy, *params.STARTS]
+        starts: list[Any] = [*(params.ROOMY_STARTS if roomy else ()), *params.STARTS]
         self._rng, self._starts = rng, [HeuristicConfig(**start) for start in starts]
+        self._roomy = roomy
         self._untried = self._starts[::-1]
         self._results: list[tuple[int, HeuristicConfig]] = []
 
@@ -63,8 +64,22 @@ class ConfigTuner:
         best, temperature = self._best(), around(self._rng, *params.REHEAT)
         if best.moves == "tabu" and self._rng.random() < params.REHEAT_WITH_TABU:
             return best
-        moves = "swaps" if best.moves == "tabu" else best.moves
-        return HeuristicConfig(moves, temperature, params.REHEAT_COOLING[moves])
+        if best.moves == "tabu":
+            return HeuristicConfig("swaps", temperature, params.REHEAT_COOLING["swaps"])
+        return HeuristicConfig(best.moves, min(temperature, around(self._rng, best.temperature / 2, .5)), params.REHEAT_COOLING[best.moves])
+
+    def hopping(self) -> HeuristicConfig:
+        moves = "kicks" if self._roomy else "hops"
+        return HeuristicConfig(moves, around(self._rng, *params.HOPPING[moves]), params.REHEAT_COOLING[moves], core_factor=params.HOP_CORE)
+
+    def refilling(self) -> HeuristicConfig:
+        """A way to fill a neighbourhood anew."""
+        best = self._best()
+        if self._rng.random() < params.LNS_WITH_HOPS:
+            return HeuristicConfig("hops", around(self._rng, *params.HOPPING["hops"]), params.REHEAT_COOLING["hops"])
+        if best.moves == "swaps":
+            return dataclasses.replace(best, temperature=around(self._rng, best.temperature, params.MUTATION))
+        return HeuristicConfig("swaps", around(self._rng, *params.LNS))
 
     def merging(self) -> HeuristicConfig:
         """A way to search among the sets of several good choices."""
