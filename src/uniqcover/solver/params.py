@@ -61,7 +61,7 @@ OPERATOR_SHARES = {
     "reheat": 0.4,
     "hopping": 0.6,
     "merge": 0.2,
-    "lns": 0.2,
+    "lns": 0.4,
     "neighbours": 0.3,
     "weighting": 1.0,
     "annealing": 1.0,
@@ -72,6 +72,8 @@ RESTARTS_FIRST = 4
 """The other operators wait for about this many fresh runs, so that each kind of move has been tried."""
 REWARD, DECAY, WEIGHT_RANGE = 1.6, 0.8, (0.4, 10.0)
 """An operator's share is multiplied after a success and after a failure. Nearer to 1 adapts more slowly."""
+KEEPING_UP = 0.2
+"""A run is a success if it gains more than this share of what the fastest operator lately gained for such work."""
 ELITE = 12
 """The best distinct choices kept for merging. More give a wider and slower search."""
 CROSSOVER_DIVISOR, CROSSOVER_WORK = 5, 6e6
@@ -136,22 +138,30 @@ TEMPERATURES, TENURES, CORE_FACTORS, COOLINGS, MOST_COST_MULTIPLIER = (
     1.5,
 )
 """The ranges outside which no setting has been of use."""
-REHEAT, MERGE, LNS = (0.07, 0.6), (0.3, 0.5), (0.2, 0.7)
+REHEAT, MERGE, LNS = (0.07, 0.6), (0.3, 0.5), (0.1, 0.7)
 """The usual temperature of each operator, and its standard deviation in doublings. Hotter strays further."""
-REHEAT_COOLING = {"flips": 4, "swaps": 10, "hops": 3, "kicks": 5}
-HOPPING, HOP_CORE = {"hops": (0.025, 0.8), "kicks": (0.08, 0.8)}, 32
+HOPPING, HOP_CORE_FACTOR = {"hops": (0.025, 0.8), "kicks": (0.08, 0.8)}, 32
+"""The same for basin hopping, whose temperature judges whole hops; and its core."""
+REHEAT_COOLING = {"flips": 4, "swaps": 8, "hops": 3, "kicks": 5}
+MILDER = 0.6
+"""A good choice is heated to about this share of the temperature from which fresh runs do best."""
 REHEAT_WITH_TABU, MERGE_WITH_BEST = 0.7, 0.5
 """The chance that an operator uses the best kind of move rather than annealing over swaps."""
 
 # Large neighbourhood search
 
-LNS_WITH_HOPS, LNS_PASSES_EACH, LNS_FAR_DIVISOR = 0.3, 8, 10
 LNS_FREED = (4, 40)
 """The sets freed at once. More reach further and take longer."""
 LNS_CANDIDATES, LNS_CANDIDATE_WORTH = 30, 0.6
 """Candidates for each freed set, and the share of the weakest freed set's gain that one must have."""
-LNS_PASSES, LNS_WALK_STEPS, LNS_WALK_LENGTH = 80, 200, 4
-"""The annealing of one neighbourhood; and the steps in all, and in one walk, that look for a nearby chosen set."""
+LNS_FAR_DIVISOR = 10
+"""Beside those, one for every so many comes from anywhere, so that a set can move to another place."""
+LNS_PASSES, LNS_WITH_HOPS = (15, 300), 0.3
+"""The first and the longest search of one neighbourhood, and the chance that it hops in place of annealing."""
+LNS_WALK_STEPS, LNS_WALK_LENGTH = 200, 4
+"""The steps in all, and in one walk, that look for a nearby chosen set."""
+LNS_MANY_SETS = 100
+"""For every so many chosen sets, neighbourhoods get their share once more, and runs over the whole choice wait."""
 
 # Row weighting
 
@@ -295,8 +305,10 @@ MIP_REGIONS, MIP_REGION_SHARE = 2, 0.7
 """A neighbourhood is about this many regions, so that a set can move between them, and at most this share of all."""
 MIP_PROOF_PAUSE = 0.5
 """The seconds that neighbourhoods get between two jobs for the bound."""
-MIP_REST_STEP, MIP_MOST_REST = 0.5, 10.0
-"""Each failure in a row adds this to the rest after a neighbourhood, as a multiple of its time."""
+MIP_PAYS = 0.5
+"""A job pays if it closes more of the gap than this share of what the other workers closed meanwhile."""
+MIP_REST = (4.0, 16.0)
+"""The first and the longest rest after a job that did not pay, as multiples of its time."""
 
 # Targets
 

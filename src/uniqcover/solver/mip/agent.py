@@ -22,6 +22,19 @@ from uniqcover.solver.model import Model
 from uniqcover.solver.statistics import Statistics
 
 
+@dataclasses.dataclass
+class _Turns:
+    """When a kind of job may next run. Each job in a row that does not pay doubles the rest after it."""
+
+    due: float = 0.0
+    factor: float = 0.0
+
+    def rest(self, began: float, paid: bool, at_least: float = 0.0) -> None:
+        now, (first, most) = time.perf_counter(), params.MIP_REST
+        self.factor = 0.0 if paid else min(most, max(first, 2 * self.factor))
+        self.due = now + max(at_least, self.factor * (now - began))
+
+
 class MipAgent:
     """Works beside the rounds and by the clock. A repeatable run calls only `try_exact_cover`, between two rounds."""
 
@@ -39,7 +52,7 @@ class MipAgent:
         """The portfolio keeps the first two up to date, and gives up a thread while the third is true."""
         self.failure: BaseException | None = None
         self._stopping, self._stopped = threading.Event(), bool
-        self._won = False
+        self._paid = False
         self._thread: threading.Thread | None = None
 
     def start(self, only_thread: bool) -> None:
@@ -83,19 +96,18 @@ class MipAgent:
         if context.model.covering and context.model.size <= params.MIP_MOST_SIZE and not only_thread:
             with self._job("core"):  # HiGHS's relaxation suits a cover, and row weighting leaves it little to find.
                 solve_core(context, core(context, context.incumbent.root), math.inf)
-        neighbourhoods, rest, due, proof_due = None, 0.0, 0.0, 0.0
+        neighbourhoods, searching, proving = None, _Turns(), _Turns()
         while not context.stopped():
-            began = time.perf_counter()
-            if began >= proof_due and (pause := next(proofs, math.inf)) is not None:
-                proof_due = time.perf_counter() + pause
-            elif began >= due and context.incumbent.pool and context.model.size <= params.MIP_MOST_SIZE:
+            began, self._paid = time.perf_counter(), False
+            if began >= proving.due and (pause := next(proofs, math.inf)) is not None:
+                proving.rest(began, self._paid, pause)
+            elif began >= searching.due and context.incumbent.pool and context.model.size <= params.MIP_MOST_SIZE:
                 with self._job("neighbourhoods"):
                     neighbourhoods = neighbourhoods or Neighbourhoods(context)
                     neighbourhoods.improve()
-                rest = 0.0 if self._won else min(params.MIP_MOST_REST, rest + params.MIP_REST_STEP)
-                due = time.perf_counter() + rest * (time.perf_counter() - began)
-                if self._won:  # A run of successes is not interrupted.
-                    proof_due = max(proof_due, due + params.MIP_PROOF_PAUSE)
+                searching.rest(began, self._paid)
+                if self._paid:  # A run of successes is not interrupted.
+                    proving.due = max(proving.due, searching.due + params.MIP_PROOF_PAUSE)
             else:
                 self._stopping.wait(params.MIP_POLL_SECONDS)
                 continue
@@ -137,9 +149,10 @@ class MipAgent:
         if easy:
             yield from whole_components()
         while size < components.largest:
+            known = context.best_bound()
             with self._job("clusters"):
                 latest = cluster_pass(context, root, size, on_trial=best is None)
-            before = latest.relaxation_bound if best is None else best
+            before = min(known, latest.relaxation_bound) if best is None else best
             if before - latest.bound < params.CLUSTER_HOPE * (before - context.incumbent.value):
                 return
             with self._job("recombination"):
@@ -152,14 +165,14 @@ class MipAgent:
     @contextmanager
     def _job(self, name: str) -> Iterator[None]:
         context, began, self.busy = self.context, time.perf_counter(), True
-        known = context.best_bound()
+        known, others = context.best_bound(), self.tree_bound - self._shared.value
         try:
             yield
         finally:
             # What the shared incumbent lacks is this job's own find.
             found, self.busy = context.incumbent.value - self._shared.value, False
-            self._won = found > 0
             gain = max(0, found) * bool(self._shared.pool) + max(0, known - int(min(known, context.bound)))
+            self._paid |= gain > params.MIP_PAYS * max(0, others - (self.tree_bound - self._shared.value))
             self._statistics.add(f"HiGHS {name}", calls=1, seconds=time.perf_counter() - began, gain=gain)
 
     @contextmanager

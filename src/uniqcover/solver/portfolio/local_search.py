@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import get_args
 
 import numpy as np
 
@@ -14,11 +15,11 @@ from uniqcover.solver.incumbent import Incumbent, Solution
 from uniqcover.solver.model import Holders, Model, Steps, top
 from uniqcover.solver.presolve import restrict
 from uniqcover.solver.search.channels import ChannelSearch
-from uniqcover.solver.search.lns import lns
+from uniqcover.solver.search.lns import RegionSearch
 from uniqcover.solver.search.neighbours import exchanges, neighbours
 from uniqcover.solver.search.runner import HeuristicRunner
 from uniqcover.solver.search.state import NO_VALUE
-from uniqcover.solver.search.tuning import ConfigTuner, HeuristicConfig, around
+from uniqcover.solver.search.tuning import ConfigTuner, HeuristicConfig, Moves, around
 from uniqcover.solver.search.weighting import new_weighting, weighting_moves
 from uniqcover.solver.statistics import Statistics
 from uniqcover.solver.tree.branch_and_bound import BranchAndBound
@@ -32,6 +33,8 @@ class Operator:
     due: float
     adaptive_weight: float = 1.0
     """Multiplies the operator's usual share of the work."""
+    pace: float = 0.0
+    """What its last run gained for a unit of work."""
 
 
 class LocalSearch:
@@ -45,16 +48,20 @@ class LocalSearch:
         """When the run ends by the clock, and how long the last annealing with channels took."""
         self._stale = 0.0
         self._elite: list[tuple[int, Longs]] = []
-        self._tuner = ConfigTuner(rng, roomy=max(model.least, len(incumbent.chosen)) < params.ROOMY * model.k)
+        roomy = max(model.least, len(incumbent.chosen)) < params.ROOMY * model.k
+        self._tuner = ConfigTuner(rng, roomy)
+        self._lns = RegionSearch(self._runner, self._tuner)
         least, most = params.FIRST_RUN_PASSES
         self._length = min(max(params.FIRST_RUN, least * model.size), most * model.size)
+        # The more neighbourhoods a choice has, the less a run over all of it can match them.
+        regions = 1.0 if roomy else max(1, min(len(incumbent.chosen) / params.LNS_MANY_SETS, params.WEIGHT_RANGE[1]))
         later = params.RESTARTS_FIRST * self._length
         self._operators = [
-            Operator("restart", self._restart, 0.0),
-            Operator("reheat", self._reheat, later),
-            Operator("hopping", self._hop, later),
-            Operator("merge", self._merge, later),
-            Operator("lns", partial(lns, self._runner, self._tuner.refilling), later),
+            Operator("restart", self._restart, later * (regions - 1), 1 / regions),
+            Operator("reheat", self._reheat, later * regions),
+            Operator("hopping", self._hop, later * regions),
+            Operator("merge", self._merge, later * regions),
+            Operator("lns", self._lns.run, later * (regions < 2), regions),
         ]
         if model.covering:
             runs = (partial(self._weighting, n, np.ones(model.rows.n_rows, np.int64)) for n in params.WEIGHTING_CORES)
@@ -69,25 +76,25 @@ class LocalSearch:
 
     def warm_up(self) -> None:
         """Call every kernel of the search once."""
-        for moves in ("swaps", "flips", "tabu", "hops", "kicks"):
+        for moves in get_args(Moves):
             list(self._runner.run(HeuristicConfig(moves), 1, np.arange(self.model.n_sets)))
-        list(lns(self._runner, self._tuner.refilling, 1))
+        list(self._lns.run(1))
         list(self._prices(self.incumbent.chosen))
 
     def _work(self) -> Steps:
         while True:
             operator = min(self._operators, key=lambda operator: operator.due)
             self._admit(Solution(self.incumbent.value, self.incumbent.chosen))
-            before, spent, share = self._runner.successes, 1, params.OPERATOR_SHARES[operator.name]
+            before, spent, share = self._runner.gained, 1, params.OPERATOR_SHARES[operator.name]
             steps = operator.run(self._length * share)
             for done in self._statistics.track(operator.name, steps, lambda: self.incumbent.value):
                 spent += done
                 yield done
-            if operator.name not in (
-                "restart",
-                "annealing",
-            ):  # Fresh choices feed all the others, whatever they find themselves.
-                factor = params.REWARD if self._runner.successes > before else params.DECAY
+            # Fresh choices feed all the others, whatever they find themselves.
+            if operator.name not in ("restart", "annealing"):
+                operator.pace = (self._runner.gained - before) / spent
+                kept_up = operator.pace > params.KEEPING_UP * max(other.pace for other in self._operators)
+                factor = params.REWARD if kept_up else params.DECAY
                 operator.adaptive_weight = float(np.clip(operator.adaptive_weight * factor, *params.WEIGHT_RANGE))
             operator.due += spent / (share * operator.adaptive_weight)
 

@@ -30,7 +30,7 @@ class ParallelPortfolio:
         settings: Settings,
         statistics: Statistics,
     ) -> None:
-        self.incumbent, self.cutoff, self._covering = incumbent, cutoff, model.covering
+        self.incumbent, self.cutoff, self._model = incumbent, cutoff, model
         *rngs, mip_rng = np.random.default_rng(settings.seed).spawn(settings.threads + 1)
         self.mip = MipAgent(model, incumbent, cutoff, mip_rng, statistics)
         self.searches = [LocalSearch(model, holders, dataclasses.replace(incumbent), rng, statistics) for rng in rngs]
@@ -83,7 +83,7 @@ class ParallelPortfolio:
         self, pool: Executor, threads: int, quota: float, until: float, stopped: Callable[[], bool]
     ) -> None:
         work_on_hand = sum(tree.waiting + tree.busy for tree in self.trees)
-        outdone = self._mip_bound < self._tree_bound or (self._covering and self.mip.busy)
+        outdone = self._mip_bound < self._tree_bound or (self._model.covering and self.mip.busy)
         proving = min(work_on_hand, self._allotment.trees(threads, self.incumbent.threshold, self._tree_bound, outdone))
         trees = sorted(self.trees, key=lambda tree: (-tree.bound, not tree.busy))[:proving]
         if trees:
@@ -91,12 +91,22 @@ class ParallelPortfolio:
         workers: list[BranchAndBound | LocalSearch] = [*trees, *self.searches[: threads - proving]]
         for worker in workers:
             worker.incumbent.learn(self.incumbent)
+        before = dataclasses.replace(self.incumbent)
         others = [pool.submit(_work, worker.steps, quota, until, stopped) for worker in workers[1:]]
         _work(workers[0].steps, quota, until, stopped)
         for other in others:
             other.result()
         for worker in workers:
+            self._join(before, worker.incumbent)
             self.incumbent.learn(worker.incumbent)
+
+    def _join(self, before: Incumbent, other: Incumbent) -> None:
+        """Two threads that improved the same choice have mostly done so in different places, so try both changes."""
+        if before.pool and min(self.incumbent.value, other.value) > before.value:
+            changes = (np.setxor1d(before.chosen, found.chosen) for found in (self.incumbent, other))
+            both = np.setxor1d(before.chosen, np.union1d(*changes))
+            if self._model.admits(both):
+                self.incumbent.offer(self._model.value(both), both)
 
     def warm_up(self) -> None:
         """Call every kernel once."""

@@ -9,20 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Longs
-from uniqcover.base.jit import called_helper, inlined_helper, no_alloc
+from uniqcover.base.jit import inlined_helper, no_alloc
 from uniqcover.solver import params
 from uniqcover.solver.model import Model
 from uniqcover.solver.search.rng import RngState, below, threshold
-from uniqcover.solver.search.state import (
-    COUNT,
-    VALUE,
-    SolutionState,
-    fits,
-    flip,
-    gains,
-    record_best,
-    update_gains,
-)
+from uniqcover.solver.search.state import COUNT, TIMES, VALUE, SolutionState, fits, flip_with_gains, gains, record_best
 from uniqcover.solver.search.terms import NAMED
 
 
@@ -51,13 +42,12 @@ def kick_moves(
         held = below(rng_state, len(kicks.gain))
         if len(state.holders):
             held = int(state.holders[below(rng_state, len(state.holders))])
-        s, flips, waiting = held if state.position[held] >= 0 or fits(model, state, held) else -1, 0, 0
-        work += 40
+        flips = waiting = 0
+        s, work = held if state.position[held] >= 0 or fits(model, state, held) else -1, work + 40
         while s >= 0:
-            work += 2 * _flip(model, state, kicks.gain, s)
+            work += 40 + 2 * flip_with_gains(model, state, kicks.gain, s)
             kicks.flipped[flips], flips = s, flips + 1
-            waiting = _enqueue(model, state, kicks, s, held, waiting)
-            s = -1
+            waiting, s = _enqueue(model, state, kicks, s, held, waiting), -1
             while waiting and s < 0:
                 waiting -= 1
                 s = _dequeue(state, kicks, rng_state, waiting)
@@ -65,17 +55,11 @@ def kick_moves(
                 s, work = s if allowed and _change(state, kicks, s) > 0 else -1, work + 20
         if state.totals[VALUE] < needed:
             for s in kicks.flipped[:flips]:
-                work += _flip(model, state, kicks.gain, s)
+                work += 20 + flip_with_gains(model, state, kicks.gain, s)
         elif work - recorded > state.totals[COUNT]:  # Recording copies the choice, so it must not be most of the work.
             record_best(model, state)
             recorded = work
     record_best(model, state)
-
-
-@called_helper
-def _flip(model: Model, state: SolutionState, gain: Longs, s: int) -> int:
-    flip(model, state, s)
-    return 20 + update_gains(model, state, gain, s)
 
 
 @inlined_helper
@@ -87,7 +71,7 @@ def _change(state: SolutionState, kicks: Kicks, s: int) -> int:
 def _enqueue(model: Model, state: SolutionState, kicks: Kicks, s: int, held: int, waiting: int) -> int:
     """Queue the sets that have come to gain by the flip of ``s``. Returns how many are waiting."""
     for e in model.members[model.offsets[s] : model.offsets[s + 1]]:
-        if state.owners[e, 0] - (state.position[s] >= 0) <= NAMED:
+        if state.owners[e, TIMES] - (state.position[s] >= 0) <= NAMED:
             for other in state.holders[state.starts[e] : state.starts[e + 1]]:
                 if _change(state, kicks, other) > 0 and not kicks.queued[other] and other != held:
                     kicks.queue[waiting], kicks.queued[other], waiting = other, True, waiting + 1

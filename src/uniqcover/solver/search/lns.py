@@ -1,7 +1,5 @@
 """Large neighbourhood search: free a few chosen sets that lie close together, and refill their places."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from uniqcover.base.arrays import Flags, Longs
@@ -10,44 +8,51 @@ from uniqcover.solver import params, work
 from uniqcover.solver.model import Model, Steps, top
 from uniqcover.solver.search.rng import RngState, below
 from uniqcover.solver.search.runner import HeuristicRunner
-from uniqcover.solver.search.state import COUNT, FIRST, SECOND, SolutionState, flip, gains, new_state, update_gains
-from uniqcover.solver.search.tuning import HeuristicConfig
+from uniqcover.solver.search.state import COUNT, FIRST, SECOND, SolutionState, flip_with_gains, gains, new_state
+from uniqcover.solver.search.tuning import ConfigTuner
 
 
-def lns(runner: HeuristicRunner, configs: Callable[[], HeuristicConfig], quota: float) -> Steps:
-    """Improve the best known choice, moving on to any other that is as good."""
-    model, rng = runner.model, runner.rng
-    value, chosen = runner.incumbent.value, runner.incumbent.chosen
-    state = new_state(model, chosen, runner.holders)
-    gain, quota = gains(model, state), max(quota, params.LEAST_RUN_PASSES * model.size)
-    yield work.new_state(model) + model.size if len(chosen) else int(quota) + 1
+class RegionSearch:
+    """Each sweep over the choice anneals its neighbourhoods for longer, so a large one is first improved everywhere."""
 
-    def flip_all(sets: Longs) -> int:
-        done = 0
-        for s in sets:
-            flip(model, state, s)
-            done += work.KERNEL_CALL + update_gains(model, state, gain, s)
-        return done
+    def __init__(self, runner: HeuristicRunner, tuner: ConfigTuner) -> None:
+        self._runner, self._tuner, self._sweeps = runner, tuner, 0.0
 
-    while quota > 0 and len(chosen):
-        least, most = params.LNS_FREED
-        most = max(least, min(most, len(chosen) // 2))
-        freed = _region(
-            model, state, runner.rng_state, int(least * (most / least) ** rng.random()), runner.budget_price
-        )
-        before, overhead = gain.copy(), flip_all(freed)
-        core = np.union1d(_candidates(runner, state, freed, gain, gain > before), freed)
-        size = work.ranking(len(core)) + int((model.offsets[core + 1] - model.offsets[core]).sum())
-        effort = (params.LNS_PASSES + params.LNS_PASSES_EACH * len(freed)) * size
-        found = yield from runner.run(configs(), effort, core, fixed=state.current)
-        if found and found.value >= value:
-            value, chosen = found
-        yield (overhead := overhead + flip_all(np.setxor1d(state.current, chosen)) + work.neighbourhood(model, len(chosen)))
-        quota -= effort + overhead
+    def run(self, quota: float) -> Steps:
+        """Improve the best known choice, moving on to any other that is as good."""
+        runner, model = self._runner, self._runner.model
+        value, chosen = runner.incumbent.value, runner.incumbent.chosen
+        state = new_state(model, chosen, runner.holders)
+        gain, quota = gains(model, state), max(quota, params.LEAST_RUN_PASSES * model.size)
+        yield work.new_state(model) + model.size if len(chosen) else int(quota) + 1
+        while quota > 0 and len(chosen):
+            least, most = params.LNS_FREED
+            wanted = least * (max(least, min(most, len(chosen) // 2)) / least) ** runner.rng.random()
+            freed = _region(model, state, runner.rng_state, int(wanted), runner.budget_price)
+            before = gain.copy()
+            overhead = work.neighbourhood(model, len(chosen)) + _flip_all(model, state, gain, freed)
+            core = np.union1d(_candidates(runner, state, freed, gain, gain > before), freed)
+            first, longest = params.LNS_PASSES
+            passes, self._sweeps = min(longest, first * (1 + self._sweeps)), self._sweeps + len(freed) / len(chosen)
+            effort = passes * (work.ranking(len(core)) + int((model.offsets[core + 1] - model.offsets[core]).sum()))
+            found = yield from runner.run(self._tuner.refilling(), effort, core, fixed=state.current, start=freed)
+            if found and found.value >= value:
+                value, chosen = found
+            overhead += _flip_all(model, state, gain, np.setxor1d(state.current, chosen))
+            yield overhead
+            quota -= effort + overhead
+
+
+def _flip_all(model: Model, state: SolutionState, gain: Longs, sets: Longs) -> int:
+    """Returns the work done."""
+    return sum(work.KERNEL_CALL + flip_with_gains(model, state, gain, s) for s in sets)
 
 
 def _candidates(runner: HeuristicRunner, state: SolutionState, freed: Longs, gain: Longs, near: Flags) -> Longs:
-    """Sets that could take a freed place: those ``near`` it that are not much worse, and the best from anywhere."""
+    """Sets that could take a freed place, if they are not much worse than the freed.
+
+    Of those ``near`` it, these are the best, those that the bounds favour and a sample. Of the others, the best few.
+    """
     model, count = runner.model, params.LNS_CANDIDATES * (len(freed) + params.LNS_FREED[0])
     worth = np.where(state.position < 0, gain / (1.0 + model.cost), -1)
     if model.rows.n_rows:
@@ -58,7 +63,7 @@ def _candidates(runner: HeuristicRunner, state: SolutionState, freed: Longs, gai
     if len(close) <= count:
         return np.append(far, close)
     favoured, best = (close[top(score[close], count // 3)] for score in (runner.incumbent.priority, worth))
-    return np.concatenate([far, favoured, best, runner.rng.choice(close, count // 2)])
+    return np.concatenate([far, favoured, best, runner.rng.choice(close, count // 3)])
 
 
 def _region(model: Model, state: SolutionState, rng_state: RngState, wanted: int, budget_price: float) -> Longs:

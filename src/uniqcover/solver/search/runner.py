@@ -36,7 +36,7 @@ class HeuristicRunner:
     def __init__(self, model: Model, holders: Holders, incumbent: Incumbent, rng: np.random.Generator) -> None:
         self.model, self.incumbent, self.rng, self.rng_state = model, incumbent, rng, new_rng_state(rng)
         self.holders = holders
-        self.successes = 0
+        self.gained = 0
 
     @property
     def budget_price(self) -> float:
@@ -44,7 +44,7 @@ class HeuristicRunner:
         return self._earned(self.model, 0)[0] / max(1, self.model.budget)
 
     def offer(self, value: int, chosen: Longs) -> None:
-        self.successes += value > self.incumbent.value
+        self.gained += max(0, value - self.incumbent.value) if self.incumbent.pool else 1
         self.incumbent.offer(value, chosen)
 
     def run(
@@ -61,7 +61,7 @@ class HeuristicRunner:
         model, shift = _shifted(slotted, TABLE_BITS) if tabled else with_room_for_penalties(exact)
         state = new_state(model, np.searchsorted(subproblem.sets, start), model.holders())
         yield work.heuristic_setup(self.model, model)
-        quota = int(max(quota, params.LEAST_RUN_PASSES * model.size))
+        quota = int(max(quota, params.LEAST_RUN_PASSES * model.size / (2 if len(start) else 1)))
         steered = model.budget or model.rows.n_rows
         slices = max(params.LEAST_SLICES_WITH_PENALTY if steered else params.LEAST_SLICES, quota // params.SLICE)
         moves = self._on_table if tabled else {"tabu": self._tabu, "kicks": self._kick}.get(config.moves, self._anneal)

@@ -28,7 +28,8 @@ ADD, SWAP, FIRST, SECOND = range(4)
 the chosen sets that cover it, if there are just one or two. SWAP corrects the price when one of those leaves as another
 comes."""
 
-_TIMES, _SUM, _SQUARES = range(3)
+TIMES, SUM, SQUARES = range(3)
+"""The columns of ``SolutionState.owners``."""
 NO_VALUE = -(2**62)
 """The best value while no feasible choice has been seen."""
 _NOBODIES = 8
@@ -119,9 +120,9 @@ def flip(model: Model, state: SolutionState, s: int) -> None:
         totals[VALUE] += drop[s]
     for e in model.members[model.offsets[s] : model.offsets[s + 1]]:
         _credit(prices, drop, e, -1)
-        owners[e, _TIMES] += step
-        owners[e, _SUM] += step * s
-        owners[e, _SQUARES] += step * s * s
+        owners[e, TIMES] += step
+        owners[e, SUM] += step * s
+        owners[e, SQUARES] += step * s * s
         _price(model, state, e)
         _credit(prices, drop, e, 1)
     if has_terms(state.terms, s):
@@ -138,7 +139,7 @@ def update_gains(model: Model, state: SolutionState, gain: Longs, s: int) -> int
     joined = state.position[s] >= 0
     work = update_term_gains(state.terms, gain, s, 2 * joined - 1) if has_terms(state.terms, s) else 0
     for e in model.members[model.offsets[s] : model.offsets[s + 1]]:
-        others = state.owners[e, _TIMES] - joined
+        others = state.owners[e, TIMES] - joined
         work += 10
         if others < NAMED:
             # A holder's gain on e was that of one set beside ``others``, and is now that beside one more; or back.
@@ -148,6 +149,13 @@ def update_gains(model: Model, state: SolutionState, gain: Longs, s: int) -> int
                     gain[holder] += change
                 work += 8 + model.frequency[e] // 2
     return work
+
+
+@no_alloc
+def flip_with_gains(model: Model, state: SolutionState, gain: Longs, s: int) -> int:
+    """`flip` and `update_gains`. Returns the work done."""
+    flip(model, state, s)
+    return update_gains(model, state, gain, s)
 
 
 @inlined_helper
@@ -198,11 +206,11 @@ def two_owners(total: int, squares: int) -> tuple[int, int]:
 @inlined_helper
 def _price(model: Model, state: SolutionState, e: int) -> None:
     owners, prices, m = state.owners, state.prices, len(model.own)
-    times, total = owners[e, _TIMES], owners[e, _SUM]
+    times, total = owners[e, TIMES], owners[e, SUM]
     # Spreading "nobody" over several numbers keeps branch-free loops from queueing on one address.
     first = second = m + 1 + (e & (_NOBODIES - 1))
     if times == 2:
-        first, second = two_owners(total, owners[e, _SQUARES])
+        first, second = two_owners(total, owners[e, SQUARES])
     row = np.uint64(min(times, NAMED + 1))
     prices[e, ADD], prices[e, SWAP] = model.weight[e] * state.table[row, ADD], model.weight[e] * state.table[row, SWAP]
     prices[e, FIRST], prices[e, SECOND] = total if times == 1 else first, second

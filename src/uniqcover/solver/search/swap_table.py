@@ -14,11 +14,10 @@ from uniqcover.base.jit import called_helper, inlined_helper, no_alloc
 from uniqcover.solver import params
 from uniqcover.solver.model import GAIN, Model
 from uniqcover.solver.search.rng import RngState, below, gumbel, threshold
-from uniqcover.solver.search.state import BEST_COUNT, BEST_VALUE, VALUE, SolutionState, two_owners
+from uniqcover.solver.search.state import BEST_COUNT, BEST_VALUE, SQUARES, SUM, TIMES, VALUE, SolutionState, two_owners
 from uniqcover.solver.search.terms import NAMED
 
 _EMPTY, _BARRED, _BLOCK = -1, 2**61, 32
-_TIMES, _SUM, _SQUARES = range(3)
 TABLE_BITS = 57
 """The size of values that leaves room for barring a set."""
 
@@ -183,11 +182,11 @@ def _put(table: SwapTable, slot: int, s: int) -> int:
 def _cover(table: SwapTable, e: int, slot: int, step: int) -> int:
     """A slot begins or ceases to cover element e."""
     owners, gains, weight = table.owners, table.next_gain, step * table.weight[e]
-    others = owners[e, _TIMES] - (step < 0)
-    total, squares = owners[e, _SUM] - (step < 0) * slot, owners[e, _SQUARES] - (step < 0) * slot * slot
-    owners[e, _TIMES] += step
-    owners[e, _SUM] += step * slot
-    owners[e, _SQUARES] += step * slot * slot
+    others = owners[e, TIMES] - (step < 0)
+    total, squares = owners[e, SUM] - (step < 0) * slot, owners[e, SQUARES] - (step < 0) * slot * slot
+    owners[e, TIMES] += step
+    owners[e, SUM] += step * slot
+    owners[e, SQUARES] += step * slot * slot
     if others > NAMED:
         return 4
     rise = weight * (gains[others + 1] - gains[others])

@@ -8,10 +8,13 @@ import numpy as np
 
 from uniqcover.solver import params
 
+Moves = Literal["swaps", "flips", "tabu", "hops", "kicks"]
+
 
 @dataclass(frozen=True)
 class HeuristicConfig:
-    moves: Literal["swaps", "flips", "tabu", "hops", "kicks"]
+    moves: Moves
+    """Where there is no room for a table of swaps, hops fall back on annealing."""
     temperature: float = 0.2
     """For annealing, the first temperature as a share of the value per chosen set."""
     cooling: float = 30
@@ -64,22 +67,20 @@ class ConfigTuner:
         best, temperature = self._best(), around(self._rng, *params.REHEAT)
         if best.moves == "tabu" and self._rng.random() < params.REHEAT_WITH_TABU:
             return best
-        if best.moves == "tabu":
-            return HeuristicConfig("swaps", temperature, params.REHEAT_COOLING["swaps"])
-        return HeuristicConfig(best.moves, min(temperature, around(self._rng, best.temperature / 2, .5)), params.REHEAT_COOLING[best.moves])
+        moves = "swaps" if best.moves == "tabu" else best.moves
+        return HeuristicConfig(moves, min(temperature, self._milder(best)), params.REHEAT_COOLING[moves])
 
     def hopping(self) -> HeuristicConfig:
-        moves = "kicks" if self._roomy else "hops"
-        return HeuristicConfig(moves, around(self._rng, *params.HOPPING[moves]), params.REHEAT_COOLING[moves], core_factor=params.HOP_CORE)
+        """A way to hop from a good choice to other local optima."""
+        return self._hops("kicks" if self._roomy else "hops")
 
     def refilling(self) -> HeuristicConfig:
         """A way to fill a neighbourhood anew."""
         best = self._best()
         if self._rng.random() < params.LNS_WITH_HOPS:
-            return HeuristicConfig("hops", around(self._rng, *params.HOPPING["hops"]), params.REHEAT_COOLING["hops"])
-        if best.moves == "swaps":
-            return dataclasses.replace(best, temperature=around(self._rng, best.temperature, params.MUTATION))
-        return HeuristicConfig("swaps", around(self._rng, *params.LNS))
+            return self._hops("hops")
+        temperature = self._milder(best) if best.moves == "swaps" else around(self._rng, *params.LNS)
+        return HeuristicConfig("swaps", temperature, params.REHEAT_COOLING["swaps"])
 
     def merging(self) -> HeuristicConfig:
         """A way to search among the sets of several good choices."""
@@ -90,6 +91,14 @@ class ConfigTuner:
 
     def record(self, config: HeuristicConfig, value: int) -> None:
         self._results = [*self._results, (value, config)][-params.TUNER_MEMORY :]
+
+    def _hops(self, moves: Moves) -> HeuristicConfig:
+        temperature = around(self._rng, *params.HOPPING[moves])
+        return HeuristicConfig(moves, temperature, params.REHEAT_COOLING[moves], core_factor=params.HOP_CORE_FACTOR)
+
+    def _milder(self, config: HeuristicConfig) -> float:
+        """A temperature at which much of a choice that ``config`` made stays as it is."""
+        return around(self._rng, params.MILDER * config.temperature, params.MUTATION)
 
     def _best(self) -> HeuristicConfig:
         return max(self._results, key=lambda result: result[0], default=(0, self._starts[0]))[1]
