@@ -68,7 +68,7 @@ OPERATOR_SHARES = {
     "regions": 0.4,
 }
 """Each operator's usual part of the work."""
-RESTARTS_FIRST = 4
+RESTARTS_FIRST = 5
 """The other operators wait for about this many fresh runs, so that each kind of move has been tried."""
 REWARD, DECAY, WEIGHT_RANGE = 1.6, 0.8, (0.4, 10.0)
 """An operator's share is multiplied after a success and after a failure. Nearer to 1 adapts more slowly."""
@@ -119,11 +119,12 @@ ROOMY_STARTS = (
 """Tried first where the limit on the count does not bind, which is when it is used less than ROOMY."""
 ROOMY = 0.9
 STARTS = (
-    {"moves": "swaps", "temperature": 0.2, "core_factor": 32, "cooling": 20},
-    {"moves": "tabu", "tenure": 40, "core_factor": 32},
-    {"moves": "swaps", "temperature": 0.03, "core_factor": 20, "cooling": 8},
-    {"moves": "swaps", "temperature": 0.2, "core_factor": 200, "cooling": 30},
-    {"moves": "tabu", "tenure": 8, "core_factor": 100},
+    {"moves": "swaps", "temperature": 0.1, "core_factor": 48, "cooling": 3},
+    {"moves": "tabu", "tenure": 8, "core_factor": 160},
+    {"moves": "swaps", "temperature": 0.03, "core_factor": 20, "cooling": 6},
+    {"moves": "hops", "temperature": 0.3, "core_factor": 12, "cooling": 10},
+    {"moves": "tabu", "tenure": 25, "core_factor": 32},
+    {"moves": "swaps", "temperature": 0.2, "core_factor": 100, "cooling": 12},
 )
 """The configurations from which all others are bred. Each suits some kind of input."""
 TUNER_MEMORY, FRESH_PARENT, RANK_BIAS = 12, 0.15, 0.45
@@ -134,13 +135,13 @@ TEMPERATURES, TENURES, CORE_FACTORS, COOLINGS, MOST_COST_MULTIPLIER = (
     (0.005, 2.0),
     (3.0, 120.0),
     (8, 2000),
-    (2, 200),
+    (1.5, 200),
     1.5,
 )
 """The ranges outside which no setting has been of use."""
 REHEAT, MERGE, LNS = (0.07, 0.6), (0.3, 0.5), (0.1, 0.7)
 """The usual temperature of each operator, and its standard deviation in doublings. Hotter strays further."""
-HOPPING, HOP_CORE_FACTOR = {"hops": (0.025, 0.8), "kicks": (0.08, 0.8)}, 32
+HOPPING, HOP_CORE_FACTOR = {"hops": (0.035, 1.2), "kicks": (0.08, 0.8)}, 32
 """The same for basin hopping, whose temperature judges whole hops; and its core."""
 REHEAT_COOLING = {"flips": 4, "swaps": 8, "hops": 3, "kicks": 5}
 MILDER = 0.6

@@ -105,7 +105,8 @@ class LocalSearch:
         found = yield from self._runner.run(config, quota, core)
         self._tuner.record(config, found.value if found else self.incumbent.floor)
         self._admit(found)
-        self._length = min(self._length * params.RUN_GROWTH, params.LONGEST_RUN)
+        if not self._tuner.untried:  # Until then, all have the same chance.
+            self._length = min(self._length * params.RUN_GROWTH, params.LONGEST_RUN)
         yield from self._crossover(found, quota / params.CROSSOVER_DIVISOR)
 
     def _reheat(self, quota: float) -> Steps:

@@ -40,13 +40,13 @@ class ConfigTuner:
         starts: list[Any] = [*(params.ROOMY_STARTS if roomy else ()), *params.STARTS]
         self._rng, self._starts = rng, [HeuristicConfig(**start) for start in starts]
         self._roomy = roomy
-        self._untried = self._starts[::-1]
+        self.untried = self._starts[::-1]
         self._results: list[tuple[int, HeuristicConfig]] = []
 
     def next(self) -> HeuristicConfig:
         rng = self._rng
-        if self._untried:
-            return self._untried.pop()
+        if self.untried:
+            return self.untried.pop()
         if rng.random() < params.FRESH_PARENT:
             parent = self._starts[rng.integers(len(self._starts))]
         else:
