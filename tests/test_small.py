@@ -42,6 +42,8 @@ def enumerations(small_path, monkeypatch):
         (test_target.test_a_sweep_ends_at_the_first_limit_that_meets_the_target, []),
         (test_channels.test_a_proof_equals_brute_force, ["patch", 0]),
         (test_channels.test_a_start_holds_however_soon_the_run_ends, []),
+        (test_channels.test_a_target_needs_as_few_sets_as_brute_force, []),
+        (test_rules.test_a_sweep_holds_at_every_limit, [{"time_limit": 0}]),
         (test_channels.test_alternatives_differ_in_their_sets, []),
         (test_lean.test_an_answer_is_lean_and_equal_alternatives_are_in_order, [{}]),
         (test_lean.test_an_answer_is_lean_and_equal_alternatives_are_in_order, [{"top": 4}]),
@@ -122,10 +124,11 @@ for options in [
     {"conflicts": [("a", "c")], "costs": {"a": 2}, "budget": 3, "time_limit": 1},
     {"channels": 2, "disjoint": True},
     {"target": "all", "overlap_credit": 1},
+    {"target": "70%"},
 ]:
     print(uc.solve(sets, k=2, **options).value)
-print(uc.sweep(sets, k=3).value, uc.solve(uc.Siting([(50, 10), (50, 11)], radius="1km"), k=1).value)
+print(uc.sweep(sets, k=3, time_limit=0.2).value, uc.solve(uc.Siting([(50, 10), (50, 11)], radius="1km"), k=1).value)
 print("numba" in sys.modules)
 """
     output = subprocess.check_output([sys.executable, "-c", script], text=True)
-    assert output.split() == ["8", "7", "10", "10", "8", "1", "False"]
+    assert output.split() == ["8", "7", "10", "10", "7", "8", "1", "False"]

@@ -60,7 +60,7 @@ def _run_search(problem: Problem, question: Question, settings: Settings, start:
 
     if question.method == "greedy":
         return engine.run_greedy(problem, settings, start)
-    with uncompiled(small.suits(problem, settings, question.sweep)):
+    with uncompiled(small.suits(problem, question.sweep)):
         engine.compile_for(problem, settings.threads)
         if problem.target is not None:
             from uniqcover.solver.target.answer import run_target

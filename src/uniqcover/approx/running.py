@@ -2,11 +2,10 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import numpy as np
-from numba.core import event
 
 from uniqcover.approx import max_coverage
 from uniqcover.approx.collection import Choice, Collection
@@ -50,6 +49,12 @@ def run(problem: Problem, algorithm: Callable[[Collection], Choice], method: str
 @contextmanager
 def stopwatch() -> Iterator[Callable[[], float]]:
     """The seconds since the block began, less those that Numba spent compiling code or loading it."""
-    started = time.perf_counter()
-    with event.install_listener("numba:compiler_lock", event.TimingListener()) as compiling:
-        yield lambda: max(0.0, time.perf_counter() - started - (compiling.duration if compiling.done else 0))
+    with ExitStack() as stack:
+        try:
+            from numba.core import event
+
+            timer: Any = stack.enter_context(event.install_listener("numba:compiler_lock", event.TimingListener()))
+        except Exception:  # With a Numba that has no such event, the seconds include compiling.
+            timer = None
+        started = time.perf_counter()
+        yield lambda: max(0.0, time.perf_counter() - started - (timer.duration if getattr(timer, "done", 0) else 0))

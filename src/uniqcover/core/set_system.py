@@ -45,6 +45,10 @@ class SetSystem:
     @classmethod
     def from_pairs(cls, sets: Any, elements: Any, set_ids: Any, element_ids: Any) -> Self:
         """Build from one set position and one element position for each membership, in any order."""
+        if len(sets) <= FEW_ENTRIES:
+            sets = np.asarray(sets, np.int64)
+            offsets = np.append(0, np.bincount(sets, minlength=len(set_ids)).cumsum())
+            return cls.from_rows(offsets, np.asarray(elements)[np.argsort(sets, kind="stable")], set_ids, element_ids)
         from scipy.sparse import coo_array
 
         shape = (len(set_ids), len(element_ids))
@@ -101,8 +105,12 @@ class SetSystem:
 
     def transpose(self) -> "SetSystem":
         """The system whose sets are this one's elements. Weights and costs do not carry over."""
-        columns = self.to_sparse().tocsc()
-        swapped = SetSystem.from_rows(columns.indptr, columns.indices, self.element_ids, self.set_ids)
+        if self.n_memberships <= FEW_ENTRIES:
+            sets = np.repeat(np.arange(self.n_sets), np.diff(self.offsets))
+            swapped = SetSystem.from_pairs(self.members, sets, self.element_ids, self.set_ids)
+        else:
+            columns = self.to_sparse().tocsc()
+            swapped = SetSystem.from_rows(columns.indptr, columns.indices, self.element_ids, self.set_ids)
         return swapped.replace(description=self.description)
 
     @cached_property

@@ -34,15 +34,11 @@ _BATCH_CELLS = 15_000
 """Cells that are scored at once, and stay in the processor's cache meanwhile."""
 
 
-def suits(problem: Problem, settings: Settings, sweep: bool) -> bool:
+def suits(problem: Problem, sweep: bool) -> bool:
     """Whether all the searches of a run are to be enumerations."""
     in_turn = problem.min_difference > 1 or problem.planned or problem.target
     searches = (problem.top or 0 if in_turn else 0) + (min(problem.k or 0, problem.system.n_sets) if sweep else 0)
-    # These take Lagrangian bounds between their searches.
-    bounded = (sweep and settings.time_limit is not None) or (
-        problem.target is not None and (problem.planned or not problem.target.everything)
-    )
-    return searches <= _MOST_SEARCHES and not bounded and is_small(problem)
+    return searches <= _MOST_SEARCHES and is_small(problem)
 
 
 def is_small(problem: Problem) -> bool:

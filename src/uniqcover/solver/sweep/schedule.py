@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from uniqcover.base.arrays import Longs
+from uniqcover.base.jit import is_uncompiled
 from uniqcover.core.problem import Problem
 from uniqcover.errors import InputError
 from uniqcover.evaluation import quick_score
@@ -113,7 +114,7 @@ class _Sweep:
 
         limits, left = self.open(list(self.curve.limits[:-1])), self.time_limit - self.seconds
         affordable = params.MOST_SETUP_SECONDS if left == math.inf else left / params.SETUPS_FOR_A_BOUND
-        if self.interrupted or left <= 0 or len(limits) * self.setup <= affordable:
+        if self.interrupted or is_uncompiled() or left <= 0 or len(limits) * self.setup <= affordable:
             return
         deadline, figures = time.perf_counter() + left * params.SWEEP_BOUND_SHARE, self.curve.figures
         for k, bound in bounds_by_limit(

@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from uniqcover.base.arrays import Longs
+from uniqcover.base.jit import is_uncompiled
 from uniqcover.errors import warn_of_refuted_bound
 from uniqcover.evaluation import quick_score
 from uniqcover.result import Progress, relative_gap
@@ -101,13 +102,8 @@ class Minimiser:
         self.out_of_reach = self.best is None and self._rules_out(outcome)
         if self.best is None or self._over:
             return
-        relaxed = self._formulation.relaxed or self._formulation
-        model, sets = presolve(relaxed.model, relaxed.free)
-        if relaxed is self._formulation:
-            self._formulation = replace(relaxed, presolved=(model, sets, model.holders()))
-        until = time.perf_counter() + params.FIRST_STEPS_SHARE * self._left
-        for bound in lower_bounds(self.sizes, model, self._goal, self.lower, self.sizes.below(self.size), until):
-            self._rule_out(bound - 1)
+        if not is_uncompiled():  # A small problem's probes are exact.
+            self._bound_from_below()
         until = time.perf_counter() + params.FIRST_STEPS_SHARE * self._left
         self._polish(lambda: time.perf_counter() > until)
         counted = self._settings.time_limit is None and self._settings.gap is None
@@ -129,6 +125,16 @@ class Minimiser:
             if limit == highest:
                 self._from_below(2.0**failures / 2)
                 failures += 1
+
+    def _bound_from_below(self) -> None:
+        """Presolve once for all probes, and take the Lagrangian bounds."""
+        relaxed = self._formulation.relaxed or self._formulation
+        model, sets = presolve(relaxed.model, relaxed.free)
+        if relaxed is self._formulation:
+            self._formulation = replace(relaxed, presolved=(model, sets, model.holders()))
+        until = time.perf_counter() + params.FIRST_STEPS_SHARE * self._left
+        for bound in lower_bounds(self.sizes, model, self._goal, self.lower, self.sizes.below(self.size), until):
+            self._rule_out(bound - 1)
 
     def _from_below(self, effort: float) -> None:
         """Rule out limits in growing strides, until one holds out."""
