@@ -18,7 +18,8 @@ def nothing_known(model):
 
 
 @pytest.mark.parametrize(
-    "config", [HeuristicConfig("swaps", 1.0), HeuristicConfig("flips", 1.0), HeuristicConfig("tabu", tenure=5)]
+    "config",
+    [*(HeuristicConfig(moves, 1.0) for moves in ("swaps", "flips", "hops")), HeuristicConfig("tabu", tenure=5)],
 )
 def test_each_kind_of_move_finds_feasible_and_mostly_best_choices(config):
     found = []

@@ -84,7 +84,8 @@ class ParallelPortfolio:
     ) -> None:
         work_on_hand = sum(tree.waiting + tree.busy for tree in self.trees)
         outdone = self._mip_bound < self._tree_bound or (self._model.covering and self.mip.busy)
-        proving = min(work_on_hand, self._allotment.trees(threads, self.incumbent.threshold, self._tree_bound, outdone))
+        state = (self.incumbent.threshold, self._tree_bound, self.mip.root_is_solved, outdone)
+        proving = min(work_on_hand, self._allotment.trees(threads, *state))
         trees = sorted(self.trees, key=lambda tree: (-tree.bound, not tree.busy))[:proving]
         if trees:
             rebalance(self.trees, trees)
@@ -122,7 +123,7 @@ class _Allotment:
         self._owed = params.FIRST_TREE_CREDIT
         self._rounds: list[tuple[int, int]] = []
 
-    def trees(self, threads: int, value: int, bound: int, outdone: bool) -> int:
+    def trees(self, threads: int, value: int, bound: int, branched: bool, outdone: bool) -> int:
         self._rounds.append((value, bound))
         share = params.TREE_SHARE
         if len(self._rounds) > params.JUDGE_AFTER_ROUNDS:
@@ -134,6 +135,9 @@ class _Allotment:
                 share = params.STALLED_TREE_SHARE
             elif closed > params.CLOSING_ABOVE and old_value == value:
                 share = params.CLOSING_TREE_SHARE
+        late_value, late_bound = self._rounds[len(self._rounds) // 2]
+        if branched and value - late_value > late_bound - bound:
+            share = min(share, params.STALLED_TREE_SHARE)
         self._owed += share * threads
         count = min(threads, int(self._owed))
         self._owed -= count
