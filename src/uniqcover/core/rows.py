@@ -32,17 +32,13 @@ class Rows(NamedTuple):
     def of(cls, n_sets: int, sets: Any, rows: Any, lower: Any, upper: Any, signs: Any = 1) -> "Rows":
         """From the set and the row of each entry, in any order."""
         lower, upper = (np.array(limit, np.int64) for limit in np.broadcast_arrays(lower, upper))
-        signs = np.broadcast_to(np.asarray(signs, np.int8), len(sets))
-        if len(sets) > FEW_ENTRIES:
-            from scipy.sparse import coo_array
+        return cls(*_by_sets(n_sets, len(lower), sets, rows, signs), lower, upper, np.ones(len(lower)))
 
-            places = (sets.astype(np.int32, copy=False), rows.astype(np.int32, copy=False))
-            matrix = coo_array((signs, places), shape=(n_sets, len(lower))).tocsr()
-            offsets, members, signs = matrix.indptr, matrix.indices.astype(np.int32, copy=False), matrix.data
-        else:
-            order, offsets = np.argsort(sets, kind="stable"), np.append(0, np.bincount(sets, minlength=n_sets).cumsum())
-            members, signs = rows[order].astype(np.int32), signs[order]
-        return cls(offsets.astype(np.int64), members.view(np.uint32), signs, lower, upper, np.ones(len(lower)))
+    @classmethod
+    def apart(cls, n_sets: int, pairs: Longs) -> "Rows":
+        """A row for each pair, of which one may be chosen. The limits take no memory, and so suit no kernel."""
+        entries = _by_sets(n_sets, len(pairs), pairs.ravel(), np.arange(len(pairs), dtype=np.int32).repeat(2), 1)
+        return cls(*entries, *(np.broadcast_to(each, len(pairs)) for each in (np.int64(0), np.int64(1), 1.0)))
 
     @classmethod
     def join(cls, n_sets: int, parts: Sequence["Rows"]) -> "Rows":
@@ -140,6 +136,20 @@ class Rows(NamedTuple):
         sums, filled = np.zeros(len(self.offsets) - 1), self.offsets[1:] > self.offsets[:-1]
         sums[filled] = np.add.reduceat(per_entry, self.offsets[:-1][filled], dtype=np.float64)
         return sums
+
+
+def _by_sets(n_sets: int, n_rows: int, sets: Any, rows: Any, signs: Any) -> tuple[Longs, Indexes, Signs]:
+    signs = np.broadcast_to(np.asarray(signs, np.int8), len(sets))
+    if len(sets) > FEW_ENTRIES:
+        from scipy.sparse import coo_array
+
+        places = (sets.astype(np.int32, copy=False), rows.astype(np.int32, copy=False))
+        matrix = coo_array((signs, places), shape=(n_sets, n_rows)).tocsr()
+        offsets, members, signs = matrix.indptr, matrix.indices.astype(np.int32, copy=False), matrix.data
+    else:
+        order, offsets = np.argsort(sets, kind="stable"), np.append(0, np.bincount(sets, minlength=n_sets).cumsum())
+        members, signs = rows[order].astype(np.int32), signs[order]
+    return offsets.astype(np.int64), members.view(np.uint32), signs
 
 
 _NONE = Rows(*(np.zeros(0, kind) for kind in (np.int64, np.uint32, np.int8, np.int64, np.int64, np.float64)))  # type: ignore[arg-type]

@@ -107,10 +107,7 @@ def _pair_rule(system: SetSystem, pairs: Longs, name: str, each: str, flag: str)
     def row_name(row: int) -> str:
         return f"{each} between {' and '.join(map(quoted, system.set_ids.take(pairs[row])))} ({flag})"
 
-    rows = Rows.of(
-        system.n_sets, pairs.ravel(), np.arange(len(pairs), dtype=np.int32).repeat(2), 0, np.ones(len(pairs), np.int8)
-    )
-    return Rule(f"{name} ({flag})", rows, row_name, pairs=pairs)
+    return Rule(f"{name} ({flag})", Rows.apart(system.n_sets, pairs), row_name, pairs=pairs)
 
 
 def group_rule(system: SetSystem, given: Mapping[str, Any]) -> Rule:
