@@ -9,7 +9,7 @@ from tests.brute import RuledCase, random_case, with_rules
 from tests.models import problem_of, values
 from tests.solver.bounds.test_certificate import check
 from uniqcover.core.rows import Rows
-from uniqcover.solver import cliques
+from uniqcover.solver import cliques, params
 from uniqcover.solver.bounds.subgradient import Subgradient
 from uniqcover.solver.formulation import formulate
 from uniqcover.solver.presolve import restrict
@@ -37,8 +37,8 @@ def near_pairs(rng, n_sets, spacing):
 
 @pytest.mark.parametrize("work", [-1, 300, 10**9])
 def test_the_rows_keep_just_the_given_pairs_apart(monkeypatch, work):
-    monkeypatch.setattr(cliques, "LEAST_WORK", work)
-    monkeypatch.setattr(cliques, "WORK_PER_PAIR", 0)
+    monkeypatch.setattr(params, "CLIQUE_LEAST_WORK", work)
+    monkeypatch.setattr(params, "CLIQUE_WORK_PER_PAIR", 0)
     for seed in range(60):
         rng = np.random.default_rng(seed)
         n, density = int(rng.choice([2, 5, 20, 62, 63, 64, 126, 140])), rng.choice([0.02, 0.2, 0.6, 1.5])

@@ -11,12 +11,8 @@ import numpy as np
 from uniqcover.base.arrays import Ints, Longs
 from uniqcover.base.jit import inlined_helper, no_alloc
 from uniqcover.core.rows import Rows
+from uniqcover.solver import params
 
-LEAST_WORK, WORK_PER_PAIR = 5 * 10**7, 2
-"""The words that may be visited in growing cliques. More leave fewer pairs over, and hold up the first answer."""
-LARGE_CLIQUE, NEIGHBOURS_PER_MEMBER = 8, 8
-"""A smaller clique is kept only if its first set has no more neighbours than this for each member. Others arise by
-chance among many unrelated conflicts, where they do little for the bound and have been seen to mislead the search."""
 _BITS = 63
 """The sets in one word, which then is never negative."""
 _WORD, _NEAR, _OPEN = range(3)
@@ -46,7 +42,7 @@ def clique_rows(pairs: Longs, rows: Rows, worth: Longs) -> Rows:
     graph = _Graph(rank[order], np.zeros(n_sets + 1, np.int64), np.empty((room + 1, 3), np.int64))
     _pack(rows.offsets, rows.members, sums, order, place, np.zeros(n_words, np.int64), graph)
     sets, cliques = np.empty((2, 2 * len(pairs) + n_sets), np.int32)
-    work = LEAST_WORK + WORK_PER_PAIR * len(pairs)
+    work = params.CLIQUE_LEAST_WORK + params.CLIQUE_WORK_PER_PAIR * len(pairs)
     entries, count = _cover(graph, place[ranked], work, np.zeros((3, n_words), np.int64), sets, cliques)
     return Rows.of(n_sets, order.astype(np.int32)[sets[:entries]], cliques[:entries], 0, np.ones(count, np.int8))
 
@@ -98,7 +94,7 @@ def _cover(graph: _Graph, seeds: Longs, work: int, scratch: Longs, sets: Ints, c
             work -= starts[sets[i] + 1] - starts[sets[i]] + starts[seed + 1] - starts[seed]
             for p in range(starts[sets[i]], starts[sets[i] + 1]):
                 covered += _ones(words[p, _OPEN] & inside[words[p, _WORD]])
-        telling = end - at >= LARGE_CLIQUE or (end - at) * NEIGHBOURS_PER_MEMBER >= neighbours
+        telling = end - at >= params.LARGE_CLIQUE or (end - at) * params.CLIQUE_NEIGHBOURS >= neighbours
         kept = telling and covered > 0 and end <= replaced + covered
         for i in range(at, end if kept else at):
             cliques[i] = count

@@ -252,6 +252,50 @@ CYCLE_EXPLORATION, CYCLE_PRUNINGS = 0.2, 20
 CYCLE_SCALE, CYCLE_TARGET = 2**20, 0.8
 """Multipliers are whole numbers of this many parts of a unit. Pricing the limits aims at this share of the bound."""
 
+# Cliques of conflicts
+
+CLIQUE_LEAST_WORK, CLIQUE_WORK_PER_PAIR = 5 * 10**7, 2
+"""The words that may be visited in growing cliques. More leave fewer pairs over, and hold up the first answer."""
+LARGE_CLIQUE, CLIQUE_NEIGHBOURS = 8, 8
+"""A smaller clique is kept only if its first set has no more neighbours than this for each member. Others arise by
+chance among many unrelated conflicts, where they do little for the bound and have been seen to mislead the search."""
+
+# Zero-half cuts
+
+HALF_SCALE = 0.4
+"""The likely price of a cut, as a share of the weight of its lightest element."""
+HALF_IN_SUPPORT, HALF_MOST_SURPLUS = 0.005, 0.3
+"""The search for cuts leaves out sets that are chosen to a lower degree, and elements with more surplus."""
+HALF_PARTNERS, HALF_LEAST_SHARED, HALF_LEAST_VIOLATION = 5, 0.3, 0.02
+"""The second elements tried for each first, the least cover that the two share, and how far a new cut is broken."""
+HALF_MOST_ENTRIES, HALF_MOST_VISITS, HALF_MOST_HOLDERS = 1_000_000, 20_000_000, 3_000_000
+"""These keep each step short: the entries of the rows, those that one search visits, and those of all cuts' rows."""
+HALF_STEPS, HALF_STALL = 200, (3, 0.02)
+"""The steps after each search for cuts at the root, which ends when so many have closed less than this share."""
+HALF_KEPT_ABOVE = 0.1
+"""Cuts make every node slower, so they are dropped unless they close this share of the root's gap."""
+
+# Small maximum cuts
+
+CUT_MOST_SETS = 300
+"""Beyond this, a step of the relaxation is too long for one slice, and a default run gets too few of them."""
+CUT_EDGES_PER_SET = 1.9
+"""On a sparser graph the linear relaxation, whose nodes are far cheaper, usually finishes sooner."""
+CUT_ENUMERATED = 20
+"""A node with up to this many vertices is enumerated, which takes less than a round of the relaxation."""
+CUT_ROUNDS, CUT_ROOT_STALL, CUT_NODE_STALL = 100, (4, 0.03), (2, 0.25)
+"""A node is split after so many rounds, or when so many have closed less than this share of its gap."""
+TRIANGLE_STEPS, TRIANGLE_PENALTY, TRIANGLE_OVERSTEP = 10, 0.8, 1.6
+"""The steps of a round, the weight of feasibility against value in each, and how far each goes, which is under 2."""
+TRIANGLE_PASSES, TRIANGLE_PACE, TRIANGLE_MOMENTUM = 3, 1.5, 0.5
+"""The updates of the multipliers in a step, their length, which is under 2, and the share of the last one kept."""
+TRIANGLES_PER_SIGN, TRIANGLE_VIOLATION = 6, 0.01
+"""The most inequalities that a round adds for each sign, and their least violation. More give fewer, slower rounds."""
+TRIANGLE_BALANCE, TRIANGLE_LEAST_MASS = 0.5, 1e-3
+"""A sign's vector is as long as this power of its mass, which counts as at least this share of the mean."""
+TRIANGLE_SHIFT = 1e-11
+"""Added to the scaled diagonal, so that the factorisation succeeds. It loosens the bound by about this share."""
+
 # Branch and bound
 
 TREE_MEMORY = 200 * 2**20

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.solver.bounds.graphs import finish
-from uniqcover.solver.bounds import triangles
+from uniqcover.solver import params
 from uniqcover.solver.bounds.triangles import Iterate, TriangleRelaxation, certify
 
 
@@ -40,7 +40,7 @@ def test_any_multipliers_and_any_guess_give_a_bound():
 
 
 def test_a_wrong_eigenvalue_proves_nothing(monkeypatch):
-    monkeypatch.setattr(triangles, "TRIANGLE_SHIFT", -1e-9)
+    monkeypatch.setattr(params, "TRIANGLE_SHIFT", -1e-9)
     for form, _, _ in forms(20):
         unit = np.full(len(form), np.abs(form).sum() + 1)
         assert finish(certify(form, Iterate.first(len(form)), unit, unit)) == math.inf

@@ -18,7 +18,6 @@ from uniqcover.solver.bounds.zero_half import Cuts
 from uniqcover.solver.incumbent import Incumbent
 from uniqcover.solver.presolve import restrict
 from uniqcover.solver.statistics import Statistics
-from uniqcover.solver.tree import node
 from uniqcover.solver.tree.branch_and_bound import BranchAndBound
 
 
@@ -94,12 +93,12 @@ def test_cuts_close_the_gap_of_two_triangles():
     assert (plain.bound, cut.bound, cuts.triples.tolist()) == (6, 5, [[0, 1, 2], [3, 4, 5]])
 
 
-@pytest.mark.parametrize("most_holders", [8, zero_half.MOST_HOLDERS])
+@pytest.mark.parametrize("most_holders", [8, params.HALF_MOST_HOLDERS])
 def test_the_tree_alone_finds_the_best_few_choices_with_cuts_at_its_nodes(monkeypatch, most_holders):
-    monkeypatch.setattr(zero_half, "MOST_HOLDERS", most_holders)
+    monkeypatch.setattr(params, "HALF_MOST_HOLDERS", most_holders)
     for name in ("ENUMERATION_WORK", "POOL_ENUMERATION_WORK", "COMPONENT_MODEL_SIZE"):
         monkeypatch.setattr(params, name, 0)
-    monkeypatch.setattr(node, "CUTS_KEPT_ABOVE", 0)
+    monkeypatch.setattr(params, "HALF_KEPT_ABOVE", 0)
     inherited = 0
     for model, everything, rng in triangle_models(50):
         incumbent = Incumbent(model.floor(), np.zeros(model.n_sets), size := int(rng.choice([1, 3, 8])))

@@ -22,8 +22,8 @@ from uniqcover.solver.tree.max_cut import CutNode, MaxCut, is_cut
 
 @pytest.fixture
 def no_enumeration(monkeypatch):
-    monkeypatch.setattr(max_cut, "CUT_ENUMERATED", 2)
-    monkeypatch.setattr(max_cut, "CUT_EDGES_PER_SET", 0)
+    monkeypatch.setattr(params, "CUT_ENUMERATED", 2)
+    monkeypatch.setattr(params, "CUT_EDGES_PER_SET", 0)
     for name in ("ENUMERATION_WORK", "POOL_ENUMERATION_WORK", "COMPONENT_MODEL_SIZE"):
         monkeypatch.setattr(params, name, 0)
 
@@ -69,7 +69,7 @@ def test_two_trees_alone_find_the_best_few_choices_with_or_without_limits(
     monkeypatch, no_enumeration, memory, enumerated
 ):
     monkeypatch.setattr(params, "TREE_MEMORY", memory)
-    monkeypatch.setattr(max_cut, "CUT_ENUMERATED", enumerated)
+    monkeypatch.setattr(params, "CUT_ENUMERATED", enumerated)
     cuts = 0
     for seed in range(40):
         case, size = cut_case(seed), random.Random(seed).choice([1, 1, 2, 5])

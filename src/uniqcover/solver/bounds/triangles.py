@@ -16,19 +16,9 @@ import numpy as np
 
 from uniqcover.base.arrays import Floats, Longs
 from uniqcover.base.rounding import sum_error
+from uniqcover.solver import params
 from uniqcover.solver.bounds.cholesky import is_dense_positive_definite
 from uniqcover.solver.model import top
-
-TRIANGLE_STEPS, TRIANGLE_PENALTY, TRIANGLE_OVERSTEP = 10, 0.8, 1.6
-"""The steps of a round, the weight of feasibility against value in each, and how far each goes, which is under 2."""
-TRIANGLE_PASSES, TRIANGLE_PACE, TRIANGLE_MOMENTUM = 3, 1.5, 0.5
-"""The updates of the multipliers in a step, their length, which is under 2, and the share of the last one kept."""
-TRIANGLES_PER_SIGN, TRIANGLE_VIOLATION = 6, 0.01
-"""The most inequalities that a round adds for each sign, and their least violation. More give fewer, slower rounds."""
-TRIANGLE_BALANCE, TRIANGLE_LEAST_MASS = 0.5, 1e-3
-"""A sign's vector is as long as this power of its mass, which counts as at least this share of the mean."""
-TRIANGLE_SHIFT = 1e-11
-"""Added to the scaled diagonal, so that the factorisation succeeds. It loosens the bound by about this share."""
 
 
 def _step_work(order: int, triangles: int) -> int:
@@ -87,9 +77,9 @@ class TriangleRelaxation:
         self.iterate, self._form = start, form
         pairs = form - np.diag(form.diagonal())
         mass = np.linalg.norm(pairs, axis=1)
-        self._lengths = (mass / (mass.mean() or 1.0) + TRIANGLE_LEAST_MASS) ** TRIANGLE_BALANCE
+        self._lengths = (mass / (mass.mean() or 1.0) + params.TRIANGLE_LEAST_MASS) ** params.TRIANGLE_BALANCE
         self._scale = np.outer(self._lengths, self._lengths)
-        self._penalty = TRIANGLE_PENALTY * (float(np.linalg.norm(pairs / self._scale)) or 1.0) / len(form)
+        self._penalty = params.TRIANGLE_PENALTY * (float(np.linalg.norm(pairs / self._scale)) or 1.0) / len(form)
         self._pull = pairs / self._scale / self._penalty
         # The state is the primal matrix less the dual slack, both scaled. They are its positive and negative parts.
         tilted = pairs + _tilt(_inequalities(start.triangles, len(form)), start.multipliers)
@@ -105,22 +95,22 @@ class TriangleRelaxation:
         rows = _inequalities(triangles, order)
         rows.data /= self._scale.ravel()[rows.indices]
         columns, sizes = rows.T, abs(rows)
-        pace, prices = TRIANGLE_PACE / (sizes @ sizes.sum(axis=0)), multipliers / (2 * self._penalty)
+        pace, prices = params.TRIANGLE_PACE / (sizes @ sizes.sum(axis=0)), multipliers / (2 * self._penalty)
         yield _separation_work(order, len(triangles))
-        for _ in range(TRIANGLE_STEPS):
+        for _ in range(params.TRIANGLE_STEPS):
             values, basis = np.linalg.eigh(self._state)
             factor = basis[:, values > 0] * np.sqrt(values[values > 0])
             primal = factor @ factor.T
             slack = primal - self._state
             mirrored = primal + slack + self._pull
             room, previous = 1 + rows @ mirrored.ravel(), prices
-            for _ in range(TRIANGLE_PASSES):
-                ahead = prices + TRIANGLE_MOMENTUM * (prices - previous)
+            for _ in range(params.TRIANGLE_PASSES):
+                ahead = prices + params.TRIANGLE_MOMENTUM * (prices - previous)
                 previous, prices = prices, np.maximum(0, ahead - pace * (room + rows @ (columns @ ahead)))
             push = (columns @ prices).reshape(order, order)
             mirrored += push + push.T
             np.fill_diagonal(mirrored, self._lengths**2)
-            self._state += TRIANGLE_OVERSTEP * (mirrored - primal)
+            self._state += params.TRIANGLE_OVERSTEP * (mirrored - primal)
             yield _step_work(order, len(triangles))
         used = prices > 0
         self.iterate = Iterate(factor / self._lengths[:, None], triangles[used], 2 * self._penalty * prices[used])
@@ -134,7 +124,7 @@ def certify(form: Floats, iterate: Iterate, guess: Floats, unit: Floats) -> Gene
     slack = -form - _tilt(_inequalities(triangles, order), multipliers)
     np.fill_diagonal(slack, guess)
     lowest = np.linalg.eigvalsh(slack / np.sqrt(np.outer(unit, unit)))[0]
-    np.fill_diagonal(slack, diagonal := guess + (TRIANGLE_SHIFT - lowest) * unit)
+    np.fill_diagonal(slack, diagonal := guess + (params.TRIANGLE_SHIFT - lowest) * unit)
     yield _certificate_work(order, len(triangles))
     if not (yield from is_dense_positive_definite(slack)):
         return math.inf
@@ -180,8 +170,8 @@ def _violated(products: Floats) -> Longs:
     rows = np.stack([products, -products], axis=1).reshape(2 * order, order)
     violation = cdist(products, rows, "chebyshev") + rows.T - 1
     violation[np.arange(order)[:, None] >= np.arange(2 * order) // 2] = 0
-    worst = top(violation.ravel(), TRIANGLES_PER_SIGN * order)
-    a, b = np.divmod(worst[violation.ravel()[worst] > TRIANGLE_VIOLATION], 2 * order)
+    worst = top(violation.ravel(), params.TRIANGLES_PER_SIGN * order)
+    a, b = np.divmod(worst[violation.ravel()[worst] > params.TRIANGLE_VIOLATION], 2 * order)
     difference = products[a] - rows[b]
     c = np.abs(difference).argmax(axis=1)
     return np.column_stack([2 * a, b ^ 1, 2 * c + (difference[np.arange(len(c)), c] > 0)])

@@ -20,17 +20,10 @@ from uniqcover.base.arrays import Flags, Floats, Indexes, Longs
 from uniqcover.base.jit import no_alloc
 from uniqcover.base.rounding import sum_error
 from uniqcover.core.rows import Rows
+from uniqcover.solver import params
 from uniqcover.solver.bounds.split import Split
 from uniqcover.solver.model import transposed
 
-CUT_SCALE = 0.4
-"""The likely price of a cut, as a share of the weight of its lightest element."""
-IN_SUPPORT, MOST_SURPLUS = 0.005, 0.3
-"""The search for cuts leaves out sets that are chosen to a lower degree, and elements with more surplus."""
-PARTNERS, LEAST_SHARED, LEAST_VIOLATION = 5, 0.3, 0.02
-"""The second elements tried for each first, the least cover that the two share, and how far a new cut is broken."""
-MOST_ENTRIES, MOST_VISITS, MOST_HOLDERS = 1_000_000, 20_000_000, 3_000_000
-"""These keep each step short: the entries of the rows, those that one search visits, and those of all cuts' rows."""
 _STRIDE = 7919
 """A prime, so that steps of this length go through a list in a scattered order."""
 
@@ -53,7 +46,11 @@ class Cuts(NamedTuple):
         shared = holds @ csc_array((ones, triples.flatten(), starts), (rows.n_rows, count))
         shared.data = (shared.data >= 2).astype(np.int8)
         shared.eliminate_zeros()
-        limits = np.zeros(count, np.int64), np.ones(count, np.int64), CUT_SCALE * rows.scale[triples].min(axis=1)
+        limits = (
+            np.zeros(count, np.int64),
+            np.ones(count, np.int64),
+            params.HALF_SCALE * rows.scale[triples].min(axis=1),
+        )
         own = Rows(shared.indptr.astype(np.int64), shared.indices.astype(np.uint32), shared.data, *limits)
         return cls(triples, own, multipliers)
 
@@ -76,7 +73,7 @@ class Cuts(NamedTuple):
 
 
 def can_be_cut(split: Split) -> bool:
-    return len(split.model.rows.members) <= MOST_ENTRIES and int(_simple(split).sum()) >= 3
+    return len(split.model.rows.members) <= params.HALF_MOST_ENTRIES and int(_simple(split).sum()) >= 3
 
 
 def renewed(split: Split, cuts: Cuts | None, x: Floats, row_multipliers: Floats, turn: int) -> tuple[Cuts | None, int]:
@@ -88,7 +85,7 @@ def renewed(split: Split, cuts: Cuts | None, x: Floats, row_multipliers: Floats,
         used = cuts.multipliers > 0
         triples, multipliers = np.vstack([cuts.triples[used], triples]), np.append(cuts.multipliers[used], multipliers)
     holders = np.bincount(rows.members, minlength=rows.n_rows)[triples].sum(axis=1).cumsum()
-    triples, first = np.unique(triples[holders <= MOST_HOLDERS], axis=0, return_index=True)
+    triples, first = np.unique(triples[holders <= params.HALF_MOST_HOLDERS], axis=0, return_index=True)
     if not len(triples):
         return None, work
     cuts = Cuts.of(rows, triples, multipliers[first])
@@ -113,10 +110,10 @@ def _prices(split: Split, row_multipliers: Floats) -> Floats:
 
 def _violated(rows: Rows, x: Floats, price: Floats, turn: int) -> tuple[Longs, int]:
     """For each row with a price, a cut through it that ``x`` breaks, if one is found. With the work done."""
-    n, support = rows.n_rows, np.flatnonzero(x > IN_SUPPORT)
+    n, support = rows.n_rows, np.flatnonzero(x > params.HALF_IN_SUPPORT)
     part, x = rows.take(support), x[support]
     load = np.bincount(part.members, x[part.sets], n).astype(np.float64)
-    entries = np.flatnonzero(((price > 0) & (load < 1 + MOST_SURPLUS))[part.members])
+    entries = np.flatnonzero(((price > 0) & (load < 1 + params.HALF_MOST_SURPLUS))[part.members])
     offsets, members = np.searchsorted(entries, part.offsets), part.members[entries]
     starts, holders = transposed(offsets, members, np.bincount(members, minlength=n))
     triples, scratch = np.full((n, 3), -1), (np.zeros((2, n)), np.zeros(n + 1, np.uint32))
@@ -146,7 +143,7 @@ def _separate(
     with_a, with_b, visits = shared[0], shared[1], 0
     for step in range(len(load)):
         a, count = (step + turn * _STRIDE) % len(load), 0
-        if visits > MOST_VISITS:
+        if visits > params.HALF_MOST_VISITS:
             break
         for s in holders[starts[a] : starts[a + 1]]:
             for c in members[offsets[s] : offsets[s + 1]]:
@@ -156,9 +153,13 @@ def _separate(
             x[s], visits = -x[s], visits + offsets[s + 1] - offsets[s]
         best, tried = 0.0, 0
         for i in range(count):
-            b = near[(i + turn * PARTNERS) * _STRIDE % count]
+            b = near[(i + turn * params.HALF_PARTNERS) * _STRIDE % count]
             both = with_a[b] - max(0.0, load[a] - 1) - max(0.0, load[b] - 1)
-            if both < LEAST_SHARED or with_a[b] > min(load[a], load[b]) - LEAST_VIOLATION or price[b] < best:
+            if (
+                both < params.HALF_LEAST_SHARED
+                or with_a[b] > min(load[a], load[b]) - params.HALF_LEAST_VIOLATION
+                or price[b] < best
+            ):
                 continue
             for c in near[:count]:
                 with_b[c] = 0.0
@@ -169,10 +170,10 @@ def _separate(
             for c in near[:count]:
                 violation = both + with_a[c] + with_b[c] - max(1.0, load[c])
                 gain = violation * min(price[a], price[b], price[c])
-                if violation > LEAST_VIOLATION and gain > best:
+                if violation > params.HALF_LEAST_VIOLATION and gain > best:
                     best, triples[a, 0], triples[a, 1], triples[a, 2] = gain, a, b, c
             visits, tried = visits + 2 * count, tried + 1
-            if tried == PARTNERS:
+            if tried == params.HALF_PARTNERS:
                 break
         for c in near[:count]:
             with_a[c] = 0.0

@@ -9,6 +9,7 @@ from uniqcover.base.precompile import Sample
 from uniqcover.core.problem import Problem
 from uniqcover.core.question import Question
 from uniqcover.core.set_system import SetSystem
+from uniqcover.solver.bounds import zero_half
 from uniqcover.solver.formulation import formulate
 from uniqcover.solver.incumbent import Incumbent
 from uniqcover.solver.model import NOTHING
@@ -31,6 +32,7 @@ def needed(*, channels: bool = False, target: bool = False, conflicts: bool = Fa
         *([Sample("the search on channels", _channel_search)] if channels else []),
         Sample("the first bound", _baseline),
         Sample("the tree", _tree),
+        Sample("the cuts", zero_half.compile_search),
         *([Sample("conflicts", _conflicts)] if conflicts else []),
         *([Sample("the last steps on channels", _channel_polish)] if channels else []),
         Sample("the last steps", _polish),

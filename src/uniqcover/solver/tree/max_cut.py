@@ -13,20 +13,12 @@ import numpy as np
 
 from uniqcover.base.arrays import Flags, Floats, Longs
 from uniqcover.base.rounding import sum_error
+from uniqcover.solver import params
 from uniqcover.solver.bounds.triangles import Iterate, TriangleRelaxation, substituted, substitution
 from uniqcover.solver.incumbent import Incumbent
 from uniqcover.solver.model import WORTH, Model, Steps
 from uniqcover.solver.presolve import Subproblem, restrict
 from uniqcover.solver.tree.node import Node
-
-CUT_MOST_SETS = 300
-"""Beyond this, a step of the relaxation is too long for one slice, and a default run gets too few of them."""
-CUT_EDGES_PER_SET = 1.9
-"""On a sparser graph the linear relaxation, whose nodes are far cheaper, usually finishes sooner."""
-CUT_ENUMERATED = 20
-"""A node with up to this many vertices is enumerated, which takes less than a round of the relaxation."""
-CUT_ROUNDS, CUT_ROOT_STALL, CUT_NODE_STALL = 100, (4, 0.03), (2, 0.25)
-"""A node is split after so many rounds, or when so many have closed less than this share of its gap."""
 
 
 def _offer_work(model: Model) -> int:
@@ -48,11 +40,11 @@ def is_cut(model: Model) -> bool:
 
 def as_cut(full: Model, node: Node) -> "CutNode | None":
     """The same choices as a maximum cut, if they are one and that is worth its time."""
-    if len(node.free) > CUT_MOST_SETS:
+    if len(node.free) > params.CUT_MOST_SETS:
         return None
     subproblem = restrict(full, node.free.astype(np.int64), node.fixed)
     model = subproblem.model
-    dense = len(model.weight) >= CUT_EDGES_PER_SET * np.count_nonzero(np.diff(model.offsets))
+    dense = len(model.weight) >= params.CUT_EDGES_PER_SET * np.count_nonzero(np.diff(model.offsets))
     return MaxCut(subproblem).root(node.bound) if dense and is_cut(model) else None
 
 
@@ -120,12 +112,12 @@ class CutNode:
         cut, expand = self.cut, substitution(self.literals)
         form = expand.T @ cut.form @ expand
         yield _merging_work(len(cut.form))
-        if len(form) <= CUT_ENUMERATED:
+        if len(form) <= params.CUT_ENUMERATED:
             yield from self._enumerate(form, expand, incumbent)
             return []
         relaxation, lowest = TriangleRelaxation(form, self.start), [math.inf]
-        memory, stall = CUT_NODE_STALL if self.depth else CUT_ROOT_STALL
-        for turn in range(CUT_ROUNDS):
+        memory, stall = params.CUT_NODE_STALL if self.depth else params.CUT_ROOT_STALL
+        for turn in range(params.CUT_ROUNDS):
             lowest.append(min(lowest[-1], (yield from relaxation.round())))
             vectors = relaxation.iterate.vectors
             yield from cut.offer(expand @ vectors[:, -1:].sum(axis=1) < 0, incumbent)

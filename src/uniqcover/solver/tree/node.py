@@ -19,10 +19,6 @@ from uniqcover.solver.presolve import Subproblem, restrict
 from uniqcover.solver.search.enumeration import best_choices, enumeration_work
 from uniqcover.solver.tree.components import decide_components
 
-CUT_STEPS, CUT_STALL = 200, (3, 0.02)
-"""The steps after each search for cuts at the root, which ends when so many have closed less than this share."""
-CUTS_KEPT_ABOVE = 0.1
-"""Cuts make every node slower, so they are dropped unless they close this share of the root's gap."""
 _TIE_BREAK = 1e-9
 """Among sets of which the relaxation is equally unsure, branch on the one that scores highest."""
 
@@ -101,7 +97,6 @@ def _relax(
     subproblem: Subproblem, node: Node, incumbent: Incumbent, cutoff: Callable[[int], int]
 ) -> Generator[int, None, tuple[Certificate, Point, WarmStart]]:
     """The root tries cuts once it can shrink no more without them. If they pay, every node below goes on with them."""
-    zero_half.compile_search()
     split = split_objective(subproblem.model)
     relaxed = renumbered(subproblem, split)
     (point, active), cuts = node.warm_start.restore(relaxed), node.warm_start.cuts(relaxed)
@@ -113,7 +108,7 @@ def _relax(
     if not node.depth and cuts is None and zero_half.can_be_cut(split) and not _shrinks(node, state.best, limit):
         trial = replace(state, point=Point(*map(np.copy, state.point)))
         yield from _tighten(trial, node, incumbent, cutoff, cutting=True)
-        if _closes(state.best.dual_bound, trial.best.dual_bound, incumbent, CUTS_KEPT_ABOVE):
+        if _closes(state.best.dual_bound, trial.best.dual_bound, incumbent, params.HALF_KEPT_ABOVE):
             state = trial
     return state.best, state.point, WarmStart.of(relaxed, state.point, state.active, state.cuts)
 
@@ -124,7 +119,7 @@ def _tighten(
     """Improve the multipliers for as long as that pays. If ``cutting``, the cuts are renewed between restarts."""
     subproblem, split, point, root = state.subproblem, state.split, state.point, node.depth == 0
     model, latest, dual_bounds = subproblem.model, state.best, [np.inf]
-    memory, stall = (CUT_STALL if cutting else params.ROOT_STALL) if root else params.NODE_STALL
+    memory, stall = (params.HALF_STALL if cutting else params.ROOT_STALL) if root else params.NODE_STALL
     for turn in range(params.ROOT_RESTARTS if root else params.NODE_RESTARTS):
         node.bound = min(node.bound, state.best.bound)
         if node.bound <= cutoff(incumbent.threshold):
@@ -170,7 +165,7 @@ def _shrinks(node: Node, certificate: Certificate, cutoff: int) -> bool:
 
 def _restart_length(root: bool, cutting: bool, turn: int, active: Longs) -> int:
     if root:
-        return CUT_STEPS if cutting else params.ROOT_STEPS + params.ROOT_STEP_GROWTH * turn
+        return params.HALF_STEPS if cutting else params.ROOT_STEPS + params.ROOT_STEP_GROWTH * turn
     least, most = params.NODE_STEPS
     return min(most, least + len(active) // params.NODE_SETS_PER_STEP)
 
