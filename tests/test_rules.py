@@ -13,26 +13,15 @@ from tests.brute import random_case, with_rules
 from tests.models import scaled_case
 from uniqcover.errors import NoChoiceError
 from uniqcover.solver import params
-from uniqcover.solver.portfolio import local_search
-from uniqcover.solver.search.lns import lns
 
 CASES = int(os.environ.get("UNIQCOVER_CASES", "600"))
 SETS = {"a": {1, 2}, "b": {2, 3}, "c": {3, 4}, "d": {5}}
-
-
-def lns_without_idling(runner, quota):
-    """With no set chosen `lns` has nothing to do, and counts so little work that it is called thousands of times."""
-    if len(runner.incumbent.chosen):
-        yield from lns(runner, quota)
-    else:
-        yield int(quota) + 1
 
 
 @pytest.fixture(params=["enumerating", "bounding"])
 def either_proof(request, monkeypatch):
     """Small cases would else never reach the bounds. Short rounds give the tree its turn sooner."""
     monkeypatch.setattr(params, "FIRST_ROUND", 3e3)
-    monkeypatch.setattr(local_search, "lns", lns_without_idling)
     if request.param == "bounding":
         monkeypatch.setattr(params, "ENUMERATION_WORK", 0)
         monkeypatch.setattr(params, "POOL_ENUMERATION_WORK", 0)

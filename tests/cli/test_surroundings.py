@@ -28,7 +28,7 @@ def test_highs_starts_whatever_else_is_in_the_search_path(monkeypatch, tmp_path)
 
 def test_arguments_are_not_expanded_on_windows(monkeypatch):
     given = {}
-    monkeypatch.setattr(app, "app", lambda _, **options: given.update(options) or sys.exit(0))
+    monkeypatch.setattr(app, "app_for", lambda _: lambda _, **options: given.update(options) or sys.exit(0))
     with pytest.raises(SystemExit):
         main([])
     assert given["windows_expand_args"] is False

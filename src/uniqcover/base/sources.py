@@ -7,7 +7,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 """The folder that holds the package."""
-_IMPORT = re.compile(rb"(?:from|import) (uniqcover[\w.]*)(?: import (\([^)]*|.*))?")
+_IMPORT = re.compile(rb"(?:from|import) (uniqcover(?:\.\w+)*)(?: import (\([^)]*|.*))?")
 
 
 @functools.cache
