@@ -235,7 +235,9 @@ def read(
     element_column: str | int | None = None,
     element_separator: str | None = None,
     columns: str | Iterable[str | int] | None = None,
-    threshold: float | None = None,
+    threshold: float | str | None = None,
+    ticks: str | float | Iterable[str | float] | None = None,
+    where: str | Iterable[str] | None = None,
     value_column: str | int | None = None,
     weight_column: str | int | None = None,
     cost_column: str | int | None = None,
@@ -261,8 +263,14 @@ def read(
         element_separator: The mark between the elements in one cell, or "space", "newline" or "none".
         columns: The columns that hold the data: names, numbers from 1, ranges such as "2:8" or "Q5_a:Q5_f", or
             patterns such as "Q5_*". Give a list, or one text with commas between them.
-        threshold: A cell of a matrix, or a pair's value, is a membership from this number up.
-        value_column: The column that holds each pair's value. Without ``threshold``, it must say yes or no.
+        threshold: A cell of a matrix, or a pair's value, is a membership from this number up. As text such as "<=2",
+            it is one from that number down. A unit may follow the number.
+        ticks: The cell values, words or numbers, that are a membership; every other value is none. Give a list, or one
+            text with commas between them. Case does not matter.
+        where: Keep only the rows of a table that meet this test, or all of these tests. A test is a column, one of
+            = != < <= > >=, and a value, as in "age>=35". "region=north,east" allows any of several values.
+        value_column: The column that holds each pair's value. Without ``threshold`` or ``ticks``, it must say
+            yes or no.
         weight_column: The column that holds each element's weight.
         cost_column: The column that holds each set's cost.
         file_costs: Use the costs inside an scp, rail, hMETIS or HIF file.
@@ -284,8 +292,10 @@ def read(
         set_column=_name(set_column),
         element_column=_name(element_column),
         element_separator=element_separator,
-        columns=cast("str | tuple[str, ...] | None", columns),
-        threshold=threshold,
+        columns=cast(Any, columns),
+        threshold=cast(Any, threshold),
+        ticks=cast(Any, ticks),
+        where=cast(Any, where),
         value_column=_name(value_column),
         weight_column=_name(weight_column),
         cost_column=_name(cost_column),

@@ -71,7 +71,14 @@ class ReadOptions:
         str | None, option("--columns", "WHICH", "The columns of the data: names, numbers, ranges (2:8) or Q5_*.")
     ] = None
     threshold: Annotated[
-        float | None, option("--threshold", "X", "A cell of a matrix, or a pair's value, is a membership from X up.")
+        str | None,
+        option("--threshold", "X", "A cell of a matrix, or a pair's value, counts from X up; as '<=X', from X down."),
+    ] = None
+    ticks: Annotated[
+        str | None, option("--ticks", "VALUES", "The cell values that are a membership, as in 'Agree,Strongly agree'.")
+    ] = None
+    where: Annotated[
+        list[str] | None, option("--where", "TEST", "Keep only rows such as region=north or 'age>=35'. Repeat for and.")
     ] = None
     value_column: Annotated[
         str | None, option("--value-column", "NAME", "The table's column of each pair's value.")

@@ -19,6 +19,7 @@ from uniqcover.io.options import ATTRIBUTE_OPTIONS, Options
 from uniqcover.io.orientation import transposed_choice
 from uniqcover.io.rule_files import groups_in
 from uniqcover.io.source.input import Source
+from uniqcover.io.tables.conditions import rows_where
 from uniqcover.io.tables.headings import under_one_heading
 from uniqcover.io.tables.loading import first_records, load_table
 
@@ -65,7 +66,7 @@ def load_frame(frame: Any, options: Options) -> SetSystem:
     """The sets in a pandas, Polars or Arrow table."""
     from uniqcover.io.objects.frames import frame_table
 
-    table = under_one_heading(frame_table(frame))
+    table = rows_where(under_one_heading(frame_table(frame)), options.conditions)
     form = format_named(options.format or typed_format(table, options))
     if form.from_table is None:
         others = _listed(other for other in all_formats() if other.from_table)

@@ -1,11 +1,11 @@
 """What the user says about how to read a file."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from uniqcover.errors import InputError, option, quoted
+from uniqcover.io.criteria import Condition, Threshold, checked_ticks
 
 LABEL_OPTIONS = ("group_column", "channel_column")
 """The keywords of columns that give each set a name, which is no amount."""
@@ -39,13 +39,19 @@ class Options:
     element_separator: str | None = None
     group_column: str | None = None
     columns: str | tuple[str, ...] | None = None
-    threshold: float | None = None
+    threshold: Threshold | None = None
     value_column: str | None = None
     channel_column: str | None = None
+    ticks: tuple[str, ...] | None = None
+    where: tuple[Condition, ...] | None = None
 
     def __post_init__(self) -> None:
         self.columns = None if self.columns is None else _selection(self.columns)
-        self.threshold = None if self.threshold is None else _threshold(self.threshold)
+        self.threshold = None if self.threshold is None else Threshold.of(self.threshold)
+        self.ticks = None if self.ticks is None else checked_ticks(self.ticks)
+        self.where = Condition.all_of(self.where) or None
+        if self.ticks is not None and self.threshold is not None:
+            raise InputError(f"{option('ticks')} and {option('threshold')} both say which cells count; give only one")
         if self.format is not None:
             self.format = None if self.format.lower() == "auto" else self.format.lower()
         if self.format in _CONTAINERS:  # These say how a table is stored, not what it means, and show in the bytes.
@@ -76,9 +82,13 @@ class Options:
 
     @property
     def cell_options(self) -> list[str]:
-        """Those given of the keywords that say which cells of a table count."""
-        given = {"columns": self.columns, "threshold": self.threshold, "value_column": self.value_column}
-        return [keyword for keyword, value in given.items() if value is not None]
+        """Those given of the keywords that say which cells and rows of a table count."""
+        keywords = ("columns", "threshold", "ticks", "value_column", "where")
+        return [keyword for keyword in keywords if getattr(self, keyword) is not None]
+
+    @property
+    def conditions(self) -> tuple[Condition, ...]:
+        return self.where or ()
 
 
 def _selection(columns: Any) -> str | tuple[str, ...]:
@@ -89,12 +99,3 @@ def _selection(columns: Any) -> str | tuple[str, ...]:
             f"{option('columns')} is empty; give names, numbers, ranges such as 2:8, or a pattern such as Q5_*"
         )
     return columns
-
-
-def _threshold(given: Any) -> float:
-    try:
-        if math.isfinite(value := float(given)):
-            return value
-    except (OverflowError, TypeError, ValueError):
-        pass
-    raise InputError(f"{option('threshold')} is {quoted(given)}; give a number")

@@ -15,6 +15,7 @@ from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import samples
 from uniqcover.io.attributes import no_row_for
+from uniqcover.io.criteria import Threshold
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.format import COLUMN_OPTIONS, Format
 from uniqcover.io.formats.reading import Reading
@@ -147,7 +148,7 @@ def from_table(table: Table, options: Options) -> Reading:
     layout = [
         matrix_choice(system, options.transpose),
         "rows numbered" if labels is None else f"rows named in column {table.label(labels)}",
-        *([] if options.threshold is None else [f"a cell counts from {options.threshold:.15g} up"]),
+        *([] if options.threshold is None else [f"a cell counts {options.threshold}"]),
     ]
     rows = np.arange(len(table), dtype=np.int32)
     return Reading(system, "; ".join(layout), table.remarks, table, rows, says_choice=True)
@@ -290,7 +291,7 @@ class _Cells:
         self._count_unanswered(place, np.array([is_no_answer(c) and not value for c, value in said], np.bool_)[codes])
         return np.array(values, np.bool_)[codes]
 
-    def _reaching(self, place: int, threshold: float) -> Flags:
+    def _reaching(self, place: int, threshold: Threshold) -> Flags:
         try:
             values = self._table.numbers(place, required=False, no_answer=True)
         except NotANumberError as error:
@@ -300,7 +301,7 @@ class _Cells:
         self._tops[place] = float(values[~gaps].max(initial=self._tops.get(place, -np.inf)))
         if self._sums is not None:
             self._sums[place] += float(values[~gaps & (values != float(UNANSWERED))].sum())
-        return values >= threshold
+        return threshold.passes(values)
 
     def _count_unanswered(self, place: int, gaps: Flags) -> None:
         if gaps.any() and not self._unanswered:

@@ -13,6 +13,7 @@ from uniqcover.base.labels import Labels
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import samples
+from uniqcover.io.criteria import Threshold
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.format import COLUMN_OPTIONS, Format
 from uniqcover.io.formats.reading import Reading
@@ -67,7 +68,11 @@ def from_table(table: Table, options: Options) -> Reading:
         counts = _counting(table, value_place, options.threshold)
         counts = (counts if rows is None else counts[rows])[present]
         sets, members = sets[counts], members[counts]
-        rule = "says yes" if options.threshold is None else f"is {options.threshold:.15g} or more"
+        rule = (
+            "says yes"
+            if options.threshold is None
+            else f"is {options.threshold.limit:.15g} or {'less' if options.threshold.downward else 'more'}"
+        )
         layout += f"; {len(members):,} of {len(counts):,} pairs count, where column {table.label(value_place)} {rule}"
     system = SetSystem.from_pairs(sets, members, set_ids, element_ids)
     origins = None if set_place is None else f"column {table.label(set_place)}", f"column {table.label(element_place)}"
@@ -112,10 +117,10 @@ def _value_column(table: Table, options: Options, sets: int | None, elements: in
     return left[0]
 
 
-def _counting(table: Table, place: int, threshold: float | None) -> Flags:
+def _counting(table: Table, place: int, threshold: Threshold | None) -> Flags:
     """Which rows are memberships. One without a value is none."""
     if threshold is not None:
-        return table.numbers(place, required=False, no_answer=True) >= threshold
+        return threshold.passes(table.numbers(place, required=False, no_answer=True))
     codes, cells = encode(table.text(place))
     values = []
     for code, cell in enumerate(Labels(cells)):

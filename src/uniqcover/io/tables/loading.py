@@ -7,6 +7,7 @@ from dataclasses import replace
 from uniqcover.io import samples
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import CHUNK_SIZE, Source
+from uniqcover.io.tables.conditions import filtered
 from uniqcover.io.tables.delimited import delimited_batches, joined
 from uniqcover.io.tables.dialect import find_delimiter, sample_records, without_remarks
 from uniqcover.io.tables.header import Record
@@ -37,6 +38,10 @@ def table_batches(
     source: Source, options: Options, *, assume_header: bool = True, size: int = CHUNK_SIZE
 ) -> Iterator[Table]:
     """The table in parts of about ``size`` bytes, at least one. A workbook comes in one part."""
+    return filtered(_all_batches(source, options, assume_header, size), options.conditions, source.whole)
+
+
+def _all_batches(source: Source, options: Options, assume_header: bool, size: int) -> Iterator[Table]:
     source.check_sheet(options.sheet)
     if source.container == "parquet":
         from uniqcover.io.tables.parquet import parquet_batches

@@ -1,12 +1,12 @@
 """The columns that --columns names, and the way back from columns to such a text."""
 
-import csv
 import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from itertools import groupby
 
 from uniqcover.errors import InputError, option, quoted
+from uniqcover.io.criteria import listed
 from uniqcover.io.tables.table import Table, name_key
 
 _NUMBERS = re.compile(r"[0-9]*:[0-9]*|[0-9]+(?:-[0-9]+)?")
@@ -21,9 +21,7 @@ def heading_table(name: str, names: Sequence[str], has_header: bool = True, titl
 
 def items_of(columns: str | Sequence[str]) -> list[str]:
     """The parts of a selection. In one text, they stand between commas and may be quoted."""
-    if isinstance(columns, str):
-        columns = next(csv.reader([re.sub("[\r\n]", " ", columns)], skipinitialspace=True))
-    return [item.strip() for item in columns if item.strip()]
+    return [item.strip() for item in (listed(columns) if isinstance(columns, str) else columns) if item.strip()]
 
 
 def by_number(columns: str | Sequence[str]) -> bool:

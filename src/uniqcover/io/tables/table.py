@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from uniqcover.base.amounts import FLOAT_LIMIT, amount
-from uniqcover.base.arrays import Amounts, Floats
+from uniqcover.base.arrays import Amounts, Flags, Floats
 from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError, option, quoted
 from uniqcover.io.tables.columns import (
@@ -82,6 +82,10 @@ class Table:
         """The table without some rows. The others are still placed where the file has them."""
         wanted = np.ones(len(self), np.bool_)
         wanted[list(rows)] = False
+        return self.only_rows(wanted)
+
+    def only_rows(self, wanted: Flags) -> "Table":
+        """The same, by the rows that stay."""
         kept, locate, stored = np.flatnonzero(wanted), self.locate, self.stored_numbers
         return replace(
             self,
