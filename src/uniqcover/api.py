@@ -21,6 +21,7 @@ def solve(
     k: int | None = None,
     *,
     weights: Any = None,
+    default_weight: float | None = None,
     costs: Any = None,
     budget: float | None = None,
     include: Selection = (),
@@ -56,7 +57,9 @@ def solve(
         data: An `Instance`, a mapping of id to elements, a sequence of sets (ids are positions from 0), or a
             matrix with a row for each set.
         k: The most sets to choose, included ones among them. None means no limit.
-        weights: A non-negative number for each element. What is left out weighs 1.
+        weights: A non-negative number for each element.
+        default_weight: The weight of an element that ``weights`` leaves out, 1 by default. Beside it, ``weights`` may
+            be a set of elements, each of which weighs 1.
         costs: A non-negative number for each set id. What is left out costs 1.
         budget: The most that the chosen sets may cost, included ones among them.
         include: The sets that must be chosen: their ids, a boolean mask, or a `Result`.
@@ -126,7 +129,7 @@ def solve(
         epsilon=epsilon,
     )
     settings = Settings.checked(time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress)
-    return run(as_system(data, weights=weights, costs=costs), question, settings)
+    return run(as_system(data, weights=weights, costs=costs, default_weight=default_weight), question, settings)
 
 
 def sweep(
@@ -134,6 +137,7 @@ def sweep(
     k: int | None = None,
     *,
     weights: Any = None,
+    default_weight: float | None = None,
     costs: Any = None,
     budget: float | None = None,
     include: Selection = (),
@@ -194,7 +198,7 @@ def sweep(
         sweep=True,
     )
     settings = Settings.checked(time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress)
-    return run(as_system(data, weights=weights, costs=costs), question, settings)
+    return run(as_system(data, weights=weights, costs=costs, default_weight=default_weight), question, settings)
 
 
 def evaluate(
@@ -202,6 +206,7 @@ def evaluate(
     selected: Any,
     *,
     weights: Any = None,
+    default_weight: float | None = None,
     overlap_credit: float | Sequence[float] = 0,
     depth: int = 1,
     channels: int | Sequence[Any] | None = None,
@@ -209,14 +214,15 @@ def evaluate(
 ) -> Evaluation:
     """Score the sets whose ids are ``selected``, or that a result or a boolean mask selects.
 
-    An id named twice counts once. ``weights``, ``overlap_credit`` and ``depth`` are those of `solve`.
+    An id named twice counts once. The weights, ``overlap_credit`` and ``depth`` are those of `solve`.
     The sets are on their ``fixed_channels``, or else on the channels that a result gave them.
 
     >>> score = evaluate({"a": {1, 2}, "b": {2, 3}, "c": {4}}, ["a", "b"])
     >>> score.covered_once, score.covered_more_than_once, score.uncovered
     (2, 1, 1)
     """
-    system, objective = as_system(data, weights=weights), Objective.checked(overlap_credit, depth)
+    system = as_system(data, weights=weights, default_weight=default_weight)
+    objective = Objective.checked(overlap_credit, depth)
     if fixed_channels is None and (fixed_channels := channels_in(selected)) is not None and channels is None:
         score = getattr(selected, "evaluation", selected)
         channels = score.channels if isinstance(score, Evaluation) else None

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from uniqcover.base.amounts import aligned, check_default_weight
 from uniqcover.base.arrays import Amounts, Floats
 from uniqcover.core.set_system import SetSystem
 
@@ -98,12 +99,15 @@ def unwrapped(data: Any) -> Any:
     return data._system if isinstance(data, Instance) else data  # noqa: SLF001
 
 
-def as_system(data: Any, *, weights: Any = None, costs: Any = None) -> SetSystem:
+def as_system(data: Any, *, weights: Any = None, costs: Any = None, default_weight: float | None = None) -> SetSystem:
     """Whatever the user holds, as a set system. Weights and costs given here replace any that it carries."""
     if not isinstance(data := unwrapped(data), SetSystem):
         from uniqcover.io.in_memory import from_object
 
         data = from_object(data)
+    if default_weight is not None:
+        check_default_weight(default_weight, weights is not None)
+        weights = None if weights is None else aligned(weights, data.element_ids, "weight", default_weight)
     return data.replace(weights=weights, costs=costs)
 
 

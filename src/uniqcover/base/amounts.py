@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Set
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
@@ -12,7 +13,7 @@ import numpy as np
 from uniqcover.base.arrays import Amounts, Floats, Longs
 from uniqcover.base.labels import Labels
 from uniqcover.base.masks import first_where, is_series
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 
 LARGEST_AMOUNT = 1e100
 """Far above any real weight or cost, and far enough below the largest float that no sum overflows."""
@@ -54,11 +55,40 @@ def exact_amounts(given: Any, rough: Floats) -> Amounts:
     return np.array([int(number) for number in numbers], object)
 
 
-def aligned(given: Any, labels: Labels, kind: str) -> Amounts:
-    """One ``kind`` ("weight" or "cost") for each label, from a mapping by id or a sequence in the labels' order."""
+def check_default_weight(default: float, has_weights: bool) -> None:
+    """Refuse one that is no amount, or that would be ignored."""
+    if amount(default, option("default_weight")) != 1 and not has_weights:
+        raise InputError(
+            f"{option('default_weight')} is for the elements that {option('weights')} leaves out; give both"
+        )
+
+
+def with_default(numbers: Amounts, default: float | None) -> Amounts:
+    """The numbers, and after them the amount of what is given none. That is 1 unless the user says otherwise."""
+    last = 1 if default is None else exact_amount(default, option("default_weight"))
+    return exact_amounts(itertools.chain(numbers, [last]), np.append(numbers.astype(np.float64), float(last)))
+
+
+def default_cure(kind: str) -> str:
+    """The end of a notice that some count as 1."""
+    return f"; give {option('default_weight', 0)} to leave them out" if kind == "weight" else ""
+
+
+def aligned(given: Any, labels: Labels, kind: str, default: float | None = None) -> Amounts:
+    """One ``kind`` ("weight" or "cost") for each label, from a mapping by id or a sequence in the labels' order.
+
+    Beside a ``default``, a set of ids gives each of them 1.
+    """
     owner = OWNER[kind]
+    if isinstance(given, Set) and kind == "weight":
+        if default is None:
+            raise InputError(
+                f"the weights are a set; map each element to a number, or give {option('default_weight', 0)} to count "
+                "only these elements"
+            )
+        given = dict.fromkeys(given, 1)
     if hasattr(given, "items"):
-        return _from_mapping(given, labels, kind)
+        return _from_mapping(given, labels, kind, default)
     numbers = np.asarray(given)
     if numbers.dtype.kind not in "biufO" or numbers.shape != (len(labels),):
         raise InputError(f"{kind}s must map each {owner} to a number, or list {len(labels):,} numbers in {owner} order")
@@ -70,29 +100,43 @@ def aligned(given: Any, labels: Labels, kind: str) -> Amounts:
     return exact_amounts(given if isinstance(given, list | tuple) else np.asarray(given), numbers)
 
 
-def _from_mapping(given: Any, labels: Labels, kind: str) -> Amounts:
+def _from_mapping(given: Any, labels: Labels, kind: str, default: float | None) -> Amounts:
     owner = OWNER[kind]
     ids = [label for label, _ in given.items()]
     numbers = np.array([amount(number, f"the {kind} of {owner} {quoted(label)}") for label, number in given.items()])
     positions = labels.positions(ids)
     found = positions >= 0
     if is_series(given):
-        _check_index(given.index, positions, labels, kind)
+        _check_index(given.index, positions, labels, kind, default)
+    elif hasattr(given, "__missing__") and default is None:  # A Counter itself says 0 for what it lacks.
+        _remark_on_missing(positions, labels, kind, f"the {type(given).__name__} of")
     if not found.all():
         example = quoted(ids[int(np.argmin(found))])
         notice(f"{int((~found).sum()):,} of {len(ids):,} {kind}s match no {owner} and were ignored, such as {example}")
     matched = exact_amounts((pair[1] for pair in itertools.compress(given.items(), found)), numbers[found])
-    result = np.ones(len(labels), matched.dtype)
-    result[positions[found]] = matched
-    if len(clashes := np.flatnonzero(found)[result[positions[found]] != matched]):
+    places = np.full(len(labels), len(matched))
+    places[positions[found]] = np.arange(len(matched))
+    result = with_default(matched, default)[places]
+    if len(clashes := np.flatnonzero(found)[matched[places[positions[found]]] != matched]):
         raise InputError(f"{owner} {quoted(ids[clashes[0]])} is given two different {kind}s")
     return result
 
 
-def _check_index(index: Any, positions: Longs, labels: Labels, kind: str) -> None:
+def _left_out(positions: Longs, labels: Labels) -> Longs:
+    return np.flatnonzero(np.bincount(positions[positions >= 0], minlength=len(labels)) == 0)
+
+
+def _remark_on_missing(positions: Longs, labels: Labels, kind: str, holder: str) -> None:
+    if len(missing := _left_out(positions, labels)):
+        notice(
+            f"{len(missing):,} of {len(labels):,} {OWNER[kind]}s are not in {holder} the {kind}s and count as 1, "
+            f"such as {quoted(labels[missing[0]])}{default_cure(kind)}"
+        )
+
+
+def _check_index(index: Any, positions: Longs, labels: Labels, kind: str, default: float | None) -> None:
     """A Series is matched by label, as in pandas. Refuse or remark where its labels seem not to be the ids."""
-    owner, found = OWNER[kind], positions >= 0
-    missing = np.flatnonzero(np.bincount(positions[found], minlength=len(labels)) == 0)
+    owner, found, missing = OWNER[kind], positions >= 0, _left_out(positions, labels)
     row_numbers = index.name is None and index.dtype.kind in "iu" and len(index) == len(labels)
     by_order = f"pass series.to_numpy() if it is in the order of the {owner}s"
     if len(missing) and not found.all() and (row_numbers or not found.any()):
@@ -102,11 +146,8 @@ def _check_index(index: Any, positions: Longs, labels: Labels, kind: str) -> Non
             f"{quoted(labels[missing[0]])}; index it by the {owner}s' ids, as in frame.set_index(ids)[{kind}s], or "
             f"{by_order}"
         )
-    if len(missing):
-        notice(
-            f"{len(missing):,} of {len(labels):,} {owner}s are not in the index of the {kind}s and count as 1, "
-            f"such as {quoted(labels[missing[0]])}"
-        )
+    if len(missing) and default is None:
+        _remark_on_missing(positions, labels, kind, "the index of")
     elif row_numbers and labels.are_positions and not index.is_monotonic_increasing:
         notice(f"the {kind}s were matched to the numbered {owner}s by their index, which is out of order; {by_order}")
 

@@ -51,7 +51,8 @@ def convert(
         with status_line(f"Writing {output}"), atomic_write(output) as opened:
             opened.writelines(pieces)
     sizes = f"{counted(system.n_sets, 'set')} and {counted(system.n_memberships, 'membership')}"
-    remark(f"Read {system.description}")
+    for line in f"Read {system.heading}".splitlines():
+        remark(line)
     remark(f"Wrote {sizes} to {'standard output' if output == '-' else output} as {target.form}.")
     if flags:
         remark(f"Read it with {' '.join(flags)}")

@@ -63,7 +63,7 @@ def evaluate(
         elif closed := set(existing.tolist()) - set(system.find(ids, "--set").tolist()):
             notice(f"--set names the whole network, which leaves out {len(closed):,} of the existing sites")
     score = api.evaluate(system, ids, overlap_credit=shares, depth=depth, channels=names, fixed_channels=fixed)
-    out.present(score, system.description, system, About(files[0]))
+    out.present(score, system.heading, system, About(files[0]))
 
 
 def _siting(

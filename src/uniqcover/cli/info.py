@@ -55,7 +55,7 @@ def info(
     rows = [(name, figure(facts[key])) for key, name in _COUNTS.items()]
     if system.weights is not None:
         rows.append(("Total weight", figure(facts["total_weight"])))
-    say(*system.description.splitlines(), "", *columns(rows, "<>"))
+    say(*system.heading.splitlines(), "", *columns(rows, "<>"))
     if k is not None:
         say("", *_ratio_lines(facts), "", *_kernel_lines(facts))
 

@@ -1,11 +1,12 @@
 """The options that say how to read the input, the same for every command."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
+from uniqcover.base.amounts import check_default_weight
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError
 from uniqcover.io.attributes import check_one_source
@@ -108,6 +109,10 @@ class AmountOptions:
     """Tables of weights and costs, kept apart from the sets."""
 
     weights: WeightsFile = None
+    default_weight: Annotated[
+        float | None,
+        option("--default-weight", "W", "The weight of what --weights leaves out; it may then be a list of ids alone."),
+    ] = None
     costs: CostsFile = None
 
     @property
@@ -117,11 +122,13 @@ class AmountOptions:
 
     def apply(self, system: _System, encoding: str | None = None, decimal: str | None = None) -> _System:
         """``system`` with these weights and costs in place of any that it has."""
+        if self.default_weight is not None:
+            check_default_weight(self.default_weight, self.weights is not None)
         if not self.files:
             return system
         from uniqcover.io.amount_files import read_amounts
 
-        options = Options(encoding=encoding, decimal=decimal)
+        options = Options(encoding=encoding, decimal=decimal, default_weight=self.default_weight)
         weights = None if self.weights is None else read_amounts(self.weights, system.element_ids, "weight", options)
         costs = None if self.costs is None else read_amounts(self.costs, system.set_ids, "cost", options)
         return system.replace(weights=weights, costs=costs)
@@ -143,7 +150,9 @@ def load_with_labels(
     if [file, *amounts.files, *rule_files].count("-") > 1:
         others = "groups or conflicts, or the start" if "-" in rule_files else "weights or costs"
         raise InputError(f"standard input can be read only once; name a file for the {others}")
-    options = Options(**vars(reading), channel_column=channel_column)
+    options = Options(**vars(reading), channel_column=channel_column, default_weight=amounts.default_weight)
+    if reading.weight_column is not None:  # Its empty cells get the default.
+        amounts = replace(amounts, default_weight=None)
     check_one_source(options, amounts.weights, amounts.costs)
     from uniqcover.io.load import load_labelled
 

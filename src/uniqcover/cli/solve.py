@@ -27,4 +27,4 @@ def solve(
     options.check_outputs(files, out)
     system, groups, channels = load_with_labels(file, reading, amounts, options.files, channel_column)
     result, about = options.answer(system, question, groups, reading.encoding, "set", channels)
-    out.present(result, system.description, system, replace(about, file=file))
+    out.present(result, system.heading, system, replace(about, file=file))

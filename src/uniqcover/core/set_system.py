@@ -29,6 +29,8 @@ class SetSystem:
     """None when all are 1. So is ``costs``."""
     costs: Amounts | None = None
     description: str = ""
+    sample: str = ""
+    """One set in words, if a format or a layout was guessed."""
 
     @classmethod
     def from_rows(cls, offsets: Any, members: Any, set_ids: Any, element_ids: Any) -> Self:
@@ -66,6 +68,11 @@ class SetSystem:
         if description is not None:
             other.description = description
         return other
+
+    @property
+    def heading(self) -> str:
+        """The lines that say how the input was read."""
+        return "\n".join(filter(None, (self.description, self.sample)))
 
     def premises(self) -> dict[str, Any]:
         """The rules that come with the data, by their keywords."""

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.base.amounts import OWNER
+from uniqcover.base.amounts import OWNER, default_cure, with_default
 from uniqcover.base.arrays import Amounts
 from uniqcover.base.labels import Labels
-from uniqcover.errors import InputError, notice, quoted
+from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io.options import Options
 from uniqcover.io.side_tables import data_columns, first_rows, positions_among, side_table
 from uniqcover.io.tables.columns import texts
@@ -23,7 +23,10 @@ _NO_NUMBER = re.compile(r"nan|-?inf(inity)?|n/?a|null|none|#.*|-", re.IGNORECASE
 def amount_table(
     path: str | os.PathLike[str], kind: str, options: Options, labels: Labels | None = None
 ) -> tuple[Table, Any, Amounts]:
-    """A table of ids and numbers, with or without a header: the table, its ids as Arrow text, and its numbers."""
+    """A table of ids and numbers, with or without a header: the table, its ids as Arrow text, and its numbers.
+
+    Beside a default weight, ids alone will do. Each then weighs 1.
+    """
     table = side_table(path, kind, options, lambda _, rows: _header(rows[0], labels))
     if not len(table):
         raise InputError(f"{table.name} holds no {kind}s; each row needs an id and a number")
@@ -31,10 +34,14 @@ def amount_table(
     places, named = data_columns(table), table.find(kind, kind + "s")
     if len(places) > 2 and named is not None and (owner := table.find(unit, f"{unit} id", "id")) is not None:
         places = [owner, named]
+    only_ids = len(places) == 1 and kind == "weight" and labels is not None
+    if only_ids and options.default_weight is not None:
+        return table, table.text(places[0], required=True), np.ones(len(table))
     if len(places) != 2:
+        cure = f"; to count only the elements that it lists, give {option('default_weight', 0)}" if only_ids else ""
         raise InputError(
             f"{table.name}: a table of {kind}s needs two columns, an id and a number, or columns called "
-            f"{unit} and {kind}; {table.listing()}"
+            f"{unit} and {kind}; {table.listing()}{cure}"
         )
     ids, numbers = places[::-1] if named == places[0] else places
     if labels is None and table.has_header and not any(map(is_usual_name, table.names)):
@@ -50,10 +57,12 @@ def amount_table(
 
 def _header(first: list[str], labels: Labels | None) -> bool | None:
     """False if the first row is data even though its number may be spoilt, so that it is not lost as a header."""
+    known = labels is not None and positions_among(texts(first[:1]), labels)[0] >= 0
+    if len(first) == 1:
+        return not known and is_usual_name(first[0])
     if len(first) != 2 or not first[0] or is_usual_name(first[1]):
         return None
     label, number = first
-    known = labels is not None and positions_among(texts([label]), labels)[0] >= 0
     if is_usual_name(label) and is_number(number) and not known:
         return True  # A header such as "id,2020".
     return False if known or _NO_NUMBER.fullmatch(number) else None
@@ -74,10 +83,14 @@ def read_amounts(path: str | os.PathLike[str], labels: Labels, kind: str, option
         notice(
             f"{table.name}: {len(unmatched):,} of {len(ids):,} ids match no {owner} and were ignored, such as {example}"
         )
-    return amounts_by_label(table, positions, numbers, labels, kind)
+    return amounts_by_label(
+        table, positions, numbers, labels, kind, options.default_weight if kind == "weight" else None
+    )
 
 
-def amounts_by_label(table: Table, positions: Any, numbers: Amounts, labels: Labels, kind: str) -> Amounts:
+def amounts_by_label(
+    table: Table, positions: Any, numbers: Amounts, labels: Labels, kind: str, default: float | None = None
+) -> Amounts:
     """One amount for each label, from one for each row. Rows with position -1 or a NaN say nothing."""
     owner = OWNER[kind]
     first, row = first_rows(positions, numbers, ~np.isnan(numbers.astype(np.float64, copy=False)), len(labels))
@@ -88,9 +101,9 @@ def amounts_by_label(table: Table, positions: Any, numbers: Amounts, labels: Lab
             f"here but {numbers[earlier]:.15g} on {table.locate(earlier)}; give each {owner} one {kind}"
         )
     missing = np.flatnonzero(first == len(numbers))
-    if len(missing):
+    if len(missing) and default is None:
         notice(
             f"{table.name}: {len(missing):,} of {len(labels):,} {owner}s are given no {kind} and count as 1, "
-            f"such as {quoted(labels[int(missing[0])])}"
+            f"such as {quoted(labels[int(missing[0])])}{default_cure(kind)}"
         )
-    return np.append(numbers, np.ones(1, numbers.dtype))[first]
+    return with_default(numbers, default)[first]

@@ -11,6 +11,7 @@ from uniqcover.errors import InputError, notice, option
 from uniqcover.io.amount_files import amounts_by_label
 from uniqcover.io.attributes import channel_named, no_row_for, own_table
 from uniqcover.io.detect.choice import detect_format, doubt_single_elements
+from uniqcover.io.detect.sample import shown_guess
 from uniqcover.io.detect.shapes import table_format, typed_format
 from uniqcover.io.formats.format import Format
 from uniqcover.io.formats.reading import Reading
@@ -49,7 +50,7 @@ def load_labelled(path: str | os.PathLike[str], options: Options) -> Labelled:
     groups = _labels(source.name, reading, options, options.group_column, "group")
     channels = _labels(source.name, reading, options, options.channel_column, "channel")
     fixed = None if channels is None else {label: channel_named(text) for label, text in channels.items()}
-    return _finished(source.name, form.name, reading, options), groups, fixed
+    return _finished(source.name, form, reading, options), groups, fixed
 
 
 def format_of(source: Source, options: Options) -> Format:
@@ -72,7 +73,7 @@ def load_frame(frame: Any, options: Options) -> SetSystem:
         others = _listed(other for other in all_formats() if other.from_table)
         raise InputError(f"a table cannot be read as {form.name}; its formats are {others}")
     check_options(table.name, form, options)
-    return _finished(table.name, form.name, form.from_table(table, options), options)
+    return _finished(table.name, form, form.from_table(table, options), options)
 
 
 def check_options(name: str, form: Format, options: Options) -> None:
@@ -115,7 +116,7 @@ def _listed(formats: Iterable[Format]) -> str:
     return " and ".join(", ".join(form.name for form in formats).rsplit(", ", 1))
 
 
-def _finished(name: str, form: str, reading: Reading, options: Options) -> SetSystem:
+def _finished(name: str, form: Format, reading: Reading, options: Options) -> SetSystem:
     system, sets, elements = reading.system, reading.row_sets, reading.row_elements
     remarks = [reading.layout, *reading.remarks]
     if options.transpose:
@@ -126,13 +127,16 @@ def _finished(name: str, form: str, reading: Reading, options: Options) -> SetSy
             remarks.append(transposed_choice(reading.system, *reading.origins))
     weights = costs = None
     if options.weight_column is not None:
-        weights = _column(name, reading, options.weight_column, elements, system.element_ids, "weight", remarks)
+        ids, default = system.element_ids, options.default_weight
+        weights = _column(name, reading, options.weight_column, elements, ids, "weight", remarks, default)
     if options.cost_column is not None:
         costs = _column(name, reading, options.cost_column, sets, system.set_ids, "cost", remarks)
     if options.file_costs:
         costs = reading.costs
         remarks.append("with the file's costs")
-    return system.replace(weights=weights, costs=costs, description=f"{form} ({'; '.join(remarks)})")
+    system = system.replace(weights=weights, costs=costs, description=f"{form.name} ({'; '.join(remarks)})")
+    system.sample = shown_guess(system, form, options)
+    return system
 
 
 def _labels(name: str, reading: Reading, options: Options, column: str | None, kind: str) -> dict[Any, str] | None:
@@ -152,7 +156,14 @@ def _labels(name: str, reading: Reading, options: Options, column: str | None, k
 
 
 def _column(
-    name: str, reading: Reading, column: str, owners: Any, labels: Labels, kind: str, remarks: list[str]
+    name: str,
+    reading: Reading,
+    column: str,
+    owners: Any,
+    labels: Labels,
+    kind: str,
+    remarks: list[str],
+    default: float | None = None,
 ) -> Floats | None:
     """The weights or costs in a column of the table that the sets came from."""
     table = reading.table
@@ -163,4 +174,4 @@ def _column(
         raise no_row_for(name, kind, turn if reading.says_choice and kind == "weight" else "")
     place = table.column(column, f"{kind}_column")
     remarks.append(f"{kind}s from column {table.label(place)}")
-    return amounts_by_label(table, owners, table.amounts(place, kind, required=False), labels, kind)
+    return amounts_by_label(table, owners, table.amounts(place, kind, required=False), labels, kind, default)

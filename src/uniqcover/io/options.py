@@ -42,6 +42,7 @@ class Options:
     threshold: Threshold | None = None
     value_column: str | None = None
     channel_column: str | None = None
+    default_weight: float | None = None
     ticks: tuple[str, ...] | None = None
     where: tuple[Condition, ...] | None = None
 

@@ -13,6 +13,7 @@ from uniqcover.io.formats.reading import Reading
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import CHUNK_SIZE, Source
 from uniqcover.io.tables.columns import texts
+from uniqcover.io.tables.conditions import filtered
 from uniqcover.io.tables.delimited import joined
 from uniqcover.io.tables.dialect import find_delimiter, sample_records
 from uniqcover.io.tables.header import Record
@@ -95,7 +96,8 @@ def _parts(source: Source, options: Options, size: int) -> Iterator[Table]:
     blocks = filter(None, columns.record_blocks(source, options, size))
     top: list[Record] = next(blocks, [(0, [])])
     (_, header), *rows = top
-    return (_without_row_names(source, header, part, options) for part in chain([rows], blocks))
+    parts = (_without_row_names(source, header, part, options) for part in chain([rows], blocks))
+    return filtered(parts, options.conditions, source.whole)
 
 
 def _without_row_names(source: Source, header: list[str], rows: list[Record], options: Options) -> Table:

@@ -10,8 +10,8 @@ import numpy as np
 from uniqcover.base.arrays import Flags
 from uniqcover.base.masks import as_flags, first_where, is_missing, is_series, plain_values
 from uniqcover.core.set_system import MOST_IDS, SetSystem
-from uniqcover.errors import InputError, quoted
-from uniqcover.io.objects.likeness import TABLE_CURE, Likeness, are_marks, check_columns
+from uniqcover.errors import InputError, notice, quoted
+from uniqcover.io.objects.likeness import NUMBERS_CURE, TABLE_CURE, Likeness, are_marks, check_columns
 
 _TEXT = (str, bytes, bytearray)
 _INDEX = (np.int32, np.int64)
@@ -34,7 +34,9 @@ def from_collection(data: Any) -> SetSystem:
     if hasattr(data, "to_pylist"):
         data = data.to_pylist()
     if hasattr(data, "tocoo"):
-        return from_sparse(data)
+        system = from_sparse(data)
+        _remark_on_scores(_with_one_index_type(data).tocoo().data)
+        return system
     if isinstance(data, np.ndarray) and data.ndim == 2:
         return _from_dense(data)
     if isinstance(data, Mapping):
@@ -117,7 +119,7 @@ def from_sets(ids: Any, rows: Iterable[Any]) -> SetSystem:
                     "use numbers, strings or tuples as elements"
                 ) from None
         offsets.append(len(members))
-    likeness.check()
+    likeness.check(shared=len(positions) < len(members))
     for element, position in positions.items():
         if type(element) not in (int, str) and is_missing(element):
             owner = ids[int(np.searchsorted(offsets, members.index(position), side="right")) - 1]
@@ -195,6 +197,15 @@ def from_sparse(matrix: Any, first: int = 0, name: str = "the matrix") -> SetSys
     return SetSystem.from_pairs(entries.row[held], entries.col[held], set_ids, element_ids)
 
 
+def _remark_on_scores(entries: Any) -> None:
+    """Counts are memberships, but fractions and negative numbers seldom are."""
+    if entries.dtype.kind in "if" and (at := first_where((entries < 0) | (entries != np.floor(entries)))) is not None:
+        notice(
+            f"the matrix holds numbers such as {entries[at]:.3g}, and each that is not 0 counts as a membership; if they "
+            "are similarities or scores, pass a test such as `matrix >= 0.8`, and else `matrix != 0`"
+        )
+
+
 def _with_one_index_type(matrix: Any) -> Any:
     """SciPy's conversions need ``indices`` and ``indptr`` of one signed type, which only its constructors ensure."""
     if not hasattr(matrix, "indptr") or (matrix.indices.dtype == matrix.indptr.dtype and matrix.indptr.dtype in _INDEX):
@@ -219,6 +230,8 @@ def neighbourhoods(tails: Any, heads: Any, nodes: Any) -> SetSystem:
 
 def _from_dense(array: Any) -> SetSystem:
     array = np.ma.filled(array, 0)
+    if array.dtype.kind == "f" and (array != np.floor(array))[np.isfinite(array)].any():
+        raise InputError(f"the array holds fractions, as embeddings or scores do, and not 0 and 1; {NUMBERS_CURE}")
     if array.dtype.kind not in "biuf" or not ((array == 0) | (array == 1)).all():
         raise InputError(
             "a two-dimensional array must hold only 0 and 1, with a row for each set; pass `array != 0` if every "

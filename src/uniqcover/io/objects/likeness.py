@@ -13,10 +13,15 @@ _MOST_COLUMNS = 1000
 """A mapping with more keys than this is not examined as the columns of a table."""
 _LEAST_SUSPICIOUS_LENGTH = 5
 """Two shorter lists of one length and with repeats are common enough as sets."""
+_LEAST_DIMENSIONS = 3
+"""Shorter lists of fractions are not taken for vectors."""
 
 TABLE_CURE = (
     "pass the table itself, such as pandas.DataFrame(data), through uniqcover.read(table, set_column=..., "
     "element_column=...) if its columns need naming"
+)
+NUMBERS_CURE = (
+    "pass a matrix of true and false, such as `scores >= 0.8`, or `vectors @ vectors.T >= 0.8` for embeddings"
 )
 MATRIX_CURE = (
     "pass numpy.array(rows) for a matrix with a row for each set, or {id: numpy.array(row, bool), ...} to name the "
@@ -47,6 +52,8 @@ class Likeness:
         self._width: int | None = None
         self._marks = self._records = self._same_fields = True
         self._matrix_row = self._valued = False
+        self._dimensions: int | None = None
+        """The length of every set, while each is a vector of fractions. Else 0."""
         self._fields: dict[Any, bool] = {}
         """The keys that all sets have, each with whether it has held text or a list."""
 
@@ -57,6 +64,9 @@ class Likeness:
             if self._marks:
                 self._width = len(elements)
                 self._matrix_row = self._matrix_row or is_matrix_row(elements)
+        if self._dimensions != 0:
+            length = len(elements) if _is_vector(elements) else 0
+            self._dimensions = length if self._dimensions in (None, length) else 0
         if self._records:
             self._records = isinstance(elements, Mapping)
             if self._records:
@@ -86,9 +96,24 @@ class Likeness:
             )
         return None
 
-    def check(self) -> None:
+    def check(self, shared: bool = True) -> None:
+        """Fractions can be elements, as frequencies are. So vectors are refused only if no number is ``shared``."""
         if self.doubt:
             raise InputError(self.doubt)
+        if self._dimensions and self._count > 1:
+            message = (
+                f"every set lists {self._dimensions:,} numbers with fractions, as embeddings or scores do; "
+                f"{NUMBERS_CURE}; if the numbers are the elements, pass each as set(row)"
+            )
+            if not shared:
+                raise InputError(message)
+            notice(message)
+
+
+def _is_vector(values: Any) -> bool:
+    if not isinstance(values, list | tuple) or len(values) < _LEAST_DIMENSIONS:
+        return False
+    return all(isinstance(x, float | np.floating) for x in values) and not all(float(x).is_integer() for x in values)
 
 
 def check_columns(data: Mapping[Any, Any]) -> None:

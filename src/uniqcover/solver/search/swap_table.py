@@ -1,8 +1,8 @@
 """Annealing and basin hopping on a table that holds the worth of every exchange.
 
 A choice is k slots, each with a set or empty. Putting set s in slot j changes the value by
-``drop[j] + gain[s] + bonus[j, s]``, so one vectorised scan of a row offers a slot every set. The p-median literature knows this
-as the fast interchange.
+``drop[j] + gain[s] + bonus[j, s]``, so one vectorised scan of a row offers a slot every set. The p-median
+literature knows this as the fast interchange.
 """
 
 from typing import NamedTuple
