@@ -74,6 +74,8 @@ REWARD, DECAY, WEIGHT_RANGE = 1.6, 0.8, (0.4, 10.0)
 """An operator's share is multiplied after a success and after a failure. Nearer to 1 adapts more slowly."""
 KEEPING_UP = 0.2
 """A run is a success if it gains more than this share of what the fastest operator lately gained for such work."""
+CUT_RESTARTS = 3.0
+"""On a cut, one long annealing beats any mending, so fresh runs get this many times their share."""
 ELITE = 12
 """The best distinct choices kept for merging. More give a wider and slower search."""
 CROSSOVER_DIVISOR, CROSSOVER_WORK = 5, 6e6
@@ -98,6 +100,8 @@ SCAN_CHOSEN, SCAN_CHOSEN_PER_MEMBER = 32, 8
 """Up to this many chosen sets, an exchange tries them all. Beyond it, only those that the new set meets."""
 TABLE_CELLS, TABLE_REACH = 1_500_000, 5.0
 """A larger table of swaps misses the cache; and a set that is this many temperatures behind draws no noise."""
+TABLE_FREQUENCY = 80
+"""Annealing does without the table if the element of an average membership is in more sets than this."""
 SLOTS_EACH, SPARE_SLOTS = 1.15, 3
 """Where k is more, the table has this many slots for each set of the best choice, and this many besides."""
 HOP_SETS, HOP_FROM_ANYWHERE = 5, 10
@@ -112,19 +116,20 @@ TABU_LEAST_IN, TABU_LEAST_OUT, TABU_RANDOM_DROP = 2, 3, 32
 # Tuning of the heuristics
 
 ROOMY_STARTS = (
-    {"moves": "flips", "temperature": 0.17, "cooling": 6},
+    {"moves": "flips", "temperature": 0.2, "cooling": 5},
     {"moves": "kicks", "temperature": 0.2, "cooling": 6},
-    {"moves": "flips", "temperature": 0.8, "cooling": 10},
+    {"moves": "flips", "temperature": 0.6, "cooling": 8},
 )
-"""Tried first where the limit on the count does not bind, which is when it is used less than ROOMY."""
+"""Where the limit on the count does not bind, which is when it is used less than ROOMY, these come first. They take the
+place of as many of the last STARTS."""
 ROOMY = 0.9
 STARTS = (
-    {"moves": "swaps", "temperature": 0.1, "core_factor": 48, "cooling": 3},
+    {"moves": "swaps", "temperature": 0.2, "core_factor": 32, "cooling": 15},
     {"moves": "tabu", "tenure": 8, "core_factor": 160},
+    {"moves": "swaps", "temperature": 0.08, "core_factor": 64, "cooling": 2.5},
     {"moves": "swaps", "temperature": 0.03, "core_factor": 20, "cooling": 6},
     {"moves": "hops", "temperature": 0.3, "core_factor": 12, "cooling": 10},
     {"moves": "tabu", "tenure": 25, "core_factor": 32},
-    {"moves": "swaps", "temperature": 0.2, "core_factor": 100, "cooling": 12},
 )
 """The configurations from which all others are bred. Each suits some kind of input."""
 TUNER_MEMORY, FRESH_PARENT, RANK_BIAS = 12, 0.15, 0.45

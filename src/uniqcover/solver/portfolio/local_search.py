@@ -56,8 +56,9 @@ class LocalSearch:
         # The more neighbourhoods a choice has, the less a run over all of it can match them.
         regions = 1.0 if roomy else max(1, min(len(incumbent.chosen) / params.LNS_MANY_SETS, params.WEIGHT_RANGE[1]))
         later = params.RESTARTS_FIRST * self._length
+        restarts = params.CUT_RESTARTS if model.frequency.max(initial=0) == 2 else 1.0
         self._operators = [
-            Operator("restart", self._restart, later * (regions - 1), 1 / regions),
+            Operator("restart", self._restart, later * (regions - 1), restarts / regions),
             Operator("reheat", self._reheat, later * regions),
             Operator("hopping", self._hop, later * regions),
             Operator("merge", self._merge, later * regions),
@@ -103,7 +104,8 @@ class LocalSearch:
         config = self._tuner.next()
         core = yield from self._core(config.core_factor)
         found = yield from self._runner.run(config, quota, core)
-        self._tuner.record(config, found.value if found else self.incumbent.floor)
+        # A core holds good choices, so the smaller it is, the sooner a run finds one again. That is no merit.
+        self._tuner.record(config, found.value if found and not self._is_elite(found) else self.incumbent.floor)
         self._admit(found)
         if not self._tuner.untried:  # Until then, all have the same chance.
             self._length = min(self._length * params.RUN_GROWTH, params.LONGEST_RUN)
@@ -249,8 +251,10 @@ class LocalSearch:
 
     def _admit(self, found: Solution | None) -> None:
         """Keep the best few distinct choices."""
-        if found is None:
-            return
-        value, chosen = found.value, np.sort(found.chosen)
-        if not any(np.array_equal(chosen, other) for _, other in self._elite):
-            self._elite = sorted([(value, chosen), *self._elite], key=lambda entry: -entry[0])[: params.ELITE]
+        if found is not None and not self._is_elite(found):
+            entry = found.value, np.sort(found.chosen)
+            self._elite = sorted([entry, *self._elite], key=lambda entry: -entry[0])[: params.ELITE]
+
+    def _is_elite(self, found: Solution) -> bool:
+        chosen = np.sort(found.chosen)
+        return any(np.array_equal(chosen, other) for _, other in self._elite)

@@ -45,7 +45,7 @@ def kick_moves(
         flips = waiting = 0
         s, work = held if state.position[held] >= 0 or fits(model, state, held) else -1, work + 40
         while s >= 0:
-            work += 40 + 2 * flip_with_gains(model, state, kicks.gain, s)
+            work += 60 + 3 * flip_with_gains(model, state, kicks.gain, s)
             kicks.flipped[flips], flips = s, flips + 1
             waiting, s = _enqueue(model, state, kicks, s, held, waiting), -1
             while waiting and s < 0:

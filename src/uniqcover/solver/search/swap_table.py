@@ -54,6 +54,11 @@ def has_table(model: Model) -> bool:
     return plain and model.k * model.n_sets <= params.TABLE_CELLS
 
 
+def is_sparse(model: Model) -> bool:
+    """Whether a swap changes so few cells that annealing, which takes many, is faster with a table than without."""
+    return float(np.square(model.frequency, dtype=np.float64).sum()) <= params.TABLE_FREQUENCY * len(model.members)
+
+
 def new_table(model: Model, state: SolutionState) -> SwapTable:
     """The table of the current choice of ``state``."""
     k, width = model.k, -(-model.n_sets // _BLOCK) * _BLOCK

@@ -37,7 +37,7 @@ class ConfigTuner:
 
     def __init__(self, rng: np.random.Generator, roomy: bool) -> None:
         """``roomy`` says that the limit on the count does not bind, which is when plain flips work."""
-        starts: list[Any] = [*(params.ROOMY_STARTS if roomy else ()), *params.STARTS]
+        starts: list[Any] = [*(params.ROOMY_STARTS if roomy else ()), *params.STARTS][: len(params.STARTS)]
         self._rng, self._starts = rng, [HeuristicConfig(**start) for start in starts]
         self._roomy = roomy
         self.untried = self._starts[::-1]
@@ -67,8 +67,9 @@ class ConfigTuner:
         best, temperature = self._best(), around(self._rng, *params.REHEAT)
         if best.moves == "tabu" and self._rng.random() < params.REHEAT_WITH_TABU:
             return best
-        moves = "swaps" if best.moves == "tabu" else best.moves
-        return HeuristicConfig(moves, min(temperature, self._milder(best)), params.REHEAT_COOLING[moves])
+        if best.moves == "tabu":
+            return HeuristicConfig("swaps", temperature, params.REHEAT_COOLING["swaps"])
+        return HeuristicConfig(best.moves, self._milder(best), params.REHEAT_COOLING[best.moves])
 
     def hopping(self) -> HeuristicConfig:
         """A way to hop from a good choice to other local optima."""
