@@ -198,8 +198,10 @@ def from_sparse(matrix: Any, first: int = 0, name: str = "the matrix") -> SetSys
 
 
 def _remark_on_scores(entries: Any) -> None:
-    """Counts are memberships, but fractions and negative numbers seldom are."""
-    if entries.dtype.kind in "if" and (at := first_where((entries < 0) | (entries != np.floor(entries)))) is not None:
+    """Counts are memberships, and so is one mark throughout. Fractions and negative numbers seldom are."""
+    if entries.dtype.kind not in "if" or ((entries == entries[:1]) | (entries == 0)).all():
+        return
+    if (at := first_where((entries < 0) | (entries != np.floor(entries)))) is not None:
         notice(
             f"the matrix holds numbers such as {entries[at]:.3g}, and each that is not 0 counts as a membership; "
             "if they are similarities or scores, pass a test such as `matrix >= 0.8`, and else `matrix != 0`"
