@@ -6,8 +6,17 @@ from collections.abc import Callable, Sequence
 from uniqcover.errors import InputError, option
 from uniqcover.io import samples
 from uniqcover.io.options import Options
-from uniqcover.io.tables.answers import find_answers, is_no_answer, says_no, tick_values, with_one_label
+from uniqcover.io.tables.answers import (
+    find_answers,
+    is_no_answer,
+    is_word,
+    rated_in_words,
+    says_no,
+    tick_values,
+    with_one_label,
+)
 from uniqcover.io.tables.basket_layout import numbered_from
+from uniqcover.io.tables.conditions import places_tested, value_key
 from uniqcover.io.tables.header import (
     EDGE_NAMES,
     ELEMENT_NAMES,
@@ -18,6 +27,7 @@ from uniqcover.io.tables.header import (
     mark_value,
     used_width,
 )
+from uniqcover.io.tables.matrix_columns import is_rated
 from uniqcover.io.tables.numbers import is_number
 from uniqcover.io.tables.row_labels import is_respondent_name
 from uniqcover.io.tables.selection import selected_places
@@ -28,25 +38,34 @@ _COLUMNS = 500
 """Columns that are searched for answers. More make detection surer and slower."""
 _LEAST_TICKED_ROWS = 3
 """Rows below the first that must fit it before baskets are doubted."""
+_REPEATING = 5
+"""Words are ratings if one row in this many repeats a word."""
 _ITEM = re.compile("(|item|product|article|v|x|col|column|field|var|unnamed)[0-9]+")
 _LETTERS = ({"x"}, {"y"}, {"n"}, {"y", "n"}, {"t", "f"}, set[str]())
 
 
 def requested_format(table: Table, sample: Callable[[int], list[str]], options: Options) -> str:
-    """The format that --columns or --threshold implies. ``sample`` gives the first cells of a column."""
+    """The format that the options about cells and rows imply. ``sample`` gives the first cells of a column."""
     taken = {table.column(name, keyword) for keyword, name in options.column_options.items() if keyword != "set_column"}
     places = range(len(table.names)) if options.columns is None else selected_places(table, options.columns)
     columns = {place: sample(place) for place in places[:_COLUMNS] if place not in taken}
+    if options.columns is None:
+        columns = _untested(table, columns, options)
     keys = {name_key(table.names[place]) for place in columns}
-    if keys & set(map(name_key, ELEMENT_NAMES)) and (options.threshold is not None or len(columns) <= 2):
+    if keys & set(map(name_key, ELEMENT_NAMES)) and (is_rated(options) or options.columns is None or len(columns) <= 2):
         return "pairs"
-    if options.threshold is not None:
+    if _are_rated_in_words(table, columns) or _hold_worded_ticks(columns, options):
+        return "matrix"
+    if is_rated(options):
         return "pairs" if _are_valued_pairs(table, columns) else "matrix"
     distinct = {place: list(dict.fromkeys(cells)) for place, cells in columns.items()}
     answers = find_answers(table, distinct, any_label=True)
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
     if 2 * len(answers.ticks) >= len(columns) + (len(columns) == 2):
         return "matrix"
+    if options.columns is None:
+        body = list(zip(*map(sample, range(min(len(table.names), _COLUMNS))), strict=True))
+        return "matrix" if has_answers(table, body, options) else "pairs"
     if _are_lists(rows) and all(len(set(filter(None, row))) == used_width(row) for row in rows):
         return "baskets"
     if answers.ticks or answers.ratings or table.columns:
@@ -59,21 +78,50 @@ def requested_format(table: Table, sample: Callable[[int], list[str]], options: 
     )
 
 
+def _untested(table: Table, columns: dict[int, list[str]], options: Options) -> dict[int, list[str]]:
+    """The columns without those that ``where`` tests, unless the others make no sense without them."""
+    tested = {place for place in places_tested(table, options.conditions) if not _names_ids(table.names[place])}
+    others = {place: cells for place, cells in columns.items() if place not in tested}
+    if len(others) > 2 or not is_rated(options) or _hold_worded_ticks(others, options):
+        return others if len(others) > 1 else columns
+    return others if len(others) == 2 and not any(map(_is_text, others.values())) else columns
+
+
+def _hold_worded_ticks(columns: dict[int, list[str]], options: Options) -> bool:
+    """Whether the words of ``ticks`` stand in several columns. Pairs have their values in one."""
+    words = {value_key(tick) for tick in options.ticks or () if not is_number(tick)}
+    return bool(words) and sum(not words.isdisjoint(map(value_key, set(cells))) for cells in columns.values()) > 1
+
+
+def _are_rated_in_words(table: Table, columns: dict[int, list[str]]) -> bool:
+    """Whether columns under a header share a few words which, unlike the items of a basket, recur within rows."""
+    places = rated_in_words({place: list(set(cells)) for place, cells in columns.items()})
+    if len(places) < (2 if is_respondent_name(table.names[0]) else 3) or not table.has_header:
+        return False
+    rows = [list(filter(is_word, row)) for row in zip(*(columns[place] for place in places), strict=True)]
+    words = {word for row in rows for word in row}
+    repeating = sum(len(set(row)) < len(row) for row in rows)
+    return _REPEATING * repeating >= len(rows) and words.isdisjoint(table.names[place] for place in places)
+
+
+def _names_ids(name: str) -> bool:
+    return is_respondent_name(name) or re.search(r"(?i:[\W_]id)$|[a-z]I[Dd]$", name) is not None
+
+
 def _are_valued_pairs(table: Table, columns: dict[int, list[str]]) -> bool:
     """Whether the rows are two ids and a value. A matrix has one column of labels, which do not repeat."""
     named = [place for place in columns if table.names[place]]
     if len(named) < 3:
         return False
     first, second = columns[named[0]], columns[named[1]]
-    names = [table.names[place] for place in named[:2]]
-    ids = [is_respondent_name(name) or re.search(r"(?i:[\W_]id)$|[a-z]I[Dd]$", name) is not None for name in names]
+    ids = [_names_ids(table.names[place]) for place in named[:2]]
     if len(named) == 3 and _is_text(second):
         return True
     return len(set(first)) < len(first) and (all(ids) or (len(named) == 3 and (_is_text(first) or any(ids))))
 
 
 def _is_text(cells: Sequence[str]) -> bool:
-    return any(cell and not is_number(cell) and not is_no_answer(cell) for cell in cells)
+    return any(map(is_word, cells))
 
 
 def has_answers(table: Table, body: Cells, options: Options) -> bool:
@@ -82,13 +130,16 @@ def has_answers(table: Table, body: Cells, options: Options) -> bool:
     body = [row for row in body if not any(len(cell) > 1 and may_be_total(cell) for cell in (row[0], row[-1]))]
     if not body or any(len(row) != len(names) for row in body) or _names_pairs(keys):
         return False
-    named = set(map(name_key, options.named_columns))
+    tested = [condition.column for condition in options.conditions]
+    named = set(map(name_key, [*options.named_columns, *tested]))
     places = [
         place
         for place, name in enumerate(names[:_COLUMNS])
         if name and not {name_key(name), str(table.number(place))} & named and not is_total_name(name)
     ]
     if _are_plain_ticks(table, places, body):
+        return True
+    if _are_rated_in_words(table, {place: [row[place] for row in body] for place in places}):
         return True
     if len(places) + (options.set_column is not None) + (not names[0]) < 3:
         return False

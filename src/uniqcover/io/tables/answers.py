@@ -1,10 +1,12 @@
 """What the columns of a survey hold: ticks in their many spellings, ratings, or something else."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median_low
 
+from uniqcover.io.tables.conditions import value_key
 from uniqcover.io.tables.header import mark_value
 from uniqcover.io.tables.numbers import is_number
 from uniqcover.io.tables.table import NO_ANSWER, Table, name_key
@@ -13,15 +15,23 @@ _NO_ANSWER = re.compile(NO_ANSWER)
 UNANSWERED = "-99"
 """What Qualtrics writes for a question that was seen and left."""
 _BACKGROUND = re.compile(
-    r"(?i:(?:.*[\W_])?id|age|year|weights?|wt|cost|price|timestamp|status|progress|finished|duration.*)|.*[a-z]I[Dd]"
+    r"(?i:(?:.*[\W_])?id|age|year|weights?|wt|cost|price|timestamp|status|progress|finished|duration.*"
+    r"|last ?page|seed)|.*[a-z]I[Dd]"
 )
 _TOP_OF_RATINGS, _OFF_SCALE = 10, 3
 """Where most columns stay within the first, one that reaches beyond this many times their top is no rating."""
+MOST_LEVELS = 12
+"""The most different answers that a column of ratings or codes is taken to have."""
 
 
 def is_no_answer(cell: str) -> bool:
     """Whether a cell is NA or the like."""
     return cell == UNANSWERED or _NO_ANSWER.match(cell) is not None
+
+
+def is_word(cell: str) -> bool:
+    """Whether a cell is text, and neither a number nor a missing value."""
+    return bool(cell) and not is_number(cell) and not is_no_answer(cell)
 
 
 def says_no(cell: str) -> bool:
@@ -115,6 +125,32 @@ def find_answers(table: Table, columns: Mapping[int, Sequence[str]], any_label: 
 def with_one_label(table: Table, columns: Mapping[int, Sequence[str]]) -> list[int]:
     """The columns, each given by its distinct cells, that are ticks if any word may be one, and have gaps."""
     return find_answers(table, {place: cells for place, cells in columns.items() if "" in cells}, True).ticks
+
+
+def rated_in_words(columns: Mapping[int, Sequence[str]]) -> list[int]:
+    """The columns, each given by its distinct cells, that draw on the same few words, which are not all marks."""
+    words = {
+        place: {value_key(cell) for cell in cells if is_word(cell)}
+        for place, cells in columns.items()
+        if len(cells) <= MOST_LEVELS
+    }
+    counts = Counter(word for own in words.values() for word in own)
+    shared = {word for word, count in counts.items() if count > 1}
+    if len(shared) < 2 or all(mark_value(word) is not None for word in shared):
+        return []
+    return [place for place, own in words.items() if own and 3 * len(own & shared) >= len(own)]
+
+
+def like_ticked(table: Table, columns: Mapping[int, Sequence[str]], ticks: Sequence[str]) -> list[int]:
+    """The columns, each given by its distinct cells, that seem to hold the answers of which ``ticks`` are some."""
+    keys = {
+        place: {value_key(cell) for cell in cells if cell and not is_no_answer(cell)}
+        for place, cells in columns.items()
+        if len(cells) <= MOST_LEVELS and not _BACKGROUND.fullmatch(table.names[place])
+    }
+    wanted = set(map(value_key, ticks))
+    answers = set[str]().union(*(own for own in keys.values() if own & wanted))
+    return [place for place, own in keys.items() if own & answers or not own] if answers else rated_in_words(columns)
 
 
 def _question(table: Table, place: int) -> str:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from uniqcover.io.tables.header import Record, mark_value
+from uniqcover.io.tables.header import Record, mark_value, used_width
 from uniqcover.io.tables.numbers import is_number
 from uniqcover.io.tables.table import Table, name_key
 
@@ -14,19 +14,22 @@ _QUALTRICS_FIELDS = {"responseid", "startdate", "enddate", "recordeddate"}
 _NO_OPTION = {"", "response", "openendedresponse"}
 _ROWS = 20
 """Rows that show whether the second is a heading."""
+_TITLE_ROWS = 5
+"""Rows of one cell that may stand above the headings."""
 
 
 @dataclass
 class Headings:
-    """A name and a question for each column, and how many rows below the first they took."""
+    """A name and a question for each column, and how many rows below the first they took, with any title."""
 
     names: list[str]
     titles: list[str]
     extra_rows: int
+    title_rows: int = 0
 
     @property
     def remark(self) -> str:
-        return f"{self.extra_rows + 1} heading rows"
+        return f"{self.extra_rows + 1 - self.title_rows} heading rows{' below a title' if self.title_rows else ''}"
 
     def applied(self, top: Sequence[Record]) -> list[Record]:
         """The first rows of the file under one heading."""
@@ -35,7 +38,15 @@ class Headings:
 
 def find_headings(top: Sequence[Record]) -> Headings | None:
     """The headings of a table that has them on more than one row, as Qualtrics and SurveyMonkey write."""
-    rows = [cells for _, cells in top[:_ROWS]]
+    for start, (_, cells) in enumerate(top[: _TITLE_ROWS + 1]):
+        if found := _headings([cells for _, cells in top[start : start + _ROWS]]):
+            return replace(found, extra_rows=found.extra_rows + start, title_rows=start)
+        if used_width(cells) > 1:
+            break
+    return None
+
+
+def _headings(rows: list[list[str]]) -> Headings | None:
     if len(rows) < 2 or len(rows[0]) < 2 or len(rows[0]) != len(rows[1]):
         return None
     first, second, *body = rows
@@ -44,7 +55,7 @@ def find_headings(top: Sequence[Record]) -> Headings | None:
             return Headings(first, second if extra == 2 else [], extra)
     if _are_questions(first, second, body):
         return Headings(first, second, 1)
-    if not _are_options(first, second, body):
+    if not _are_options(first, second, body) and not _are_options_without_id(first, second, body):
         return None
     questions = first[:1]
     for cell in first[1:]:
@@ -84,6 +95,27 @@ def _are_options(first: list[str], second: list[str], body: list[list[str]]) -> 
     return name_key(first[0]) == "respondentid" and any(cell and name_key(cell) in _NO_OPTION for cell in second)
 
 
+def _are_options_without_id(first: list[str], second: list[str], body: list[list[str]]) -> bool:
+    """With no id to go by, it takes options that the ticks repeat, or the word that stands under a single choice."""
+    under_gaps = [place for place, cell in enumerate(second) if cell and not first[place]]
+    if not first[0] or not under_gaps or not body or not _spans(first, second, body):
+        return False
+    if any(is_number(cell) for cell in first) or any(cell and cell in row for row in [second, *body] for cell in first):
+        return False
+    columns = [{row[place] for row in body} for place in range(len(first))]
+    ticked = [place for place, cell in enumerate(second) if cell and columns[place] - {""} == {cell}]
+    ticked = [place for place in ticked if not is_number(second[place]) and mark_value(second[place]) is None]
+    if used_width(first) == 1:  # As likely a title, unless every column is an option.
+        typed = sum(not cells <= {cell, ""} for cell, cells in zip(second[1:], columns[1:], strict=True))
+        if not columns[0] <= {second[0], ""} or typed > 1:
+            return False
+    if any(name and cell in ("Response", "Open-Ended Response") for name, cell in zip(first, second, strict=True)):
+        return True
+    # A basket closes its gaps.
+    asked = any("?" in cell for cell in first) or any("" in row[: used_width(row)] for row in body)
+    return asked and len(ticked) > 1 and not set(ticked).isdisjoint(under_gaps)
+
+
 def _spans(first: list[str], second: list[str], body: list[list[str]]) -> bool:
     """Whether the rows are those of a table whose every column has a heading in one row or the other."""
     even = all(len(row) == len(first) for row in body)
@@ -99,7 +131,7 @@ def under_one_heading(table: Table) -> Table:
     columns = [
         [cell if isinstance(cell, str) else "" for cell in column[:_ROWS].to_pylist()] for column in table.columns
     ]
-    names = ["" if re.fullmatch("Unnamed: [0-9]+", name) else name for name in table.names]
+    names = ["" if re.fullmatch("Unnamed: [0-9]+|_duplicated_[0-9]+", name) else name for name in table.names]
     rows = [names, *map(list, zip(*columns, strict=True))]
     # pandas may have made numbers of the ids, which then have a gap at the top.
     for row, cell in zip(rows[1:], table.columns[0][:_ROWS].to_pylist(), strict=True):

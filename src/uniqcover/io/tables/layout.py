@@ -43,11 +43,16 @@ def find_layout(
 ) -> TableLayout:
     """Skip a title and take the header. ``assume_header`` settles a first row that could be names or data."""
     if options.header is not False and (headings := find_headings(top)):
-        top = headings.applied(top)
+        last_heading, top = top[headings.extra_rows][0], headings.applied(top)
         names = headings.names[: max(used_width(cells) for _, cells in top)]
         first_line = top[1][0] if len(top) > 1 else None
         remarks, titles = [headings.remark], headings.titles[: len(names)]
-        return TableLayout(names, True, first_line, len(headings.names), remarks, top[0][0], titles)
+        layout = TableLayout(names, True, first_line, len(headings.names), remarks, last_heading, titles)
+        if len(top) > 1 and options.format == "matrix":
+            _note_ticks(layout, [cells[: len(names)] for _, cells in top[1:]])
+            # An export without ids has nothing else to show for a respondent who answered nothing.
+            layout.blank_rows_count |= any(not cells[0] for _, cells in top[1:])
+        return layout
     start = table_start(top, options.named_columns)
     rows = [cells for _, cells in top[start:]]
     if not rows:

@@ -3,7 +3,7 @@
 import re
 
 from uniqcover.io import samples
-from uniqcover.io.tables.answers import is_no_answer, tick_values
+from uniqcover.io.tables.answers import MOST_LEVELS, is_no_answer, rated_in_words, tick_values
 from uniqcover.io.tables.columns import encode, filled
 from uniqcover.io.tables.header import is_id_name, mark_value
 from uniqcover.io.tables.numbers import is_number
@@ -18,6 +18,8 @@ _LEAST_RISING, _LEAST_DISTINCT = 5, 12
 """Among ratings, whole numbers are ids if this many rise, or this many differ where the next column's do not."""
 _LAST_ROWS = 3
 """Rows at the foot that may lack a label, as totals do."""
+_NEAR = 3
+"""Columns on each side with which one is compared."""
 
 
 def is_respondent_name(name: str) -> bool:
@@ -37,7 +39,7 @@ def labels_among(table: Table, places: list[int], rated: bool) -> int | None:
         plain = mark_value(cell) is not None or is_number(cell)
         if is_no_answer(cell) or (plain and not _has_id_name(table, place)):
             continue
-        if _all_differ(table, place) and not _are_ticks(table, place):
+        if _all_differ(table, place) and not _are_ticks(table, place) and not _are_ratings(table, place):
             return place
     return None
 
@@ -63,7 +65,7 @@ def is_labels(table: Table, place: int, strictly: bool, rated: bool = False) -> 
     if table.has_header and (not name or is_id_name(name)):
         return True
     cells = _sample(table, place)
-    if is_total_name(name) or (_are_ticks(table, place) and len(table) > 1):
+    if is_total_name(name) or (_are_ticks(table, place) and len(table) > 1) or _are_ratings(table, place):
         return False
     distinct = _all_differ(table, place)
     if all(is_number(cell) or not cell or is_no_answer(cell) or is_total_name(cell) for cell in cells):
@@ -102,6 +104,14 @@ def _sample(table: Table, place: int) -> list[str]:
 
 def _all_differ(table: Table, place: int) -> bool:
     return len(_sample(table, place)) == min(len(table), samples.ROWS)
+
+
+def _are_ratings(table: Table, place: int) -> bool:
+    """Whether a column shares its few words with those near it."""
+    near = range(max(0, place - _NEAR), min(len(table.names), place + _NEAR + 1))
+    if len(_sample(table, place)) > MOST_LEVELS or _has_id_name(table, place):
+        return False
+    return place in rated_in_words({other: _sample(table, other) for other in near})
 
 
 def _are_ticks(table: Table, place: int) -> bool:

@@ -80,10 +80,15 @@ def _range(table: Table, first: str, last: str) -> tuple[int, int]:
     )
 
 
+def runs_of(places: Sequence[int]) -> list[list[int]]:
+    """Rising places, in groups of neighbours."""
+    return [[place for _, place in run] for _, run in groupby(enumerate(places), lambda pair: pair[1] - pair[0])]
+
+
 def spelled(table: Table, places: Sequence[int]) -> str:
     """A value of --columns that selects these columns and that a shell leaves alone."""
     keys = list(map(name_key, table.names))
-    runs = [[place for _, place in run] for _, run in groupby(enumerate(places), lambda pair: pair[1] - pair[0])]
+    runs = runs_of(places)
     ends = [place for run in runs for place in (run[0], run[-1])]
     named = all(_NEEDS_NO_QUOTES.fullmatch(table.names[place]) and keys.count(keys[place]) == 1 for place in ends)
     words = table.names if named else [str(table.number(place)) for place in range(len(keys))]

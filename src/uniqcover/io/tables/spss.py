@@ -10,10 +10,12 @@ import pyarrow as pa
 from uniqcover.base.extras import install_command
 from uniqcover.errors import InputError, notice
 from uniqcover.io import limits
+from uniqcover.io.criteria import listed
 from uniqcover.io.options import LABEL_OPTIONS, Options
 from uniqcover.io.source.archives import parsing
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.header import mark_value
+from uniqcover.io.tables.numbers import is_number
 from uniqcover.io.tables.table import Table
 
 
@@ -28,7 +30,9 @@ def spss_table(source: Source, options: Options) -> Table:
     table.titles = titles
     keywords = ("set_column", "element_column", *LABEL_OPTIONS)
     ids = {table.column(name, keyword) for keyword, name in options.column_options.items() if keyword in keywords}
+    tested = {table.column(condition.column, "where"): listed(condition.value) for condition in options.conditions}
     for place, name in enumerate(names):
+        asked = tested.get(place, options.ticks)  # Words mean labels, and numbers mean codes.
         column = pa.array(values[name], from_pandas=True)
         labels = about.variable_value_labels.get(name, {})
         used = {code: labels.get(code) for code in column.drop_null().unique().to_pylist()} if labels else {}
@@ -38,6 +42,9 @@ def spss_table(source: Source, options: Options) -> Table:
                     f"{source.name}: two codes of column {table.label(place)} share a label, so its codes are the ids"
                 )
             elif used:
+                column = _labelled(column, {code: _shown(code, label) for code, label in used.items()})
+        elif asked is not None:
+            if used and not all(map(is_number, asked)):
                 column = _labelled(column, {code: _shown(code, label) for code, label in used.items()})
         elif options.threshold is None and _are_marks(used):
             column = _labelled(column, {code: label or f"{_shown(code)} (no label)" for code, label in used.items()})

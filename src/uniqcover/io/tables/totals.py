@@ -128,7 +128,7 @@ def _is_total_row(
     others = np.ones(len(table), np.bool_)
     others[[row, *named]] = False
     return all(
-        np.isclose(above[place] + _amounts(table, place)[others].sum(), _amount(cell))
+        np.isclose(above[place] + amounts(table, place)[others].sum(), _amount(cell))
         for place, cell in zip(places, cells, strict=True)
     )
 
@@ -144,10 +144,10 @@ def _is_total_column(table: Table, places: list[int], place: int, rated: bool, c
         return False
     if sure and counts and not rated:
         return True
-    own, sums = _amounts(table, place), np.zeros(len(table))
+    own, sums = amounts(table, place), np.zeros(len(table))
     others = [other for other in places if other != place and not is_total_name(table.names[other])]
     for other in others:
-        sums += _amounts(table, other)
+        sums += amounts(table, other)
     return bool(np.allclose(own, sums) or (sure and rated and np.allclose(own * len(others), sums, rtol=0.05)))
 
 
@@ -167,6 +167,7 @@ def _amount(cell: str) -> float:
     return float(mark_value(cell) is not False) if number is None else number
 
 
-def _amounts(table: Table, place: int) -> Floats:
+def amounts(table: Table, place: int) -> Floats:
+    """What each cell of a column adds to a total."""
     codes, cells = encode(table.text(place))
     return np.array([_amount(cell) for cell in Labels(cells)], np.float64)[codes]
