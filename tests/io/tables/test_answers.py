@@ -233,7 +233,7 @@ def test_advice_for_many_questions_fits_a_screen(file):
 def test_spss_takes_codes_and_labels(tmp_path):
     pyreadstat, pandas = pytest.importorskip("pyreadstat"), pytest.importorskip("pandas")
     frame = pandas.DataFrame({"id": list("abc"), "area": [1, 1, 2], "Tea": [1, 2, 1], "Jam": [2, 1, 1]})
-    labels = {"area": {1: "North", 2: "South"}} | dict.fromkeys(["Tea", "Jam"], {1: "Yes", 2: "No"})
+    labels = {"area": {1: "North", 2: "South"}} | {name: {1: "Yes", 2: "No"} for name in ("Tea", "Jam")}
     pyreadstat.write_sav(frame, str(tmp_path / "a.sav"), variable_value_labels=labels)
     for ticks, where in ((1, "area=north"), ("yes", "area=1"), (None, "area<2")):
         instance = uc.read(tmp_path / "a.sav", transpose=True, ticks=ticks, where=where)

@@ -150,7 +150,11 @@ def like_ticked(table: Table, columns: Mapping[int, Sequence[str]], ticks: Seque
     }
     wanted = set(map(value_key, ticks))
     answers = set[str]().union(*(own for own in keys.values() if own & wanted))
-    return [place for place, own in keys.items() if own & answers or not own] if answers else rated_in_words(columns)
+    if not answers:
+        return rated_in_words(columns)
+    top = max(abs(rough_number(key) or 0) for key in answers)
+    on_scale = {key for own in keys.values() for key in own if is_number(key) and abs(rough_number(key) or 0) <= top}
+    return [place for place, own in keys.items() if own & answers or own <= on_scale]
 
 
 def _question(table: Table, place: int) -> str:

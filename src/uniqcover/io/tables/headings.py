@@ -75,7 +75,12 @@ def _are_questions(first: list[str], second: list[str], body: list[list[str]]) -
         key = name_key(cell)
         if key in _QUALTRICS_FIELDS and first != second and (key == name_key(name) or re.fullmatch("V[0-9]+", name)):
             return True
-    if not all(second) or any(map(is_number, second)) or any(len(row) != len(first) for row in body):
+    if (
+        used_width(first) < 2
+        or not all(second)
+        or any(map(is_number, second))
+        or any(len(row) != len(first) for row in body)
+    ):
         return False
     asked = [
         [row[place] for row in body if row[place]] for place, cell in enumerate(second) if re.search(r"\?| - ", cell)
