@@ -64,7 +64,7 @@ def _readings(table: Table, columns: Columns, options: Options) -> list[str]:
         ticks = labelled
     ways: list[tuple[int, list[str]]] = []  # Each with the number of columns that speak for it.
     if ticks and options.threshold is None and not _only_seem_ticks(ticks, columns, answers, worded):
-        ways.append((len(answers.ticks), [f"{only(ticks)}if only those columns hold the ticks"]))
+        ways.append((len(answers.ticks), [f"{only_columns(table, ticks)} if only those columns hold the ticks"]))
     if options.threshold is not None:
         if answers.scale and only(answers.scale):
             ways.append((len(answers.scale), [f"{only(answers.scale)}if only those columns hold the numbers"]))
