@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
+import numpy as np
 import typer
 
 from uniqcover.cli.ids import check_ids
@@ -11,6 +12,7 @@ from uniqcover.cli.problem import ChannelColumn
 from uniqcover.cli.reading import AmountOptions, ReadOptions, TableOptions
 from uniqcover.cli.rule_values import count_or_all
 from uniqcover.cli.solving import SolveOptions
+from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice, quoted
 from uniqcover.instance import unwrapped
 from uniqcover.io.options import Options
@@ -70,7 +72,7 @@ class PlaceOptions:
         _option("--interference-radius", "How far a site disturbs others: 450m, or 1.5x its radius.", "LENGTH"),
     ] = None
     margin: Annotated[
-        float | None, _option("--margin", "How far a level of --signal must be above all others on its channel.", "X")
+        float | None, _option("--margin", "How far a level of --signal must beat all others on its channel.", "X")
     ] = None
     site_grid: Annotated[
         str | None, _option("--site-grid", "Add candidates this far apart, wherever one reaches a client.", "LENGTH")
@@ -100,7 +102,12 @@ class SiteOptions(PlaceOptions):
 
     weight_column: Annotated[str | None, _option("--weight-column", "The clients' weights, such as people.")] = None
     cost_column: Annotated[str | None, _option("--cost-column", "The sites' costs, for --budget or --target.")] = None
-    threshold: Annotated[float | None, _option("--threshold", "The lowest level of --signal that reaches.", "X")] = None
+    threshold: Annotated[
+        str | None, _option("--threshold", "A level of --signal reaches from X up; as '<=X', from X down.", "X")
+    ] = None
+    where: Annotated[
+        list[str] | None, _option("--where", "Keep only clients such as region=north. Repeat for and.", "TEST")
+    ] = None
     value_column: Annotated[str | None, _option("--value-column", "The signal table's levels.")] = None
     relocate: Annotated[
         str | None,
@@ -198,13 +205,12 @@ def load_siting(
         if file is not None and rows.confusable_columns:
             name = quoted(rows.confusable_columns[0])
             notice(f"{flag}: its ids are read as row numbers; if they are those of column {name}, give {id_flag}")
-    if siting.client_of is not None and amounts.weights is not None:  # The file names clients, and not their points.
-        from uniqcover.io.amount_files import read_amounts
-
-        written, ids = Options(encoding=tables.encoding, decimal=tables.decimal), siting.geography.client_rows.ids
-        siting = siting.replace(weights=read_amounts(amounts.weights, ids, "weight", written))
-        amounts = replace(amounts, weights=None)
-    return amounts.apply(siting, tables.encoding, tables.decimal)
+    if siting.client_of is None or amounts.weights is None:
+        return amounts.apply(siting, tables.encoding, tables.decimal)
+    none = np.empty(0, np.int64)  # The file names clients, and not their points.
+    undivided = SetSystem.from_pairs(none, none, siting.set_ids, siting.geography.client_rows.ids)
+    undivided = amounts.apply(undivided, tables.encoding, tables.decimal)
+    return siting.replace(weights=undivided.weights, costs=undivided.costs)
 
 
 def fixed_channels(

@@ -24,18 +24,21 @@ from uniqcover.sites.existing import (
     named_sites,
     with_existing,
 )
+from uniqcover.sites.filtering import Filter
 from uniqcover.sites.interference import interference_radii
 from uniqcover.sites.layers import Layer
 from uniqcover.sites.locating import Located, has_positions, locate, no_coordinates
 from uniqcover.sites.memberships import from_pairs, within_areas, within_radius
-from uniqcover.sites.options import NO_RADIUS, Attributes, SitingOptions
+from uniqcover.sites.options import NO_RADIUS, Attributes, Reach, SitingOptions
 from uniqcover.sites.places import Geography, Places
 from uniqcover.sites.radii import Radii, read_length, read_radii
+from uniqcover.sites.rasters import remark_on_highest
 from uniqcover.sites.reach import pairs_nearer
-from uniqcover.sites.rows import PlaceRows
+from uniqcover.sites.rows import LEFT_OUT, PlaceRows
 from uniqcover.sites.site_grid import with_grid
 from uniqcover.sites.system import SiteSystem
 from uniqcover.sites.tables import open_table, own_rows, read_places, read_rows, weight_like_column
+from uniqcover.sites.times import in_table_unit
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class _PlaceTable:
     rows: PlaceRows
     data: Any
     """What the table was made from."""
+    filter: Filter | None = None
 
     def per_place(self, numbers: Floats, kind: str) -> Floats:
         codes = self.rows.codes
@@ -61,6 +65,11 @@ class _PlaceTable:
 def build(options: SitingOptions) -> SiteSystem:
     """The sets, and the places that they stand for."""
     client_table, site_table, distances = _tables(options)
+    options, chosen = replace(options, reach=_settled(options.reach, distances)), None
+    if client_table is not None:
+        client_table, chosen = Filter.apply(client_table, options.tables.where)
+    if isinstance(client_table, Layer) and client_table.weights is not None:
+        remark_on_highest(client_table)
     today = existing_table(options)
     joins = today is not None and distances is None and has_positions(today, options.coordinates)
     own = [table for table in (client_table, site_table) if table is not None]
@@ -72,7 +81,7 @@ def build(options: SitingOptions) -> SiteSystem:
     planar = bool(spots) and spots[0].planar
     plane = [found.axes for found in spots] if planar else []
     points: list[Any] = [found.points for found in spots] or [None]
-    clients, candidates = _place_tables(options, client_table, site_table, distances, points)
+    clients, candidates = _place_tables(options, client_table, site_table, distances, points, chosen)
     clients = replace(clients, rows=replace(clients.rows, role="client"))
     if options.reach.has_radius:
         measured = read_radii(options.reach, candidates.table, candidates.rows, plane, distances)
@@ -113,6 +122,7 @@ def build(options: SitingOptions) -> SiteSystem:
         outer = interference_radii(wider, sites.radii, sites.places.ids, metric, plane, distances)
     if distances is not None:
         sets = _positions(distances.sites, candidates, "id_column")
+        sets = sets if distances.filter is None else sets[distances.filter.kept]
         members = _positions(distances.clients, clients, "client_id_column")
         system, ways = from_pairs(distances, sets, members, elements, sites, outer, options.reach)
         source, as_metres = distances.description, measured.has_unit and not distances.lengths.units
@@ -158,6 +168,17 @@ def build(options: SitingOptions) -> SiteSystem:
     return siting
 
 
+def _settled(given: Reach, distances: Distances | None) -> Reach:
+    """The options with what only the table of pairs can tell: the unit of a time, and which way a threshold goes."""
+    times, threshold = (None, None) if distances is None else (distances.lengths, distances.threshold)
+    return replace(
+        given,
+        radius=in_table_unit(given.radius, "radius", times),
+        interference_radius=in_table_unit(given.interference_radius, "interference_radius", times),
+        threshold=threshold,
+    )
+
+
 def _boundary(sites: Sites, options: SitingOptions, planar: bool) -> Boundary:
     if sites.places.points is None:
         raise _needs_coordinates("within")
@@ -196,6 +217,10 @@ def _set_rules(
     if options.network.existing_column is not None:
         marks = candidates.per_place(marked_rows(candidates.table, options.network.existing_column), "existing mark")
         existing = np.flatnonzero(marks) if existing is None else np.union1d(existing, np.flatnonzero(marks))
+        if (chosen := candidates.filter) is not None:
+            with suppress(InputError):  # Rows that were left out need not be sound.
+                if lost := int(marked_rows(chosen.whole, options.network.existing_column)[~chosen.kept].sum()):
+                    notice(f"an existing site is missing from the plan ({lost:,} in all), as {LEFT_OUT}")
     if existing is not None:
         if not len(existing):
             notice("no site is marked as existing")
@@ -227,7 +252,7 @@ def _tables(options: SitingOptions) -> tuple[Table | None, Table | None, Distanc
         clients, pairs = None, clients
     if pairs is not None and given.signal is None and not given.has_radius:
         raise InputError(NO_RADIUS)
-    return clients, sites, None if pairs is None else read_distances(pairs, options, sites)
+    return clients, sites, None if pairs is None else read_distances(pairs, options, sites, clients)
 
 
 def _locate(tables: list[Table], options: SitingOptions, needed: bool, areas: list[Table]) -> list[Located]:
@@ -247,20 +272,35 @@ def _locate(tables: list[Table], options: SitingOptions, needed: bool, areas: li
 
 
 def _place_tables(
-    options: SitingOptions, clients: Table | None, sites: Table | None, distances: Distances | None, points: list[Any]
+    options: SitingOptions,
+    clients: Table | None,
+    sites: Table | None,
+    distances: Distances | None,
+    points: list[Any],
+    chosen: Filter | None,
 ) -> tuple[_PlaceTable, _PlaceTable]:
     tables, given = options.tables, options.attributes
 
     def from_table(table: Table, id_column: Any, keyword: str, name_column: Any, where: Floats | None) -> _PlaceTable:
         ids = None if id_column is None else table.column(str(id_column), keyword)
         names = None if name_column is None else table.column(str(name_column), "name_column")
-        places, data = read_places(table, ids, names, where), tables.sites if table is sites else tables.clients
-        return _PlaceTable(table, places, read_rows("site", table, places, ids, data), data)
+        data = tables.sites if table is sites else tables.clients
+        if table is sites or chosen is None:
+            places = read_places(table, ids, names, where)
+            return _PlaceTable(table, places, read_rows("site", table, places, ids, data), data)
+        places, own = read_places(table, ids, names, where, chosen.kept), chosen.of(data)
+        rows = chosen.placed(read_rows("site", table, places, ids, own), ids, names, data)
+        return _PlaceTable(table, places, rows, own, chosen)
 
-    def from_distances(side: Side) -> _PlaceTable:
+    def from_distances(side: Side, chosen: Filter | None = None) -> _PlaceTable:
         places, data = Places(side.ids), tables.clients if options.reach.pairs is None else options.reach.pairs
-        rows = read_rows("site", side.table, places, side.column, data, side.codes)
-        return _PlaceTable(side.table, places, rows, data)
+        if chosen is None:
+            rows = read_rows("site", side.table, places, side.column, data, side.codes)
+            return _PlaceTable(side.table, places, rows, data)
+        everyone = Side.of(chosen.whole, side.column, required=False)
+        whole = read_rows("client", chosen.whole, Places(everyone.ids), side.column, data, everyone.codes)
+        rows = read_rows("site", side.table, places, side.column, None, side.codes)
+        return _PlaceTable(side.table, places, replace(rows, whole=whole, kept=everyone.ids.positions(side.ids)), None)
 
     if (table := clients if sites is None else sites) is not None:
         candidates = from_table(table, given.id_column, "id_column", given.name_column, points[-1])
@@ -279,9 +319,15 @@ def _place_tables(
             raise InputError(
                 f"{option('client_id_column')} needs a table of clients; a distance table has {option('client_column')}"
             )
-        return from_distances(distances.clients), candidates
-    if given.client_id_column is None and sites is None:
-        return candidates, candidates
+        return from_distances(distances.clients, distances.filter), candidates
+    if sites is None:
+        served = candidates
+        if given.client_id_column is not None:
+            served = from_table(clients, given.client_id_column, "client_id_column", None, points[0])
+        known = [(own.rows.whole or own.rows).ids for own in (candidates, served)]
+        if distances is not None and all((ids.positions(distances.sites.ids) < 0).all() for ids in known):
+            return served, from_distances(distances.sites)  # No site of the pairs is a client.
+        return served, candidates
     if given.client_id_column is None and not str(given.id_column or 0).isdecimal():
         with suppress(InputError):  # The sites' column of ids serves the clients too, if they have it and it can.
             return from_table(clients, given.id_column, "id_column", None, points[0]), candidates
@@ -289,8 +335,8 @@ def _place_tables(
 
 
 def _positions(side: Side, known: _PlaceTable, keyword: str) -> Any:
-    """For each row of a table of pairs, where its site or its client stands."""
+    """For each row of a table of pairs, where its site or its client stands, or -1 if ``where`` left it out."""
     if known.rows.codes is not None:
         return side.codes
     known.rows.remark_on_numbers(side.ids, side.table.name)
-    return side.positions_in(known.places.ids, known.table.name, keyword)
+    return side.positions_in(known.rows, known.table.name, keyword)

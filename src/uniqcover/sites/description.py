@@ -14,7 +14,7 @@ def in_words(siting: SiteSystem, given: Reach, outer: Floats | None, on_grid: in
     if given.has_radius:
         reaches = f"radius {lengths(siting.geography.radii)}"
     else:
-        reaches = "service areas" if given.signal is None else f"signal from {given.threshold:g} up"
+        reaches = "service areas" if given.signal is None else f"signal {given.threshold}"
     if outer is not None:
         reaches += f", interference radius {lengths(outer)}"
     if given.margin is not None:

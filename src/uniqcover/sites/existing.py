@@ -98,9 +98,7 @@ def _without_clients(layer: Layer) -> Table:
     """A plan that was saved as GeoJSON lists its clients too."""
     if "kind" not in layer.names or "reached_by" not in layer.names:
         return layer
-    sites = matching(layer.text(layer.names.index("kind")), "^site$")
-    shorter: Any = layer.without_rows(np.flatnonzero(~sites))
-    return replace(shorter, shapes=lambda: layer.shapes()[sites])
+    return layer.only_rows(matching(layer.text(layer.names.index("kind")), "^site$"))
 
 
 def named_sites(system: SiteSystem, table: Table | None, options: SitingOptions) -> Longs:
@@ -206,11 +204,12 @@ def _with_further(
         ids: Any = range(known.start, known.stop + len(further))
     else:
         ids = list(candidates.ids)
-        used, counted = set(ids), all(isinstance(label, int) for label in ids)
+        used: set[Any] = {*ids, *(rows.whole.ids if rows.whole else ())}
+        counted = all(isinstance(label, int) for label in ids)
         for label in today.ids.take(further) if by_id else [f"existing {number}" for number in numbers]:
             label = int(label) if counted and str(label).isdecimal() else label if counted else str(label)
             while label in used or (counted and not isinstance(label, int)):
-                label = max(used) + 1 if counted else f"existing {label}"
+                label = max(n for n in used if isinstance(n, int)) + 1 if counted else f"existing {label}"
             ids.append(label)
             used.add(label)
     own = today.names_at(further)
@@ -224,7 +223,7 @@ def _with_further(
         import pandas as pd
 
         index = index.append(pd.Index([f"existing {number}" for number in numbers]))
-    return places, replace(rows, ids=places.ids, names=names, index=index)
+    return places, rows.extended(places.ids, names, index)
 
 
 def with_further_rows(own: Any, table: Table, further: Longs, index: Any) -> Any:

@@ -2,7 +2,6 @@
 
 import json
 import os
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +15,12 @@ from uniqcover.io.tables.columns import from_numpy, to_numpy
 from uniqcover.io.tables.loading import read_table
 from uniqcover.sites.datasets import VECTORS, zipped_vectors
 from uniqcover.sites.layers import LAYER_OPTIONS, Layer
+from uniqcover.sites.misnamed import first_bytes, refuse_misnamed
 from uniqcover.sites.rasters import read_raster
 from uniqcover.sites.shapes import from_wkb
 from uniqcover.sites.vectors import read_vector
 
 _RASTERS = (".tif", ".tiff")
-_SNIFFED = 65536
-"""Bytes of a .json file in which GeoJSON must show itself."""
 
 
 def open_layer(data: Any, role: str, layer: Any, encoding: str | None) -> Layer | None:
@@ -33,6 +31,7 @@ def open_layer(data: Any, role: str, layer: Any, encoding: str | None) -> Layer 
         suffix = Path(path).suffix.lower()
         if suffix in (*VECTORS, *_RASTERS) and not os.path.isfile(path):
             raise InputError(f"{path}: there is no such file; a GIS layer is read from a file on this computer")
+        refuse_misnamed(path)
         if suffix in _RASTERS:
             return read_raster(path, layer)
         if suffix in VECTORS or zipped_vectors(path) or _is_geojson(path):
@@ -45,21 +44,12 @@ def open_layer(data: Any, role: str, layer: Any, encoding: str | None) -> Layer 
     return found
 
 
-def _start(path: str, size: int) -> bytes:
-    """A pipe is left unread, as it can be read only once."""
-    with suppress(OSError):
-        if os.path.isfile(path):
-            with open(path, "rb") as file:
-                return file.read(size)
-    return b""
-
-
 def _is_geojson(path: str) -> bool:
-    return path.lower().endswith(".json") and b'"Feature' in _start(path, _SNIFFED)
+    return path.lower().endswith(".json") and b'"Feature' in first_bytes(path)
 
 
 def _geoparquet(path: str) -> Layer | None:
-    if _start(path, 4) != b"PAR1":
+    if first_bytes(path, 4) != b"PAR1":
         return None
     import pyarrow.parquet as pq
 

@@ -2,9 +2,10 @@
 
 import importlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from uniqcover.base.arrays import Flags
 from uniqcover.base.extras import install_command
 from uniqcover.errors import InputError, option
 from uniqcover.io.tables.table import Table
@@ -31,6 +32,10 @@ class Layer(Table):
     crs_assumed: bool = False
     tabular: bool = False
     weights: str | None = None
+
+    def only_rows(self, wanted: Flags) -> "Layer":
+        shorter: Any = super().only_rows(wanted)
+        return replace(shorter, shapes=lambda: self.shapes()[wanted])
 
 
 def geo_module(name: str, purpose: str) -> Any:

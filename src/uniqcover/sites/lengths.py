@@ -117,7 +117,7 @@ class Lengths:
         if words & _NOT_LENGTHS:
             raise InputError(
                 f"{start} does not seem to hold lengths, so it cannot be read as metres; if it does, put its unit "
-                f"({_CHOICES}) in its name; travel times go in a distance table, with a radius that has no unit"
+                f"({_CHOICES}) in its name; travel times go in a distance table, with a radius without a unit"
             )
         if not usual or words - {*_PLAIN_WORDS, "r"}:
             notice(f"{start} names no known unit and was read as metres; put {_CHOICES} in its name")

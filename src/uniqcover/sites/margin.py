@@ -57,5 +57,5 @@ def _check_room(entries: int) -> None:
         raise InputError(
             f"{option('margin')} is too much for memory: it compares {entries:,} pairs of levels, which take about "
             f"{entries * BYTES_PER_MEMBERSHIP / 1e9:,.1f} GB, and {usable_memory() / 1e9:.3g} GB holds "
-            f"{membership_room():,}; raise {option('threshold')}, or use fewer candidates or a smaller margin"
+            f"{membership_room():,}; tighten {option('threshold')}, or use fewer candidates or a smaller margin"
         )

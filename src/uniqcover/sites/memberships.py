@@ -35,13 +35,16 @@ def from_pairs(
     outer: Floats | None,
     given: Reach,
 ) -> tuple[SetSystem, Ways | None]:
-    """``sets`` and ``elements`` are the site and the client of each row of the table."""
+    """``sets`` and ``elements`` are the site and the client of each row of the table, or -1 for one left out."""
     radii = sites.radii
     values, threshold = distances.lengths.values, given.threshold
-    near = values <= radii[sets] * (1 + _UNIT_ROUNDING) if threshold is None else values >= threshold
+    if not (wanted := (sets >= 0) & (elements >= 0)).all():
+        sets, elements, values = sets[wanted], elements[wanted], values[wanted]
+    near = values <= radii[sets] * (1 + _UNIT_ROUNDING) if threshold is None else threshold.passes(values)
     ways = None
     if given.margin is not None and threshold is not None:
-        ways = margin_ways(sets, elements, values, len(radii), threshold, float(given.margin))
+        levels, limit = (-values, -threshold.limit) if threshold.downward else (values, threshold.limit)
+        ways = margin_ways(sets, elements, levels, len(radii), limit, float(given.margin))
     elif outer is not None:
         heard = values <= outer[sets] * (1 + _UNIT_ROUNDING)
         ways = ways_of_pairs(sets[heard], elements[heard], ~near[heard], len(radii), len(clients.ids))

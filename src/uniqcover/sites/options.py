@@ -13,7 +13,9 @@ import numpy as np
 
 from uniqcover.base.checks import whole_number
 from uniqcover.errors import InputError, option, quoted
+from uniqcover.io.criteria import Condition, Threshold
 from uniqcover.sites.lengths import parse_length, parse_multiple
+from uniqcover.sites.times import parse_time
 
 Column = str | int | None
 """A column, a sheet or a layer, by name or by number from 1."""
@@ -39,6 +41,8 @@ class Tables:
     delimiter: str | None
     decimal: str | None
     encoding: str | None
+    where: tuple[Condition, ...]
+    """What the clients must meet."""
 
     def __post_init__(self) -> None:
         _check_needs(self, "site_sheet", "sites", ", which may name the same workbook as the clients")
@@ -93,23 +97,21 @@ class Reach:
     client_column: Column = None
     distance_column: Column = None
     signal: Any = None
-    threshold: float | None = None
+    threshold: Threshold | None = None
     value_column: Column = None
     interference_radius: str | float | None = None
     margin: float | None = None
 
     def __post_init__(self) -> None:
-        _check_needs(self, "signal", "threshold", ", the lowest level at which a site reaches a client")
+        _check_needs(self, "signal", "threshold", ", the level from which a site reaches a client")
         _check_needs(self, "threshold", "signal", ", a table of levels")
         _check_needs(self, "value_column", "signal", ", a table of levels")
-        if self.signal is not None:
-            if self.has_radius or self.distances is not None or self.distance_column is not None:
-                raise InputError(
-                    f"{option('signal')} says which clients a site reaches; leave out the radius and the distances"
-                )
-            if not isinstance(self.threshold, Real) or not math.isfinite(self.threshold):
-                raise InputError(f"{option('threshold')} is {quoted(self.threshold)}; give a number, such as -85")
-        if self.radius is not None and np.ndim(self.radius) == 0:
+        measured = self.has_radius or self.distances is not None or self.distance_column is not None
+        if self.signal is not None and measured:
+            raise InputError(
+                f"{option('signal')} says which clients a site reaches; leave out the radius and the distances"
+            )
+        if self.radius is not None and np.ndim(self.radius) == 0 and parse_time(self.radius) is None:
             parse_length(self.radius)
         _check_needs(self, "margin", "signal", f", a table of levels; with a radius, give {_INTERFERENCE}")
         if (margin := self.margin) is not None and (
@@ -127,6 +129,8 @@ class Reach:
             raise InputError(
                 f"{_INTERFERENCE} needs {option('radius')} or {option('radius_column')}; a service area has no radius"
             )
+        if parse_time(given) is not None:
+            return
         if (multiple := parse_multiple(given)) is None:
             try:
                 parse_length(given, _INTERFERENCE)

@@ -85,7 +85,7 @@ def read_radii(options: Reach, table: Any, rows: PlaceRows, plane: list[Axes], d
 
 def _given(options: Reach, rows: PlaceRows) -> tuple[Floats, float | None]:
     """The argument ``radius`` for each site, with NaN for none, and its unit."""
-    radius, count = options.radius, len(rows.ids)
+    radius, count = rows.narrowed(options.radius), len(rows.ids)
     if np.ndim(radius) == 0:
         length, unit = (np.nan, None) if radius is None else parse_length(radius)
         return np.full(count, length), unit

@@ -19,12 +19,17 @@ _LARGEST_BLOCK = 256 * 2**20
 """Bytes in one tile or strip, which GDAL unpacks whole."""
 _WINDOW_SIDE = 1024
 """About its square is the number of cells read at once. More save calls and cost memory."""
+_FILL_FLOAT = 1e19
+"""Floats from here up are no counts. Tools fill empty cells with 1e20, 9.97e36 or the largest float."""
+_USUAL_MARKS = (*(2**bits - 1 for bits in (8, 15, 16, 31, 32)), *(10**digits - 1 for digits in range(3, 10)))
+"""Values that often stand for no data, but may be counts."""
 
 
 def read_raster(path: str, band: Any) -> Layer:
     """A row for the middle of each cell whose value is above 0."""
     rasterio = geo_module("rasterio", f"reading {path}")
     parts, count, negative, most = [], 0, 0, usable_memory() // _BYTES_PER_CELL
+    marked, mark = 0, 0
     try:
         with rasterio.open(os.path.abspath(path), driver="GTiff") as raster:
             band = "1" if band is None and raster.count == 1 else str(band)
@@ -38,8 +43,11 @@ def read_raster(path: str, band: Any) -> Layer:
             scale, offset = raster.scales[int(band) - 1], raster.offsets[int(band) - 1]
             _check_size(path, raster)
             for top, left, window in _windows(raster):
-                values = raster.read(int(band), window=window, masked=True).astype(np.float64) * scale + offset
-                values = values.filled(0)
+                stored = raster.read(int(band), window=window, masked=True)
+                if raster.nodata is None and (empty := _undeclared(stored.filled(0))).any():
+                    marked, mark = marked + int(empty.sum()), stored[empty][0]
+                    stored[empty] = np.ma.masked
+                values = (stored.astype(np.float64) * scale + offset).filled(0)
                 rows, columns = np.nonzero(values > 0)
                 parts.append(((rows + top) * width + columns + left, values[rows, columns]))
                 count, negative = count + len(rows), negative + int((values < 0).sum())
@@ -47,6 +55,11 @@ def read_raster(path: str, band: Any) -> Layer:
                     raise InputError(f"{path} has more than the {most:,} inhabited cells that fit in memory; clip it")
     except rasterio.errors.RasterioError as error:
         raise InputError(f"{path} cannot be read as a GeoTIFF: {error.__cause__ or error}") from None
+    if marked:
+        notice(
+            f"{path} declares no no-data value, but {marked:,} of the cells hold {mark:.10g}, which usually is one; "
+            "they were taken as uninhabited. To count them, declare another, as with gdal_edit -a_nodata 0"
+        )
     if negative:
         notice(f"{path}: {negative:,} of the cells hold a negative number, and were taken as uninhabited")
     cells, people = map(np.concatenate, zip(*parts, strict=True))
@@ -63,6 +76,25 @@ def read_raster(path: str, band: Any) -> Layer:
         crs=crs.to_wkt() if crs else None,
         weights="population",
     )
+
+
+def _undeclared(values: Any) -> Any:
+    """Which cells hold the top of their type. That of a byte may well be a count."""
+    if values.dtype.kind == "f":
+        return values.astype(np.float64) >= _FILL_FLOAT
+    if values.dtype.kind in "iu" and values.dtype.itemsize > 1:
+        return values == np.iinfo(values.dtype).max
+    return np.zeros(values.shape, np.bool_)
+
+
+def remark_on_highest(cells: Layer) -> None:
+    """Say so if the highest value that is left in a raster looks like a no-data value."""
+    people = cells.numbers(0)
+    if (top := people.max()) in _USUAL_MARKS and people.min() < top:
+        notice(
+            f"{cells.name}: {int((people == top).sum()):,} of the cells hold {top:.0f} and were counted; if that is a "
+            f"no-data value, leave them out with {option('where', f'{cells.weights}<{top:.0f}')}"
+        )
 
 
 def _check_size(path: str, raster: Any) -> None:

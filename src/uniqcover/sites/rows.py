@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -17,6 +17,7 @@ from uniqcover.errors import InputError, notice, option, quoted
 
 _SAMPLE = 1000
 """Rows checked for ids that could be taken for row numbers. More notice a late clash, and slow every run."""
+LEFT_OUT = f"{option('where')} left out its row; to keep all candidates, give the table as {option('sites')} too"
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,37 @@ class PlaceRows:
     """For a distance table, whose rows repeat the places: the place of each row."""
     unused_ids: dict[str, Labels] = field(default_factory=dict)
     """Where rows are numbered: the columns that look like ids, by name."""
+    whole: "PlaceRows | None" = None
+    """If ``where`` left some places out: the same for all of them."""
+    kept: Any = None
+    """Then, where each place stands among all."""
+
+    def extended(self, ids: Labels, names: Labels, index: Any) -> "PlaceRows":
+        """The same with more places at the end."""
+        longer, known = replace(self, ids=ids, names=names, index=index), len(self.ids)
+        if (whole := self.whole) is None:
+            return longer
+        all_ids = Labels([*whole.ids, *ids[known:]])
+        all_names = Labels([*(whole.names or [""] * len(whole.ids)), *names[known:]])
+        whole = whole.extended(all_ids, all_names, None if index is None else whole.index.append(index[known:]))
+        return replace(longer, whole=whole, kept=np.r_[self.kept, len(all_ids) - len(ids) + known : len(all_ids)])
+
+    def narrowed(self, given: Any) -> Any:
+        """Values by order or by id, without those of the places that ``where`` left out."""
+        if self.whole is None or is_series(given):
+            return given
+        if hasattr(given, "items"):
+            gone = (self.whole.ids.positions(given.keys()) >= 0) & (self.ids.positions(given.keys()) < 0)
+            return dict(item for item, left_out in zip(given.items(), gone, strict=True) if not left_out)
+        if np.shape(given) != (len(self.whole.ids),):
+            return given
+        return [given[at] for at in self.kept] if isinstance(given, list | tuple) else np.asarray(given)[self.kept]
 
     def align(self, series: Any, what: str) -> tuple[Any, Flags]:
         """The value of a Series for each place, and which places it has a value for."""
+        if self.whole is not None and not self._is_column(series):
+            values, found = self.whole.align(series, what)
+            return values[self.kept], found[self.kept]
         values = series.to_numpy()
         if self.codes is not None and self._is_column(series) and len(series) > len(self.ids):
             source = np.unique(self.codes, return_index=True)[1]
@@ -113,15 +142,17 @@ class PlaceRows:
         notice(f"{start} taken in order; pass .to_dict() to go by id")
         return order
 
-    def amounts(self, given: Any, kind: str) -> Any:
+    def amounts(self, given: Any, kind: str, default: float | None = None) -> Any:
         """Weights or costs as `SetSystem.replace` takes them, with a Series put in the places' order."""
         if not is_series(given):
             if hasattr(given, "items"):
                 self.remark_on_numbers((label for label, _ in given.items()), f"{kind}s")
-            return given
+            return self.narrowed(given)
         if not len(given):
             return {}
         values, found = self.align(given, f"{kind}s")
+        if default is not None:
+            return dict(zip(self.ids.take(np.flatnonzero(found)), values[found].tolist(), strict=True))
         if not found.all():
             notice(
                 f"{int((~found).sum()):,} of {len(found):,} {self.role}s are given no {kind} and count as 1, "
@@ -161,6 +192,8 @@ class PlaceRows:
 
     def check_known(self, label: Any, option: str) -> None:
         """Refuse with the remedy what is no id, but stands in a column of ids or in the index, or is nearly a name."""
+        if (whole := self.whole) and (whole.ids.positions([label])[0] >= 0 or whole.is_name(str(label))):
+            raise InputError(f"{option}: {quoted(label)} is no candidate, as {LEFT_OUT}")
         for where, labels, remedy in self._other_labels:
             if labels.positions([label])[0] >= 0:
                 raise InputError(f"{option}: {quoted(label)} stands in {where}, but the ids are row numbers; {remedy}")

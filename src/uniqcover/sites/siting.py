@@ -9,6 +9,7 @@ from uniqcover.core.channels import Channels
 from uniqcover.core.objective import UNIQUE
 from uniqcover.evaluation import Evaluation, channels_in, objective_of, placement, recount
 from uniqcover.instance import Instance
+from uniqcover.io.criteria import Condition, Threshold
 from uniqcover.sites.geojson import check_geographic, features
 from uniqcover.sites.options import Attributes, Column, Coordinates, Grids, Network, Reach, SitingOptions, Tables
 from uniqcover.sites.system import SiteSystem
@@ -26,7 +27,8 @@ class Siting(Instance):
         sites: The candidates, in any of the same forms. By default every client is one. With no radius, each
             is a polygon: its service area.
         radius: A length such as "2km", "500m", "1.5mi", "800ft", "300yd" or "12nmi"; or a number, or one for each
-            site, in metres or in the unit of planar coordinates.
+            site, in metres or in the unit of planar coordinates. For travel times it is in their unit, or a time such
+            as "15min" if their column names its unit.
         radius_column: The sites' own radii, in metres unless the cells or the column's name give a unit.
             ``radius`` fills the empty cells.
         weights: As for `Instance`; so is ``costs``. A pandas Series, here, as ``radius`` or as the ``groups`` of
@@ -44,11 +46,11 @@ class Siting(Instance):
         distances: A table with a row for each site and client, to use in place of the coordinates. Its columns are
             ``site_column``, ``client_column`` and ``distance_column``.
         signal: A table like ``distances`` with levels in ``value_column``. A site reaches a client from
-            ``threshold`` up.
+            ``threshold`` up, such as -85 or "-85dBm", or with "<=120" from there down, as for path loss.
         interference_radius: A site disturbs up to this length, or a multiple of its radius such as "1.5x". A client
             is served when a site reaches it and no other chosen site on that channel disturbs it.
-        margin: With ``signal``, a client is served when a site reaches it at a level that is at least this much above
-            that of every other chosen site on that channel, including those under the threshold.
+        margin: With ``signal``, a client is served when a site reaches it at a level that is at least this much
+            better than that of every other chosen site on that channel, including those that miss the threshold.
         site_grid: Add candidates on a grid of this spacing, wherever one reaches a client. They have ``radius``, are
             named "grid 1" and so on, and cannot be given costs.
         client_grid: A polygon client becomes points at this spacing, which share its weight equally. The third point
@@ -61,6 +63,8 @@ class Siting(Instance):
         crs: The reference system of a table that states none, such as "EPSG:2263".
         layer: The GIS file's layer of clients, or the raster's band. So are ``site_layer`` and ``existing_layer``.
         sheet: The workbook's sheet of clients; ``site_sheet`` is that of the sites.
+        where: Keep only the clients that meet a condition such as "region=north", or all of several, as for `read`.
+            They keep their row numbers. Without ``sites``, the others are no candidates either.
         header: As for `read`; so are ``delimiter``, ``decimal`` and ``encoding``.
 
     Raises:
@@ -98,7 +102,7 @@ class Siting(Instance):
         client_column: Column = None,
         distance_column: Column = None,
         signal: Any = None,
-        threshold: float | None = None,
+        threshold: float | str | None = None,
         value_column: Column = None,
         interference_radius: str | float | None = None,
         margin: float | None = None,
@@ -119,9 +123,11 @@ class Siting(Instance):
         delimiter: str | None = None,
         decimal: str | None = None,
         encoding: str | None = None,
+        where: str | Sequence[str] | None = None,
     ) -> None:
+        tests = Condition.all_of(where)
         options = SitingOptions(
-            Tables(clients, sites, sheet, site_sheet, layer, site_layer, header, delimiter, decimal, encoding),
+            Tables(clients, sites, sheet, site_sheet, layer, site_layer, header, delimiter, decimal, encoding, tests),
             Attributes(id_column, client_id_column, name_column, weights, weight_column, costs, cost_column),
             Coordinates(lat_column, lon_column, x_column, y_column, planar, crs),
             Reach(
@@ -132,7 +138,7 @@ class Siting(Instance):
                 client_column,
                 distance_column,
                 signal,
-                threshold,
+                None if threshold is None else Threshold.of(threshold),
                 value_column,
                 interference_radius,
                 margin,

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from uniqcover.base.amounts import aligned
-from uniqcover.base.arrays import Floats, Longs
+from uniqcover.base.arrays import Amounts, Floats, Longs
 from uniqcover.base.masks import is_series
 from uniqcover.core.channels import Ways
 from uniqcover.core.set_system import SetSystem
@@ -53,6 +53,11 @@ class SiteSystem(SetSystem):
             weights = self._shared(weights, self.client_of)
         costs = self.geography.site_rows.amounts(costs, "cost")
         return super().replace(weights=weights, costs=costs, description=description)
+
+    def weights_from(self, given: Any, default: float) -> Amounts:
+        """A weight for each client, with ``default`` for those that ``given`` leaves out."""
+        rows = self.geography.client_rows
+        return aligned(rows.amounts(given, "weight", default), rows.ids, "weight", default)
 
     def _shared(self, weights: Any, owners: Longs) -> Floats:
         """Each point's part of its client's weight. An array as long as the points holds their own."""

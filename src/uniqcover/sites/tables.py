@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from uniqcover.base.arrays import Floats
+from uniqcover.base.arrays import Flags, Floats
 from uniqcover.base.labels import Labels
+from uniqcover.base.locations import local_path
 from uniqcover.base.masks import is_series
 from uniqcover.errors import InputError, quoted
 from uniqcover.io.objects.conversion import is_frame
@@ -20,6 +21,7 @@ from uniqcover.io.tables.loading import read_table
 from uniqcover.io.tables.table import Table
 from uniqcover.sites.gis import open_layer
 from uniqcover.sites.lengths import name_words
+from uniqcover.sites.misnamed import refuse_misnamed
 from uniqcover.sites.options import SitingOptions
 from uniqcover.sites.places import Places
 from uniqcover.sites.rows import PlaceRows
@@ -40,6 +42,8 @@ def open_table(data: Any, role: str, options: SitingOptions, sheet: Any = None, 
         if sheet is not None:
             raise InputError(f"{table.name} is no workbook, so it has no sheet {quoted(sheet)}; name a layer instead")
     elif isinstance(data, str | os.PathLike):
+        if role == "distances":
+            refuse_misnamed(local_path(data) or os.fspath(data))
         written = {name: getattr(options.tables, name) for name in ("header", "delimiter", "decimal", "encoding")}
         table = read_table(data, Options(sheet=sheet, **written))
     else:
@@ -50,7 +54,7 @@ def open_table(data: Any, role: str, options: SitingOptions, sheet: Any = None, 
     return table
 
 
-def _snapshot(data: Any) -> Any:
+def snapshot(data: Any) -> Any:
     """A table from Python in a form that later changes to the user's own leave alone. Series align on their index."""
     if isinstance(data, Mapping) and any(map(is_series, data.values())):
         import pandas as pd
@@ -67,7 +71,7 @@ def _snapshot(data: Any) -> Any:
 def _from_python(data: Any, role: str, planar: bool) -> Table:
     if is_frame(data):
         return frame_table(data)
-    if is_frame(frame := _snapshot(data)):
+    if is_frame(frame := snapshot(data)):
         return frame_table(frame.reset_index(drop=True))
     with suppress(TypeError, ValueError, pa.ArrowException):
         if isinstance(data, Mapping):
@@ -81,9 +85,15 @@ def _from_python(data: Any, role: str, planar: bool) -> Table:
     raise InputError(f"the {role} are {quoted(data)}; give a path, a data frame or a mapping of columns{rows}")
 
 
-def read_places(table: Table, id_column: int | None, name_column: int | None, points: Floats | None) -> Places:
-    """Without a column of ids, the rows are numbered."""
-    ids = range(table.first_id, table.first_id + len(table)) if id_column is None else table.distinct_ids(id_column)
+def read_places(
+    table: Table, id_column: int | None, name_column: int | None, points: Floats | None, kept: Flags | None = None
+) -> Places:
+    """Without a column of ids, the rows are numbered as in the whole table, of which these are the rows ``kept``."""
+    ids: Any = range(table.first_id, table.first_id + len(table))
+    if id_column is not None:
+        ids = table.distinct_ids(id_column)
+    elif kept is not None:
+        ids = np.flatnonzero(kept) + table.first_id
     name_column = _usual_name(table) if name_column is None else name_column
     names = None if name_column in (None, id_column) else Labels(table.text(name_column))  # type: ignore[arg-type]
     return Places(Labels(ids), names, points)
@@ -93,7 +103,7 @@ def read_rows(
     role: str, table: Table, places: Places, id_column: int | None, data: Any, codes: Any = None
 ) -> PlaceRows:
     """How ``places`` stand in ``table``, which was made from ``data``."""
-    frame = _snapshot(data)
+    frame = snapshot(data)
     index = frame.index if hasattr(frame, "iloc") else None
     if id_column is not None:
         return PlaceRows(role, places.ids, table.names[id_column], places.names, index, codes)
@@ -113,7 +123,7 @@ def weight_like_column(table: Table) -> str | None:
 
 def own_rows(data: Any, table: Table) -> Any:
     """What `Siting.rows` takes its rows from: the user's frame, or else the cells as an Arrow table."""
-    frame = _snapshot(data)
+    frame = snapshot(data)
     if hasattr(frame, "iloc") or hasattr(type(frame), "height"):
         return frame
     return pa.Table.from_arrays(table.columns, names=table.names)

@@ -13,6 +13,7 @@ from uniqcover.io.source.decoding import marked_encoding
 from uniqcover.io.tables.columns import from_numpy
 from uniqcover.sites.code_pages import BYTEWISE, as_utf8
 from uniqcover.sites.datasets import Dataset, datasets
+from uniqcover.sites.kml import flattened, folder_name, folders_in, has_places, kml_tree
 from uniqcover.sites.layers import LAYER_OPTIONS, Layer, geo_module
 from uniqcover.sites.shapefiles import check_records, stated_encoding, uses_language_driver
 from uniqcover.sites.shapes import CurvedError, from_wkb
@@ -20,6 +21,8 @@ from uniqcover.sites.shapes import CurvedError, from_wkb
 _SEQUENCES = (".geojsonl", ".geojsons")
 _COUNTED = (".fgb", ".gpkg")
 """These state how many features they hold. GDAL may stop short of that without an error."""
+_MOST_NAMES = 12
+"""Layers that a message lists."""
 _RECORD_SEPARATOR = b"\x1e"
 _FAILURES = (RuntimeError, OSError, UnicodeError, pa.ArrowException)
 
@@ -28,11 +31,18 @@ def read_vector(path: str, role: str, wanted: Any, encoding: str | None) -> Laye
     """The layer ``wanted`` of a file, or of the files in a zip archive."""
     pyogrio = geo_module("pyogrio", f"reading {path}")
     encoding, _ = marked_encoding(b"", encoding)
+    address: str | bytes
     try:
-        layers = [(dataset, name) for dataset in datasets(path) for name in _layer_names(pyogrio, dataset)]
-        dataset, name = layers[_chosen_layer(path, [name for _, name in layers], role, wanted)]
-        read = _read_shapefile if dataset.suffix == ".shp" else _read
-        meta, cells = read(pyogrio, path, dataset, name, encoding)
+        files = datasets(path)
+        if (folder := _from_folders(path, files, role, wanted)) is not None:
+            meta, cells = pyogrio.read_arrow(folder[0])
+            address, name, remarks = folder[0], None, [folder[1]]
+        else:
+            layers = [(dataset, name) for dataset in files for name in _layer_names(pyogrio, dataset)]
+            dataset, name = layers[_chosen_layer(path, [name for _, name in layers], role, wanted)]
+            read = _read_shapefile if dataset.suffix == ".shp" else _read
+            meta, cells = read(pyogrio, path, dataset, name, encoding)
+            address, remarks = dataset.address, [f"layer {quoted(name)}"] if len(layers) > 1 else []
     except _FAILURES as error:
         raise _unreadable(path, error) from None
     geometry = meta["geometry_name"] or "wkb_geometry"
@@ -43,17 +53,17 @@ def read_vector(path: str, role: str, wanted: Any, encoding: str | None) -> Laye
             found = from_wkb(path, wkb.to_numpy(zero_copy_only=False))
             if sum(shape is None for shape in found) == wkb.null_count:  # Older GEOS takes curves for damage.
                 return found
-        return from_wkb(path, _straightened(pyogrio, path, dataset, name))
+        return from_wkb(path, _straightened(pyogrio, path, address, name))
 
     return Layer(
         path,
         cells.column_names or ["feature"],
         cells.columns or [from_numpy(np.arange(1, len(wkb) + 1))],
         lambda row: f"feature {row + 1}",
-        remarks=[f"layer {quoted(name)}"] if len(layers) > 1 else [],
+        remarks=remarks,
         shapes=shapes,
         crs=None if "undefined" in (meta["crs"] or "").lower()[:40] else meta["crs"],
-        crs_assumed="json" in dataset.suffix,
+        crs_assumed=folder is None and "json" in dataset.suffix,
     )
 
 
@@ -86,7 +96,30 @@ def _chosen_layer(path: str, names: list[str], role: str, wanted: Any) -> int:
     if role not in LAYER_OPTIONS:
         raise InputError(f"{path} has several layers; call one of them {quoted(role)}, or save it in a file of its own")
     fault = "has several layers" if wanted is None else f"has no single layer {quoted(wanted)}"
-    raise InputError(f"{path} {fault}; give {LAYER_OPTIONS[role]} with one of {', '.join(map(quoted, names))}")
+    raise InputError(f"{path} {fault}; give {LAYER_OPTIONS[role]} with one of {_listed(names)}")
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
+    return ", ".join(quoted(name, 40) for name in names[:_MOST_NAMES]) + more
+
+
+def _from_folders(path: str, files: list[Dataset], role: str, wanted: Any) -> tuple[bytes, str] | None:
+    """Of KML with folders: the places of the one that is meant, or else all, as one document; and a remark."""
+    if (root := kml_tree(path, files)) is None or len(folders := folders_in(root)) < 2:
+        return None
+    names, filled = list(map(folder_name, folders)), sum(map(has_places, folders))
+    if wanted is None and filled == 1:
+        return None
+    roles = {word for known in (role, *LAYER_OPTIONS) for word in known.split()}
+    if wanted is None and roles.isdisjoint(map(str.casefold, names)):
+        cure = f"; {LAYER_OPTIONS[role]} takes one folder and leaves out the rest" if role in LAYER_OPTIONS else ""
+        notice(f"{path}: the places of all its folders were taken as the {role} ({_listed(names[:filled])}){cure}")
+        return flattened(root, root), f"all {filled:,} folders"
+    folder = folders[_chosen_layer(path, names, role, wanted)]
+    inner = [folder_name(other) for other in folders_in(folder) if other is not folder]
+    remark = f"layer {quoted(folder_name(folder))}" + (f" with {_listed(inner)} inside it" if inner else "")
+    return flattened(root, folder), remark
 
 
 def _read(pyogrio: Any, path: str, dataset: Dataset, layer: str, encoding: str | None) -> tuple[Any, Any]:
@@ -133,9 +166,9 @@ def _collection(path: str, dataset: Dataset) -> bytes:
     return b'{"type":"FeatureCollection","features":[%b]}' % b",".join(features)
 
 
-def _straightened(pyogrio: Any, path: str, dataset: Dataset, layer: str) -> Any:
+def _straightened(pyogrio: Any, path: str, address: str | bytes, layer: str | None) -> Any:
     """The layer's WKB with short lines in place of arcs, which only the reader without Arrow gives."""
     try:
-        return pyogrio.raw.read(dataset.address, layer=layer, columns=[])[2]
+        return pyogrio.raw.read(address, layer=layer, columns=[])[2]
     except _FAILURES as error:
         raise _unreadable(path, error) from None
