@@ -42,7 +42,7 @@ def test_a_guess_at_the_ends_is_said_with_the_flag_that_turns_it(run):
     command = ["sites", "--distances", "times.csv", "--distance-column", "time", "--radius", 15, "-k", 1]
     guessed = run(*command)
     assert "--site-column to_id" in " ".join(guessed.err.split())
-    assert "a guess" in " ".join(guessed.out.split())
+    assert "a guess) For example, set 'z1' holds 'A'." in " ".join(guessed.out.split())
     turned = run(*command, "--site-column", "to_id", "--json")
     assert (turned.json["selected"], turned.err) == (["A"], "")
 
@@ -160,14 +160,14 @@ def test_folders_that_are_named_for_a_role_are_not_mixed(tmp_path):
         uc.Siting(path, path, radius="99km")
 
 
-@pytest.mark.filterwarnings("ignore:.*all its folders")
 def test_the_fields_of_all_folders_are_columns(tmp_path):
     parts = []
     for name, kind, people in (("a", "int", 4), ("b", "double", 2.5)):
         data = f'<SchemaData schemaUrl="#{name}"><SimpleData name="people">{people}</SimpleData></SchemaData>'
         parts += [f'<Schema name="{name}" id="{name}"><SimpleField name="people" type="{kind}"/></Schema>']
         parts += [folder(name, place(name, data))]
-    assert list(uc.Siting(kml(tmp_path / "a.kml", *parts), radius=1, weight_column="people").weights) == [4, 2.5]
+    path = kml(tmp_path / "a.kml", *parts)
+    assert list(uc.Siting(path, radius=1, layer="Plan", weight_column="people").weights) == [4, 2.5]
 
 
 def raster(path, kind, mark, nodata=None):

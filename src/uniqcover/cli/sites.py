@@ -167,7 +167,7 @@ def sites(
         limits += ", any site may close" if places.relocate == "all" else f", at most {int(places.relocate):,} closed"
     if places.min_spacing is not None:
         limits += f", {places.min_spacing} apart"
-    out.present(result, siting.description, siting, replace(about, file=files[0], limits=limits, base_map=base_map))
+    out.present(result, siting.heading, siting, replace(about, file=files[0], limits=limits, base_map=base_map))
 
 
 def load_siting(

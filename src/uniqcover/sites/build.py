@@ -15,7 +15,7 @@ from uniqcover.sites.areas import in_degrees, service_areas
 from uniqcover.sites.boundary import Boundary
 from uniqcover.sites.client_grid import remark_on_wide, split_clients
 from uniqcover.sites.coordinates import Axes, check_degrees
-from uniqcover.sites.description import in_words
+from uniqcover.sites.description import in_words, sample_site
 from uniqcover.sites.distances import DISTANCE_NAMES, Distances, Side, read_distances
 from uniqcover.sites.existing import (
     Sites,
@@ -165,6 +165,8 @@ def build(options: SitingOptions) -> SiteSystem:
     siting.description = (
         f"{in_words(siting, options.reach, outer, siting.n_sets - listed)} ({'; '.join([source, *remarks])})"
     )
+    if distances is not None and None in (options.reach.site_column, options.reach.client_column):
+        siting.sample = sample_site(siting)
     return siting
 
 

@@ -1,10 +1,20 @@
-"""A siting in one line."""
+"""A siting in one line, and one of its sites as it was read."""
+
+import numpy as np
 
 from uniqcover.base.arrays import Floats
 from uniqcover.base.phrases import counted
+from uniqcover.io.detect.sample import MOST_SHOWN, sample_line
 from uniqcover.sites.lengths import shown_length
 from uniqcover.sites.options import Reach
 from uniqcover.sites.system import SiteSystem
+
+
+def sample_site(siting: SiteSystem) -> str:
+    """The first site that reaches a client, which shows at a glance if sites and clients were mixed up."""
+    first = int(np.argmax(np.diff(siting.offsets) > 0))
+    members = siting.members[siting.offsets[first] : siting.offsets[first + 1]]
+    return sample_line(siting.set_ids[first], siting.element_ids.take(members[:MOST_SHOWN]), len(members))
 
 
 def in_words(siting: SiteSystem, given: Reach, outer: Floats | None, on_grid: int) -> str:
