@@ -66,10 +66,11 @@ def test_a_time_needs_a_column_that_names_its_unit():
         uc.Siting([(0, 0)], radius="15min")
 
 
-@pytest.mark.parametrize("mark", [-1, -1.0, -9999])
+@pytest.mark.parametrize("mark", [-1, -1.0, -9999, "\u22121", "-1.0E+00"])
 @pytest.mark.parametrize("form", ["frame", "csv", "xlsx", "matrix", "signal"])
 def test_a_mark_for_no_route_is_out_of_reach(tmp_path, mark, form):
     table = pd.DataFrame({"site": list("AABB"), "client": list("pqpq"), "distance": [3, mark, mark, 4]})
+    table = table.astype({"distance": type(mark)})
     given = {"distances": table, "radius": 5}
     if form in ("csv", "xlsx"):
         given["distances"] = tmp_path / f"times.{form}"

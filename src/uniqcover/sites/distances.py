@@ -13,7 +13,7 @@ from uniqcover.base.labels import Labels
 from uniqcover.base.masks import first_where
 from uniqcover.errors import InputError, either, notice, option, quoted
 from uniqcover.io.criteria import Threshold
-from uniqcover.io.tables.columns import encode, from_numpy, matching, texts, to_numpy
+from uniqcover.io.tables.columns import encode, from_numpy, texts, to_numpy
 from uniqcover.io.tables.conditions import places_tested
 from uniqcover.io.tables.lower_is_better import is_lower_better
 from uniqcover.io.tables.table import Table
@@ -37,7 +37,7 @@ _STARTS, _ENDS = _spellings("origin", "from", "source"), _spellings("destination
 _RADIO_SITES = _spellings("cell", "mast", "tower", "ap", "bssid", "tx", "gateway")
 _LEVEL_WORDS = frozenset(("signal", "level", "rssi", "rsrp", "rscp", "rxlev", "dbm", "db", "snr", "sinr", "strength"))
 _OUT_OF_REACH = r"(?i)^({sign}(inf|infinity|∞)|nan|n/?a|null|none)$"
-_NO_ROUTE = r"^-(1|99+)([.,]0*)?$"
+_NO_ROUTE = (-1, *(1 - 10**digits for digits in range(2, 10)))
 
 
 @dataclass(frozen=True)
@@ -237,12 +237,20 @@ def _blanked(table: Table, column: int, rises: bool) -> Table:
     return _with_column(table, column, cells)
 
 
+def _is_no_route(cell: str) -> bool:
+    with suppress(ValueError):
+        return float(cell.replace("\u2212", "-").replace(",", ".")) in _NO_ROUTE
+    return False
+
+
 def _without_marks(table: Table, column: int) -> Table:
     """The same for -1 and -999, as routing tools write them, if nothing else in the `_blanked` column is negative."""
     cells, stored = table.columns[column], table.stored_numbers
     is_text = pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type)
-    negative = (pc.starts_with(cells, "-") if is_text else pc.less(cells, 0)).fill_null(False)
-    if not len(marks := table.as_text(cells.filter(negative), column)) or not matching(marks, _NO_ROUTE).all():
+    negative = pc.or_(pc.starts_with(cells, "-"), pc.starts_with(cells, "\u2212")) if is_text else pc.less(cells, 0)
+    negative = negative.fill_null(False)
+    marks = table.as_text(cells.filter(negative), column)
+    if not len(marks) or not all(_is_no_route(mark.as_py()) for mark in marks.unique()):
         return table
     notice(
         f"{table.name}: {marks[0].as_py()} was read as no route, which is out of reach, for {len(marks):,} of "
