@@ -54,7 +54,7 @@ def _detected(source: Source, options: Options) -> str:
         for _ in source.text_chunks():  # Raises an error that names the line.
             pass
     named = [form for form in formats if source.suffix in form.suffixes]
-    foreign.refuse_kinds(source, options, [foreign.PLACES, *(() if named else foreign.MARKED)])
+    foreign.refuse_kinds(source, options, [foreign.PLACES, foreign.OVERPASS, *(() if named else foreign.MARKED)])
     if sniffed := next((form for form in named or formats if form.sniff(source)), named[0] if named else None):
         return sniffed.name
     foreign.refuse_kinds(source, options, foreign.UNCLAIMED)
@@ -75,6 +75,8 @@ def _by_shape(source: Source, options: Options) -> str:
         raise undecided(source.name, "the numbers fit the counts on its first line", [*benchmarks, "lines"])
     try:
         form = _rows_format(source, options, delimiter)
+    except foreign.CoordinatesError:
+        raise
     except InputError:
         # Every reading on offer would take a line of counts for data.
         preamble.refuse_counts(source, options, "lines" if delimiter == " " else "baskets")

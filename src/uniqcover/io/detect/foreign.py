@@ -8,12 +8,24 @@ from uniqcover.errors import InputError, option
 from uniqcover.io import samples
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
+from uniqcover.io.tables.header import Cells, used_width
+from uniqcover.io.tables.table import name_key
 
 _LONGEST_START = 2**16
 """Characters that are searched for a kind's marks."""
 _GIS = ("GeoPackage", "shapefile", "TIFF")
 _AS_TABLE = "save its memberships as a CSV table of set and element"
 _AS_EDGES = "save the graph as an edge list or as GraphML"
+_FRACTION = re.compile(r"[-+]?\d*[.,]\d+(?:[eE][-+]?\d+)?")
+_AXES = (("x|xcoord(inate)?|easting", "y|ycoord(inate)?|northing"), ("lat(itude)?", "lo?ng?|longitude"))
+_PREAMBLE, _LEAST_PLACES, _WIDEST_PLACE = 2, 4, 6
+"""In a list of places without a header: the rows on top that may be counts, the fewest rows, and the most cells."""
+_MOST = 0.8
+"""The share of rows that must each have coordinates of their own."""
+
+
+class CoordinatesError(InputError):
+    """Rows hold places, so that no advice on reading them as sets applies."""
 
 
 class Kind(NamedTuple):
@@ -50,7 +62,26 @@ PLACES = Kind(
     columns=True,
 )
 
+OVERPASS = Kind(
+    "JSON from the Overpass API of OpenStreetMap, which holds places and not sets",
+    "export it as GeoJSON, and give that to `uniqcover sites`",
+    start=r'\{(?:(?=(?s:.*?)"osm3s"\s*:\s*\{)|(?=(?s:.*?)"elements"\s*:\s*\[\s*\{\s*"type"\s*:\s*"(?:node|way|relation)"'
+    r'\s*,\s*"id"))',
+)
+
+_SITES = "to choose among places, save the sites and the clients as CSV tables for `uniqcover sites`"
+
 MARKED = (
+    Kind(
+        "an LCOV report of code coverage",
+        "save which test covers which line as a CSV table of set and element",
+        start=r"(?:TN:.*\n)*+SF:.+\n(?:(?:VER|FN[A-Z]{0,2}|DA|BR[A-Z]{1,2}|MCDC|L[FH]):|end_of_record$)",
+    ),
+    Kind(
+        "a list of facilities and clients with their coordinates",
+        _SITES,
+        start=r"(?:[\d \t,;]++\n){0,2}(?:F(?:[ \t,;]++[-+.\deE]++){3,}+[,;]*\n)++C(?:[ \t,;]++[-+.\deE]++){3,}+[,;]*$",
+    ),
     Kind("a VCF file of variants", banner=r"##fileformat=VCF|#CHROM\tPOS\tID\tREF", columns=True),
     Kind(
         "a GFF or GTF file of genome annotations",
@@ -174,6 +205,27 @@ def refuse_binary(source: Source) -> None:
         if source.head.startswith(signature):
             places = "; if it holds places, give it to `uniqcover sites`" if any(name in what for name in _GIS) else ""
             raise InputError(f"{source.name} seems to be {what}, which is not read as sets; {_AS_TABLE}{places}")
+
+
+def refuse_coordinates(name: str, rows: Cells) -> None:
+    """Refuse rows in which two neighbouring columns hold fractions that hardly recur, as no ids do."""
+    body = rows[_PREAMBLE : samples.PATTERN_ROWS]
+    widths = set(map(used_width, body))
+    if len(rows) < _LEAST_PLACES or len(widths) > 2:
+        return
+    keys = list(map(name_key, rows[0][: samples.COLUMNS]))
+    named = any(all(any(re.fullmatch(axis, key) for key in keys) for axis in axes) for axes in _AXES)
+    headed = sum(any(map(str.isalpha, cell)) and not _FRACTION.fullmatch(cell) for cell in rows[0]) > 1
+    if not named and (max(widths) > _WIDEST_PLACE or (headed and len(rows[0]) >= min(widths))):
+        return
+    for place in range(min(*widths, samples.COLUMNS) - 1):
+        points = {tuple(row[place : place + 2]) for row in body}
+        if sum(all(map(_FRACTION.fullmatch, point)) for point in points) >= _MOST * len(body):
+            raise CoordinatesError(
+                f"{name} seems to hold coordinates or other measurements, and not sets; {_SITES}. To read it all the "
+                f"same, give {option('format')}, {option('columns')}, or {option('set_column')} and "
+                f"{option('element_column')}"
+            )
 
 
 def refuse_kinds(source: Source, options: Options, kinds: Iterable[Kind]) -> None:

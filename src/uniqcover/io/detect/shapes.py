@@ -5,11 +5,15 @@ from collections.abc import Sequence
 import pyarrow as pa
 
 from uniqcover.io import samples
+from uniqcover.io.detect.foreign import refuse_coordinates
 from uniqcover.io.detect.lookalikes import own_column, undecided
 from uniqcover.io.detect.surveys import has_answers, has_numbered_items, may_be_labelled_ticks, requested_format
 from uniqcover.io.formats import matrix
+from uniqcover.io.formats.pairs import is_mutation_table
 from uniqcover.io.options import Options
+from uniqcover.io.tables.basket_layout import has_order_numbers
 from uniqcover.io.tables.cells import is_list
+from uniqcover.io.tables.forms import is_form, is_form_table
 from uniqcover.io.tables.header import (
     EDGE_NAMES,
     ELEMENT_NAMES,
@@ -38,6 +42,8 @@ def typed_format(table: Table, options: Options) -> str:
     """The format of a table that has names and types: Parquet, SPSS or a data frame."""
     if options.element_column is not None or options.value_column is not None or not len(table):
         return "pairs"
+    if is_mutation_table(table.names) or (options.columns is None and options.element_separator):
+        return "pairs"
     nested = [is_list(column) or pa.types.is_nested(column.type) for column in table.columns]
     if any(nested) and options.columns is None:
         return "pairs"
@@ -49,6 +55,8 @@ def typed_format(table: Table, options: Options) -> str:
     if options.cell_options:
         form = requested_format(table, sample, options)
         return "matrix" if form == "baskets" else form
+    if is_form_table(table):
+        return "pairs"
     if all(pa.types.is_boolean(column.type) for column in table.columns[len(table.columns) > 1 :]):
         return "matrix"
     places = range(min(len(table.names), _TYPED_COLUMNS))
@@ -78,7 +86,7 @@ def table_format(name: str, top: Sequence[Record], options: Options, delimiter: 
     rows = everything[0 if headings else table_start(top, options.named_columns) :]
     if not rows or max(map(used_width, rows)) < 2:
         return each_a_set
-    if options.element_separator:
+    if options.element_separator or is_mutation_table(rows[0]):
         return "pairs"
     if options.cell_options:
         headed = headings is not None or matrix.is_headed(name, rows, options)
@@ -89,6 +97,10 @@ def table_format(name: str, top: Sequence[Record], options: Options, delimiter: 
             lambda place: [row[place] if place < len(row) else "" for row in body[: samples.PATTERN_ROWS]],
             options,
         )
+    if options.header is not False and delimiter != " " and not headings and is_form(rows):
+        return "pairs"
+    if not options.named_columns and not _names_memberships(rows[0]):
+        refuse_coordinates(name, rows)
     table = heading_table(name, rows[0], True, headings.titles if headings else ())
     if options.header is not False and has_answers(table, rows[1 : samples.PATTERN_ROWS], options):
         return "matrix"
@@ -101,6 +113,9 @@ def table_format(name: str, top: Sequence[Record], options: Options, delimiter: 
     if _is_matrix(rows, options) and max(sizes) > 2:
         return "matrix"
     if delimiter != " " and has_numbered_items(rows, options):
+        return "baskets"
+    ordered = options.header is not False and delimiter != " " and set(options.column_options) <= {"set_column"}
+    if ordered and has_order_numbers(everything[: samples.PATTERN_ROWS]):
         return "baskets"
     evidence = header_evidence(rows) if options.header is None else 2 if options.header else -1
     named = {name_key(column) for column in options.named_columns if not column.isdigit()}

@@ -1,5 +1,6 @@
 """One set a line, its elements separated by commas or another delimiter, so that they may hold spaces."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -12,6 +13,7 @@ from uniqcover.io.formats.format import Format
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.basket_layout import BasketLayout, find_basket_layout
+from uniqcover.io.tables.cells import split_lists
 from uniqcover.io.tables.columns import filled, offsets_of, texts
 from uniqcover.io.tables.dialect import (
     DELIMITERS,
@@ -29,6 +31,9 @@ _WIDEST_HEADING = 10_000
 """A first row with more cells is not examined as a heading, which would take long."""
 _CELLS_COMPARED = 20_000
 """Cells below the first row that it is compared with. More give fewer false notices, and take longer."""
+_CHANCE, _LEAST_ROWS = 0.1, 5
+"""A first row whose cells never recur may be a heading if that is this unlikely, over this many rows. A higher chance
+points out more headings, and more rare baskets too."""
 
 
 def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:
@@ -62,8 +67,8 @@ def _laid_out(rows: CellRows, state: ReadState, layout: BasketLayout) -> SetBatc
         names = rows.column(place)
     rows = rows.only(np.array(wanted)[np.minimum(rows.places(), len(wanted) - 1)])
     if layout.separator is not None:
-        parts = CellRows.split(rows.cells, rows.lines, None if layout.separator == " " else layout.separator)
-        rows = CellRows(parts.cells, np.diff(offsets_of(parts.sizes)[offsets_of(rows.sizes)]), rows.lines)
+        sizes, parts = split_lists(rows.cells, layout.separator)
+        rows = CellRows(parts, np.diff(offsets_of(sizes)[offsets_of(rows.sizes)]), rows.lines)
     return SetBatch(state.name, rows, names)
 
 
@@ -83,10 +88,16 @@ def listed_sets(rows: CellRows, state: ReadState) -> SetBatch:
 
 def review(name: str, rows: CellRows, options: Options) -> None:
     """Give notice of a first row that may be no set."""
-    if options.header is None and _looks_like_heading(rows, options.set_column is not None):
+    named = options.set_column is not None
+    if options.header is None and _looks_like_heading(rows, named):
         notice(
             f"{name}, line {rows.lines[0]}: this was read as a set; if it is a title or a header, give "
             f"{option('header', True)}"
+        )
+    elif options.header and len(rows.lines) and rows.lines[0] > 2 and _looks_like_heading(rows, named):
+        notice(  # The row that was skipped may have been a title.
+            f"{name}, line {rows.lines[0]}: this was read as a set, as only one row is skipped; if it is the header, "
+            "remove the title above it"
         )
 
 
@@ -123,11 +134,12 @@ def _gathered(found: Iterable[Record]) -> CellRows:
 
 
 def _looks_like_heading(rows: CellRows, named: bool) -> bool:
-    """Whether the first row stands apart, is words over numbers, or counts its columns: "Item 1, Item 2"."""
+    """Whether the first row stands apart, is unlike the rows below, or counts its columns: "Item 1, Item 2"."""
     if len(rows.sizes) < 3 or rows.sizes[0] > _WIDEST_HEADING:
         return False
     first = [cell for cell in rows.cells[: int(rows.sizes[0])].to_pylist() if cell][named:]
-    below = set(rows.cells[int(rows.sizes[0]) :][:_CELLS_COMPARED].to_pylist()) - {""}
+    counts = Counter(filter(None, rows.cells[int(rows.sizes[0]) :][:_CELLS_COMPARED].to_pylist()))
+    below = set(counts)
     if not first or below.intersection(cell for cell in first if not cell.isdigit()):
         return False
     if rows.lines[1] > rows.lines[0] + 1 and rows.lines[2] == rows.lines[1] + 1 and not first[0].isdigit():
@@ -136,9 +148,19 @@ def _looks_like_heading(rows: CellRows, named: bool) -> bool:
         return True
     if all(cell.isdigit() for cell in below):
         return any(character.isalpha() for character in first[0])
+    if len(rows.sizes) > _LEAST_ROWS and all(any(map(str.isalpha, cell)) for cell in first) and _are_new(first, counts):
+        return True
     stem = first[-1].rstrip("0123456789")
     counted = len(first) > 1 and stem != "" and sum(cell.startswith(stem) for cell in first) >= len(first) - 1
     return bool(counted and rows.sizes[0] == np.max(rows.sizes) and not any(cell.startswith(stem) for cell in below))
+
+
+def _are_new(first: list[str], counts: Counter[str]) -> bool:
+    """Whether words that never come again are no rare items: nearly all items recur, or only these have capitals."""
+    if all(cell[0].isupper() for cell in first) and not any(cell[0].isupper() for cell in counts):
+        return True
+    once = sum(count == 1 for count in counts.values())
+    return ((once + 1) / (counts.total() + 1)) ** len(first) < _CHANCE
 
 
 FORMAT = Format(

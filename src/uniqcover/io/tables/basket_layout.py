@@ -7,11 +7,14 @@ from dataclasses import dataclass, field
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io import limits
 from uniqcover.io.options import Options
+from uniqcover.io.tables.cells import separator_flag
 from uniqcover.io.tables.header import Cells, header_evidence, used_width
 from uniqcover.io.tables.numbers import is_number
 from uniqcover.io.tables.selection import by_number, heading_table, items_of, selected_places
+from uniqcover.io.tables.table import name_key
 
 _NUMBERED = re.compile(r"(\D*)([0-9]{1,9})")
+_ORDER = re.compile("(order|transaction|basket|cart|invoice|receipt|ticket|session|customer|user|t|)(id|no|nr|number|)")
 
 
 @dataclass
@@ -49,6 +52,25 @@ def numbered_from(rows: Cells) -> int | None:
     return start if not any(map(is_number, below)) or (padded and first[start] == "0") else None
 
 
+def has_order_numbers(rows: Cells) -> bool:
+    """Whether a heading stands over rows of several lengths, each of which begins with an id of its own."""
+    if len(rows) < 3 or not any(map(str.isalpha, rows[0][0])):
+        return False
+    first, *body = rows
+    ids, sizes = {row[0] for row in body}, list(map(used_width, body))
+    if len(ids) < len(body) or len(set(sizes)) < 2 or not all(all(row[: used_width(row)]) for row in body):
+        return False
+    placed = {(cell, place) for row in body for place, cell in enumerate(row[1:]) if cell}
+    items = {cell for cell, _ in placed}
+    if not items or items.intersection(first):
+        return False
+    # In a table, no row is longer than the header and each column has values of its own.
+    if sum(size > used_width(first) for size in sizes) < 2 and (len(items) == len(placed) or max(sizes) < 3):
+        return False
+    numbered = all(cell[-1].isdigit() for cell in ids) and not any(map(str.isdigit, first[0])) and not ids & items
+    return bool(_ORDER.fullmatch(name_key(first[0]))) or (numbered and not any(map(is_number, items)))
+
+
 def find_basket_layout(name: str, rows: Cells, options: Options) -> BasketLayout:
     """The layout that the options ask for, or else the one that the rows show."""
     start = None if options.header is False else numbered_from(rows)
@@ -57,6 +79,8 @@ def find_basket_layout(name: str, rows: Cells, options: Options) -> BasketLayout
         _select(name, rows, options, layout)
     elif start and not (start == 1 and options.set_column is not None):
         _leave_out_lead(name, rows, start, layout)
+    elif start is None and options.header is not False and has_order_numbers(rows):
+        _heed_order_numbers(name, rows, options, layout)
     layout.separator = options.element_separator or None
     if options.element_separator is None:
         layout.separator = _inner_separator(name, rows[layout.header :])
@@ -101,6 +125,18 @@ def _leave_out_lead(name: str, rows: Cells, start: int, layout: BasketLayout) ->
         )
 
 
+def _heed_order_numbers(name: str, rows: Cells, options: Options, layout: BasketLayout) -> None:
+    """Only the user can say that the first cells are no elements, but then the heading is none either."""
+    if options.set_column is not None:
+        layout.header = layout.header or bool(_ORDER.fullmatch(name_key(rows[0][0])))
+        return
+    doubt = f"{name}: {quoted(rows[0][0], 40)} seems to be a heading, and the values below it the names of the sets"
+    cure = f"{option('format', 'baskets')} {option('header', True)} {option('set_column', 1)}"
+    if options.format is None:
+        raise InputError(f"{doubt}. Give\n  {cure} if so\n  {option('format', 'baskets')} if they are elements too")
+    notice(f"{doubt}, but they were read as elements; to take them as names, give {cure}")
+
+
 def _inner_separator(name: str, rows: Cells) -> str | None:
     """The mark inside rows that were each saved as one cell. Lists differ in length and share their parts."""
     if any(used_width(row) > 1 for row in rows):
@@ -114,6 +150,5 @@ def _inner_separator(name: str, rows: Cells) -> str | None:
     if shared and max(map(len, lists)) > 2:
         return mark
     example = quoted(next(cell for cell in cells if mark in cell), 40)
-    flag = option("element_separator", "tab" if mark == "\t" else mark)
-    notice(f"{name}: {example} was read as one element; if it is a list, give {flag}")
+    notice(f"{name}: {example} was read as one element; if it is a list, give {separator_flag(mark)}")
     return None
