@@ -5,8 +5,9 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 
 from uniqcover.base.files import check_writable, output_path
-from uniqcover.base.locations import stored_in
+from uniqcover.base.locations import local_path, stored_in
 from uniqcover.errors import InputError
+from uniqcover.io.source.folders import is_folder, parts_of
 
 
 def check_output(path: str, inputs: Iterable[str] = ()) -> None:
@@ -15,10 +16,18 @@ def check_output(path: str, inputs: Iterable[str] = ()) -> None:
     if not os.path.isfile(target := output_path(path)):
         return
     for name in inputs:
-        for source in stored_in(name):
+        for source in _files_of(name):
             with suppress(OSError):  # A missing input is the reader's to report.
                 if os.path.samestat(os.stat(target), os.stat(0 if name == "-" else source)):
                     raise InputError(f"cannot write {path}: it is also an input; choose another name")
+
+
+def _files_of(name: str) -> list[str]:
+    """The files of this machine that an input stands for, those in a folder too."""
+    with suppress(InputError):
+        if local_path(name) is not None and is_folder(name):
+            return [part.path for part in parts_of(name, name)]
+    return stored_in(name)
 
 
 def checked_outputs(paths: Iterable[str], inputs: Collection[str] = ()) -> list[str]:

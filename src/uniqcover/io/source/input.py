@@ -5,9 +5,10 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
+from itertools import accumulate
 from typing import Any, Self
 
-from uniqcover.base.locations import is_web, plain_name
+from uniqcover.base.locations import is_web, local_path, plain_name
 from uniqcover.errors import InputError, option, quoted
 from uniqcover.io import limits
 from uniqcover.io.source.archives import tar_member, zip_member
@@ -15,6 +16,7 @@ from uniqcover.io.source.bombs import Meter, within_limits
 from uniqcover.io.source.compression import Rejoined, compression_of, decompressed
 from uniqcover.io.source.decoding import Transcoder, count_lines, guess_encoding, marked_encoding, unix_lines
 from uniqcover.io.source.failures import cause_of, reading
+from uniqcover.io.source.folders import is_folder, not_parquet, parts_of
 from uniqcover.io.source.opening import copied, open_stored
 
 HEAD_SIZE = 2**18
@@ -39,6 +41,7 @@ class Source:
         head: The first bytes after decompression; `complete` says whether they are all.
         start: The length of the byte-order mark, if there is one.
         kept: What detection has already made of the file, so that nothing need parse it again.
+        parts: The files of a folder or a glob of Parquet, to be opened with `part`. Its head is that of the first.
     """
 
     def __init__(
@@ -49,11 +52,12 @@ class Source:
         whole: bool = False,
         beside: bool = False,
         name: str = "",
+        single: bool = False,
     ) -> None:
         """``whole`` says that the caller will keep everything, which turns on the limit on decompressed size.
 
         ``beside`` says that ``encoding`` was given for another file, so that it yields if this one is UTF-8.
-        ``name`` is what messages call it in place of its path.
+        ``name`` is what messages call it in place of its path. A ``single`` file is not taken for a folder or a glob.
         """
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected a path, a URL or '-', not {quoted(path)}")
@@ -63,9 +67,13 @@ class Source:
         self.whole = whole
         self.kept: dict[str, Any] = {}
         self._stack = ExitStack()
+        self.parts = [] if single else parts_of(self.path, self.name)
+        self.is_folder = bool(self.parts) and is_folder(self.path)
+        self._ends = list(accumulate(map(self._part_size, range(len(self.parts)))))
+        self._parts_read = 0
         try:
             with self._reading():
-                stored = open_stored(self.path, self._stack)
+                stored = open_stored(self.parts[0].path if self.parts else self.path, self._stack)
                 self._file, self.size, self._random_access = stored.file, stored.size, stored.random_access
                 self._stored = Rejoined(self._file, lambda: reading(self.name))
                 self.compression = compression_of(self._stored.first)
@@ -76,6 +84,7 @@ class Source:
                     self._enter_archive("zip")
                 if _TAR.match(self.head):
                     self._enter_archive("tar")
+            self.size = self._ends[-1] if self.parts else self.size
             self._refuse_wrapping()
             if beside and b"\0" not in self.head and self._head_encoding == "utf-8":
                 encoding = None
@@ -102,7 +111,9 @@ class Source:
 
     @property
     def position(self) -> int:
-        """Stored bytes consumed so far."""
+        """Stored bytes consumed so far. Of a folder, those of the parts that have been begun."""
+        if self.parts:
+            return self._parts_read
         seeks = self.container or self.compression in ("zip", "tar")
         direct = self._random_access and seeks and not self._file.closed
         return self._file.tell() if direct else self._stored.position
@@ -200,6 +211,31 @@ class Source:
             self.kept["copy"] = copied(self.name, self.chunks(), self._stack)
         self.kept["copy"].seek(0)
         return self.kept["copy"]
+
+    @contextmanager
+    def part(self, number: int) -> Iterator["Source"]:
+        """One of the `parts`, open. A single file is its own only part."""
+        if not self.parts:
+            yield self
+            return
+        self._parts_read = self._ends[number]
+        with self._opened_part(number) as part:
+            yield part
+
+    def _opened_part(self, number: int) -> "Source":
+        path, name = self.parts[number]
+        return Source(path, whole=self.whole, name=name, single=True)
+
+    def _part_size(self, number: int) -> int:
+        """Every part is looked at before any is read, so that a stray file is refused at once."""
+        path = local_path(self.parts[number].path)
+        if path is None or os.path.isfile(path) or not os.path.exists(path):  # Opening a pipe would wait for ever.
+            with self._opened_part(number) as part:
+                if part.container == "parquet":
+                    return part.size or 0
+                if part.suffix == ".parquet":
+                    raise InputError(f"{part.name} is damaged: it does not begin as .parquet files do; save it again")
+        raise not_parquet(self.name, self.parts[number])
 
     def _read_head(self) -> None:
         """Long lines, as in a wide matrix, get a longer head, so that it shows more than the header."""

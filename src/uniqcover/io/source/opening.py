@@ -53,6 +53,13 @@ def open_stored(name: str, stack: ExitStack) -> Stored:
     return Stored(remote, size, size is not None and isinstance(remote, AbstractBufferedFile))
 
 
+def is_remote_folder(url: str) -> bool:
+    """Whether a URL that fsspec opens names a folder."""
+    with ExitStack() as stack, reading(url):
+        system, inner = _file_system(url, stack)
+        return bool(system.isdir(inner))
+
+
 def _file_system(url: str, stack: ExitStack) -> tuple[Any, str]:
     """The file system of a URL, which lasts as long as ``stack``, and the path within it."""
     import fsspec
