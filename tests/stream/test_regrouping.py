@@ -10,7 +10,6 @@ import subprocess
 import sys
 import tempfile
 import threading
-import time
 from contextlib import contextmanager
 
 import numpy as np
@@ -24,6 +23,7 @@ from tests.stream.test_formats import assert_as_read, summary_of
 from uniqcover.io.options import Options
 from uniqcover.solver.settings import Settings
 from uniqcover.stream.data.config import SketchConfig
+from uniqcover.stream.data.sets import Batch
 from uniqcover.stream.data.weights import Weights
 from uniqcover.stream.input import decoder, regrouping, scratch, sorting
 from uniqcover.stream.input.splits import find_files
@@ -51,9 +51,7 @@ def temporary(tmp_path_factory, monkeypatch):
 def tiny(monkeypatch):
     """Small inputs then cross every kind of boundary."""
     monkeypatch.setattr(decoder, "BLOCK_SIZE", 700)
-    monkeypatch.setattr(regrouping, "_KEYS_PER_RECORD", 2)
-    monkeypatch.setattr(regrouping, "_CHUNK_BYTES", 900)
-    monkeypatch.setattr(sorting, "_ROWS_AT_ONCE", 37)
+    monkeypatch.setattr(regrouping, "_MOST_ROOM", 900)
 
 
 def shuffled(seed, sets=60, rows=500):
@@ -83,7 +81,7 @@ def contents(summary):
 def grouped_batches(paths, **options):
     config = SketchConfig.checked(2)
     pass_ = Pass(config, Weights.given(None, 0, None, None), Options(**options))
-    files = GroupedFiles(find_files(paths), pass_, 1, lambda *_: None)
+    files = GroupedFiles(find_files(paths), pass_, lambda *_: None)
     try:
         return list(files.group()[0].objects.batches())
     finally:
@@ -121,15 +119,27 @@ def test_every_format_of_memberships(name, text, options, tmp_path, tiny):
     assert_as_read(tmp_path / name, 2, **options)
 
 
-def test_a_table_too_large_for_one_sort_is_cut_into_slices(tmp_path, monkeypatch, tiny):
-    path, sorts, whole = table(tmp_path / "a.csv", shuffled(0)), [], sorting.Sorter._sorted
-    expected = [batch.positions.tolist() for batch in grouped_batches([path])]
-    monkeypatch.setattr(sorting, "_SLICE_RATIO", 1)
-    monkeypatch.setattr(sorting.Sorter, "_sorted", lambda *given: sorts.append(1) or whole(*given))
-    sort = sorting.Sorter.sorted
-    monkeypatch.setattr(sorting.Sorter, "sorted", lambda own, a, b, _, *rest: sort(own, a, b, 10**9, *rest))
-    assert [batch.positions.tolist() for batch in grouped_batches([path])] == expected and len(sorts) == 4
-    assert_as_read(path)
+@pytest.mark.parametrize("room", [200, 5000, 10**9])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_sort_is_stable_and_holds_little_at_once_however_the_keys_repeat(seed, room):
+    rng = np.random.default_rng(seed)
+    pool = np.append(rng.integers(0, 2**64, 10**seed, np.uint64), np.array([0, 1, 2**64 - 2, 2**64 - 1], np.uint64))
+    keys = pool[(len(pool) * rng.random(3000) ** 4).astype(int) - 3]
+    rows = pa.record_batch({"key": keys, "row": np.arange(len(keys))})
+    batches = (rows[start : start + 10] for start in range(0, len(rows), 10))
+    parts = list(sorting.Sorter(rows.schema, "key", room).sorted(batches, rows.nbytes))
+    assert pa.concat_batches(parts)["row"].to_pylist() == np.argsort(keys, kind="stable").tolist()
+    assert max(part.nbytes for part in parts) <= 2 * room + 160
+
+
+def test_a_small_memory_sorts_and_parses_in_small_pieces(tmp_path, monkeypatch):
+    path, entries, add = table(tmp_path / "a.csv", shuffled(0, 50_000, 200_000)), [], scratch.Spool.add
+    rooms, begin = [], sorting.Sorter.__init__
+    monkeypatch.setattr(sorting.Sorter, "__init__", lambda *given: rooms.append(given[-1]) or begin(*given))
+    monkeypatch.setattr(scratch.Spool, "add", lambda spool, entry: entries.append(entry) or add(spool, entry))
+    uc.solve_stream(path, 1, memory="16MB")
+    rows = [len(entry) for entry in entries if isinstance(entry, Batch)]
+    assert rooms == [2 * 10**6] and sum(rows) > 90_000 and max(rows) < 50_000
 
 
 @pytest.mark.parametrize("workers", [1, 3])
@@ -183,7 +193,7 @@ def test_a_pipe_goes_on_after_its_recorded_start(tmp_path, monkeypatch, tiny):
     piped(monkeypatch, path.read_text())
     run = StreamRun("-", SketchConfig.checked(3), None, Options())
     assert contents(run.summarise()) == contents(summary_of(path))
-    assert run.description == "pairs (memberships), grouped by set on disk"
+    assert run.description.startswith("pairs (memberships), grouped by set on disk\nFor example, set ")
 
 
 def test_a_fault_in_a_pipe_is_not_taken_for_its_end(monkeypatch):
@@ -253,7 +263,6 @@ def test_sketches_merge_but_not_with_the_same_file(tmp_path):
 
 
 def test_grouped_files_and_repeated_whole_sets_need_no_sort_and_no_copy(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "duckdb", None)
     monkeypatch.setattr(scratch.Spool, "add", None)
     assert_as_read(table(tmp_path / "a.csv", sorted(shuffled(0))))
     (tmp_path / "a.jsonl").write_text('{"id": "a", "elements": [1]}\n{"id": "a", "elements": [2]}\n')
@@ -275,23 +284,14 @@ def test_a_full_disk_stops_only_what_needs_grouping(source, tmp_path, monkeypatc
         uc.solve_stream(source, 1)
 
 
-def test_duckdb_s_lack_of_disk_is_explained(monkeypatch):
-    sorter, settings = sorting.Sorter(0, 1), sorting.Sorter._settings
-    limits = {"memory_limit": "20MB", "max_temp_directory_size": "1MB"}
-    monkeypatch.setattr(sorting.Sorter, "_settings", lambda *given: settings(*given) | limits)
-    rows = pa.table({"key": np.random.default_rng(0).integers(0, 2**63, 2**16, np.uint64)})
-    with pytest.raises(uc.InputError, match=r"cannot group .* set TMPDIR"):
-        list(sorter.sorted([rows] * 200, rows.schema, 0, ["key"], lambda _: None))
-
-
 def test_a_fault_in_the_rows_to_sort_is_not_taken_for_their_end():
     def tables():
         yield rows
         raise OSError("unreadable")
 
-    rows = pa.table({"key": [2, 1]})
+    rows = pa.record_batch({"key": [2, 1]})
     with pytest.raises(OSError, match="unreadable"):
-        next(sorting.Sorter(0, 1).sorted(tables(), rows.schema, 0, ["key"], lambda _: None))
+        next(sorting.Sorter(rows.schema, "key", 100).sorted(tables(), 0))
 
 
 def stopped_in(stage, path, after=0):
@@ -322,19 +322,18 @@ def test_ctrl_c_among_the_grouped_sets_gives_whole_sets_and_no_bound(tmp_path, t
 
 
 @contextmanager
-def long_sort(path, temporary):
-    """The command, once DuckDB has spilled some of an input that is made a thousand times as long."""
+def long_sort(path):
+    """The command, once it has begun to sort an input that is made endless."""
     script = (
-        "from uniqcover.stream.input.sorting import Sorter; from uniqcover.cli import main;"
-        "sort = Sorter._sorted; Sorter._sorted = lambda own, tables, *rest: sort(own, [*tables] * 1000, *rest);"
+        "import itertools, time; from uniqcover.stream.input.sorting import Sorter; from uniqcover.cli import main;"
+        "slowly = lambda rows: (time.sleep(0.05) or part for part in itertools.cycle(rows)); deal = Sorter._dealt;"
+        "Sorter._dealt = lambda own, rows, *rest: print(flush=True) or deal(own, slowly(rows), *rest);"
         "main()"
     )
     command = [sys.executable, "-c", script, "stream", str(path), "-k", "2", "--memory", "1MB"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         try:
-            while len(list(temporary.glob("*/runs/*"))) < 2:
-                assert process.poll() is None, process.stderr.read()
-                time.sleep(0.05)
+            assert process.stdout.readline() == "\n", process.stderr.read()
             yield process
         finally:
             process.kill()
@@ -342,19 +341,16 @@ def long_sort(path, temporary):
 
 @posix
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
-def test_a_signal_stops_the_sort_and_leaves_no_file(name, tmp_path, temporary):
+def test_a_signal_stops_the_sort_and_leaves_no_file(name, tmp_path):
     if signal.getsignal(getattr(signal, name)) == signal.SIG_IGN:
         pytest.skip("the command would inherit that this signal is ignored")
-    with long_sort(table(tmp_path / "a.csv", shuffled(0, rows=50_000)), temporary) as process:
+    with long_sort(table(tmp_path / "a.csv", shuffled(0, rows=50_000))) as process:
         process.send_signal(getattr(signal, name))
         assert "before the rows were grouped by set" in process.communicate()[1] and process.returncode == 130
 
 
 @posix
-def test_the_next_run_sweeps_up_after_a_dead_one_only(tmp_path, temporary):
-    path = table(tmp_path / "a.csv", shuffled(0, rows=50_000))
-    with long_sort(path, temporary), scratch.scratch_folder():
-        assert len(os.listdir(temporary)) == 2
-    assert len(os.listdir(temporary)) == 1
-    summary_of(path)
+def test_a_killed_run_leaves_no_file(tmp_path, temporary):
+    with long_sort(table(tmp_path / "a.csv", shuffled(0, rows=50_000))):
+        pass
     assert not os.listdir(temporary)

@@ -26,7 +26,7 @@ def _hidden(name: str) -> tuple[str, Any, Any]:
     return name, Annotated[kind, typer.Option(for_shell(option(name)), hidden=True)], default
 
 
-SketchedOptions: Any = make_dataclass("SketchedOptions", map(_hidden, SKETCHED), frozen=True)
+SketchedOptions: Any = make_dataclass("SketchedOptions", map(_hidden, (*SKETCHED, "default_weight")), frozen=True)
 """What the sketches were made with, declared so that it is refused with the reason and not as unknown flags."""
 
 

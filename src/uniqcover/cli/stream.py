@@ -43,7 +43,9 @@ def stream(
         result = run.solve(passes, run.settings(**vars(solving), progress=True))
     assert run.summary is not None and run.solution is not None
     heading = "\n".join([run.description, held_line(run.summary, run.passes), *chance_line(result)])
-    piped = any(file == "-" or (os.path.exists(file) and not os.path.isfile(file)) for file in files)
+    piped = any(
+        file == "-" or (os.path.exists(file) and not os.path.isfile(file) and not os.path.isdir(file)) for file in files
+    )
     advice = solving.advice(result, run.summary, more_passes=not piped and run.passes >= passes)
     about = About(files[0] if len(files) == 1 else None, config_in_words(run.config), advice=advice)
     out.present(result, heading, run.solution.system(run.summary.pool.weights) if out.report else None, about)

@@ -34,7 +34,9 @@ if TYPE_CHECKING:
 
 InputFiles = Annotated[
     list[str],
-    typer.Argument(metavar="FILE...", show_default=False, help="Files, globs or URLs; - is standard input."),
+    typer.Argument(
+        metavar="FILE...", show_default=False, help="Files, globs, URLs or folders of Parquet; - is standard input."
+    ),
 ]
 
 
@@ -55,6 +57,7 @@ class SketchOptions:
     )
     keep: Annotated[int | None, option("--keep", "N", "Hold at most N sets, in place of a limit on memory.")] = None
     weights: WeightsFile = None
+    default_weight: Annotated[float | None, typer.Option("--default-weight", hidden=True)] = None
     costs: CostsFile = None
     include: Include = None
     exclude: Exclude = None
@@ -70,12 +73,14 @@ class SketchOptions:
         for name in TABLES:
             if getattr(self, name) == "-" and self.inputs(files).count("-") > 1:
                 raise InputError(f"standard input can be read only once; name a file for the {name}")
-        options, limits = reading_options(vars(rules) | vars(reading)), parse_group_limits(self.group_limit or ())
+        own = dict(vars(self))
+        options = reading_options(vars(rules) | vars(reading) | {"default_weight": own.pop("default_weight")})
+        limits = parse_group_limits(self.group_limit or ())
         parsed: dict[str, Any] = {
             "overlap_credit": parse_credits(self.overlap_credit),
             "group_limit": {name: limit for name, limit in limits.items() if name is not None} if limits else None,
         }
-        run = StreamRun.checked(files, options, **vars(self) | parsed, other_groups=limits.get(None))
+        run = StreamRun.checked(files, options, **own | parsed, other_groups=limits.get(None))
         if self.budget is None and (self.costs is not None or options.cost_column is not None or options.file_costs):
             notice(UNUSED_COSTS)
         return run

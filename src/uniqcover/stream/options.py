@@ -15,13 +15,19 @@ if TYPE_CHECKING:
 _COLUMNS = ("set_column", "element_column", "value_column", "weight_column", "cost_column", "group_column", "sheet")
 SKETCHED = (
     *("k", "budget", "weights", "weight_column", "costs", "cost_column", "file_costs"),
-    *("overlap_credit", "groups", "group_column", "group_limit", "include", "exclude"),
+    *("overlap_credit", "groups", "group_column", "group_limit", "include", "exclude", "threshold", "ticks", "where"),
 )
 """The options that state the problem, and so decide what a sketch holds."""
 
 
 def refuse_rules(given: dict[str, Any]) -> dict[str, Any]:
     """Refuse what needs all sets in memory, unless it only spells out a default, and return the other keywords."""
+    given = dict(given)
+    if given.pop("default_weight", None) not in (None, 1):
+        raise InputError(
+            f"a stream or a sketch cannot honour default_weight, as an element without a weight always weighs 1 there; "
+            f"leave out {option('default_weight')} and give every element its weight, {IN_MEMORY}"
+        )
     refused = [(keyword.name, keyword.not_streamed) for keyword in in_force(given) if keyword.not_streamed]
     if given.get("channel_column") is not None:
         refused.append(("channel_column", KEYWORDS["fixed_channels"].not_streamed))

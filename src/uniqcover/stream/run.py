@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from uniqcover.stream.passes.source import ReadProgress
     from uniqcover.stream.sketches.summary import Summary
 
-_TABULAR = ("columns", "threshold", "value_column", "weight_column", "cost_column", "group_column", "file_costs")
+_TABULAR = ("weight_column", "cost_column", "group_column", "file_costs")
 
 
 def solve_stream(
@@ -64,8 +64,9 @@ def solve_stream(
     and has no bound. Before any set is read, Ctrl-C raises `KeyboardInterrupt`.
 
     Args:
-        source: A path, URL or glob, "-" for standard input, or a list of those; a mapping, an `Instance`, or any
-            iterable or Dask bag of ``(id, elements)``; or a pandas, Polars, Arrow or Dask table, in any order of rows.
+        source: A path, URL, glob or folder of Parquet, "-" for standard input, or a list of those; a mapping, an
+            `Instance`, or any iterable or Dask bag of ``(id, elements)``; or a pandas, Polars, Arrow or Dask table, in
+            any order of rows.
         k: The most sets to choose, included ones among them. It may be left out if there is a ``budget``.
         method: "auto" holds a mixed pool of sets; "top-sets" and "sieve" are the published algorithms, which take
             no budget, overlap credit or groups.
@@ -92,7 +93,7 @@ def solve_stream(
         progress: True draws a live line of the reading and the solving, on a terminal or in a notebook. A function is
             called with a `Progress` several times a second while the pool is solved.
         reading: Keywords of `read`, such as ``format``, ``weight_column`` and ``cost_column``; and ``group_column``.
-            The other rules of `solve` are refused, and so is ``start``.
+            The other rules of `solve` are refused, and so are ``start`` and ``default_weight``.
 
     Raises:
         InputError: The input or an option cannot be used, or the method needs more than the limit allows.
@@ -216,7 +217,10 @@ class StreamRun:
         result = stream.first(pass_)
         with interrupts.deferred():
             summary = self.summary = result.summary.finished()
-            self.description, self.passes = stream.description, 1
+            self.description, self.passes = "\n".join(filter(None, [stream.description, stream.example])), 1
+            if options.conditions and not (summary.n_sets or summary.partial):
+                asked = " and ".join(option("where", str(condition)) for condition in options.conditions)
+                raise InputError(stream.unmet or f"{first.name or 'the table'}: no row meets {asked}")
             if not stream.ids_checked:
                 summary.warn_of_unchecked_ids()
             if first.objects is None and not (summary.pool.level or summary.partial):
@@ -243,7 +247,9 @@ class StreamRun:
 def _refuse_columns(options: Options) -> None:
     """Python objects have no cells and no columns."""
     if given := [
-        name for name in _TABULAR if getattr(options, name) is not None and getattr(options, name) is not False
+        name
+        for name in (*options.cell_options, *_TABULAR)
+        if getattr(options, name) is not None and getattr(options, name) is not False
     ]:
         cure = "give groups instead" if given[0] == "group_column" else "give it to uniqcover.read instead"
         raise InputError(f"a stream of Python objects cannot honour {given[0]}; {cure}")

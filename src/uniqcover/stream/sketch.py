@@ -26,6 +26,9 @@ _NO_COLUMNS = {
     "cost_column": "costs=True and update(..., cost=)",
     "file_costs": "costs=True and update(..., cost=)",
     "group_column": "groups=True and update(..., group=)",
+    **dict.fromkeys(
+        ("threshold", "ticks", "where"), "solve_stream, or update it with only the sets and elements that count"
+    ),
 }
 """The keywords of `solve_stream` that need a file or a table, and what a sketch takes in their place."""
 
@@ -74,7 +77,7 @@ class Sketch:
         from uniqcover.stream.sketches.summary import Summary
 
         for name, cure in _NO_COLUMNS.items():
-            if refused.pop(name, None) not in (None, False):
+            if (given := refused.pop(name, None)) is not None and given is not False:
                 raise InputError(f"a Sketch cannot honour {name}, as it reads no file; use {cure}")
         _check_known("Sketch", refuse_rules(refused))
         costs, groups = (None if given is False else given for given in (costs, groups))

@@ -20,6 +20,7 @@ from uniqcover.stream.data.folding import folded_value_keys
 from uniqcover.stream.data.scanner import Keys
 from uniqcover.stream.data.sets import NO_GROUP, Batch
 from uniqcover.stream.input import interrupts
+from uniqcover.stream.input.filters import rows_meeting
 from uniqcover.stream.input.objects import object_batches
 
 
@@ -50,7 +51,7 @@ def _groups(frame: Any, system: SetSystem, options: Options, seed: int) -> Keys:
     keys = np.full(system.n_sets, NO_GROUP)
     if not system.n_sets:
         return keys
-    table = under_one_heading(frame_table(frame))
+    table = rows_meeting(under_one_heading(frame_table(frame)), options.conditions)
     read = format_named(options.format or typed_format(table, options)).from_table
     assert read is not None and options.group_column is not None
     reading = read(table, options)

@@ -19,10 +19,12 @@ from uniqcover.io.options import Options
 from uniqcover.io.rule_files import groups_in
 from uniqcover.io.tables.cells import is_list, separator_of
 from uniqcover.io.tables.columns import filled
+from uniqcover.io.tables.conditions import places_tested
 from uniqcover.io.tables.table import Table
 from uniqcover.stream.data.folding import folded_value_keys
 from uniqcover.stream.data.scanner import Keys
 from uniqcover.stream.data.sets import NO_GROUP
+from uniqcover.stream.input.filters import rows_meeting
 
 NAME = "the data frame"
 _COLUMNS = {
@@ -57,11 +59,12 @@ class FrameLayout:
             layout = cls(options, "dropped")
             table = layout.table(head, NAME)
             places = {role: _place(table, options, role) for role in _ROLES}
-            others = {places[role] for role in _ROLES[2:]} - {None}
+            others = {places[role] for role in _ROLES[2:]} - {None} | places_tested(table, options.conditions)
             if rows_are_sets := options.set_column is None and len(table.names) - len(others) == 1:
                 named = {role: table.names[at] for role, at in places.items() if at is not None}
                 layout = cls(_naming(options, named), "kept" if sorted_index else "numbers")
         table, options = layout.table(head, NAME), layout.options
+        table = kept if len(kept := rows_meeting(table, options.conditions)) else table
         if (form := options.format or typed_format(table, options)) != "pairs":
             raise InputError(
                 f"{NAME} is read as {form}, but a Dask data frame must hold memberships or lists of elements; "
@@ -74,7 +77,8 @@ class FrameLayout:
             raise InputError(f"{NAME} needs a column of sets beside its elements, or lists of elements")
         options = _naming(options, {"set": _name(table, sets), "element": _name(table, elements)})
         layout = cls(replace(options, element_separator=separator or ""), layout.index)
-        pairs.from_table(table, layout.options)  # For its notices.
+        if len(kept := rows_meeting(table, options.conditions)):
+            pairs.from_table(kept, layout.options)  # For its notices.
         return layout
 
     def table(self, partition: Any, name: str, first_row: int = 0) -> Table:
@@ -123,7 +127,9 @@ def hashed(partition: Any, layout: FrameLayout, seed: int, number: int, first_ro
     if not len(partition):
         return no_rows()
     options = layout.options
-    table = layout.table(partition, f"partition {number} of {NAME}", first_row)
+    table = rows_meeting(layout.table(partition, f"partition {number} of {NAME}", first_row), options.conditions)
+    if not len(table):
+        return no_rows()
     reading = pairs.from_table(table, options)
     system, row_sets, row_elements = reading.system, reading.row_sets, reading.row_elements
     if options.element_separator and "..." in system.element_ids:

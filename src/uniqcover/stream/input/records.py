@@ -1,4 +1,4 @@
-"""Batches of named sets as Arrow tables, which can be sorted."""
+"""Batches of named sets as Arrow records, which can be sorted."""
 
 from collections.abc import Collection
 from typing import Any
@@ -8,18 +8,15 @@ import pyarrow as pa
 
 from uniqcover.base.arrays import Longs
 from uniqcover.base.labels import Labels
-from uniqcover.io.tables.columns import TEXT, from_numpy, offsets_of, texts, to_numpy
+from uniqcover.io.tables.columns import TEXT, from_numpy, texts, to_numpy
 from uniqcover.stream.data.sets import NO_GROUP, Batch
 from uniqcover.stream.input.grouping import Pieces
 
-ORDER = ("name_key", "position", "part")
-"""These columns bring the records of each set together, in the order of the input. No two records are equal in them."""
 OPTIONAL = {"amounts": pa.large_binary(), "costs": pa.float64(), "groups": pa.uint64()}
 """The fields that a batch may lack."""
 _ALWAYS = {
     "name_key": pa.uint64(),
     "position": pa.int64(),
-    "part": pa.int64(),
     "whole": pa.bool_(),
     "name": TEXT,
     "keys": pa.large_binary(),
@@ -39,39 +36,30 @@ def names_as_text(names: Labels) -> Any:
     return stored.cast(TEXT) if isinstance(stored, pa.Array | pa.ChunkedArray) else texts(list(names))
 
 
-def record_counts(batch: Batch, most: int) -> Longs:
-    """How many records of up to ``most`` keys each row takes. An empty row takes one."""
-    return np.maximum(1, -(-np.diff(batch.offsets) // most))
-
-
-def records_of(batch: Batch, schema: Any, most: int = 2**62) -> Any:
-    """A table in which each row of the batch is cut into parts of up to ``most`` keys."""
+def records_of(batch: Batch, schema: Any) -> Any:
+    """A record for each row of the batch."""
     assert batch.names is not None and batch.name_keys is not None
-    counts = record_counts(batch, most)
-    rows = np.repeat(np.arange(len(batch)), counts)
-    parts = np.arange(len(rows)) - offsets_of(counts)[rows]
-    offsets = np.append(batch.offsets[rows] + parts * most, batch.offsets[-1])
+    names, rows = names_as_text(batch.names), len(batch)
     columns = {
-        "name_key": from_numpy(batch.name_keys[rows]),
-        "position": from_numpy(batch.positions[rows]),
-        "part": from_numpy(parts),
-        "whole": from_numpy(~batch.joinable[rows] if isinstance(batch, Pieces) else np.ones(len(rows), np.bool_)),
-        "name": names_as_text(batch.names).take(from_numpy(rows)),
-        "keys": _blobs(offsets, batch.keys),
+        "name_key": from_numpy(batch.name_keys),
+        "position": from_numpy(batch.positions),
+        "whole": from_numpy(~batch.joinable if isinstance(batch, Pieces) else np.ones(rows, np.bool_)),
+        "name": _in_one(names),
+        "keys": _blobs(batch.offsets, batch.keys),
     }
     if "amounts" in schema.names:
         amounts = np.full(len(batch.keys), np.nan) if batch.amounts is None else batch.amounts
-        columns["amounts"] = _blobs(offsets, amounts)
+        columns["amounts"] = _blobs(batch.offsets, amounts)
     if "costs" in schema.names:
-        columns["costs"] = from_numpy(np.full(len(rows), np.nan) if batch.costs is None else batch.costs[rows])
+        columns["costs"] = from_numpy(np.full(rows, np.nan) if batch.costs is None else batch.costs)
     if "groups" in schema.names:
-        columns["groups"] = from_numpy(np.full(len(rows), NO_GROUP) if batch.groups is None else batch.groups[rows])
-    return pa.Table.from_arrays(list(columns.values()), schema=schema)
+        columns["groups"] = from_numpy(np.full(rows, NO_GROUP) if batch.groups is None else batch.groups)
+    return pa.RecordBatch.from_arrays(list(columns.values()), schema=schema)
 
 
 def batch_of(records: Any, *, numbered: bool = False) -> Batch:
     """A row for each record. ``numbered`` names are whole numbers."""
-    given, names = records.schema.names, records["name"].combine_chunks()
+    given, names = records.schema.names, _in_one(records["name"])
     offsets, keys = _words(records["keys"], np.uint64)
     return Batch(
         offsets,
@@ -85,6 +73,10 @@ def batch_of(records: Any, *, numbered: bool = False) -> Batch:
     )
 
 
+def _in_one(column: Any) -> Any:
+    return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+
+
 def _blobs(offsets: Longs, words: Any) -> Any:
     buffers = [None, pa.py_buffer(offsets * _WORD), pa.py_buffer(np.ascontiguousarray(words))]
     return pa.Array.from_buffers(pa.large_binary(), len(offsets) - 1, buffers)
@@ -92,7 +84,7 @@ def _blobs(offsets: Longs, words: Any) -> Any:
 
 def _words(column: Any, dtype: Any) -> tuple[Longs, Any]:
     """The inverse of `_blobs`. The words are copied, since the kernels are compiled for writable arrays."""
-    blobs = column.combine_chunks()
+    blobs = _in_one(column)
     _, ends, data = blobs.buffers()
     offsets = np.frombuffer(ends, np.int64, len(blobs) + 1, blobs.offset * _WORD)
     words = np.frombuffer(data or b"", np.uint8)[offsets[0] : offsets[-1]].copy().view(dtype)

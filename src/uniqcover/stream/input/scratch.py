@@ -1,19 +1,14 @@
-"""Temporary files and folders that do not outlive the run."""
+"""Temporary files that do not outlive the run."""
 
-import os
 import pickle
-import shutil
-import sys
 import tempfile
 import threading
+from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import IO, Any
 
 from uniqcover.errors import InputError
-
-_PREFIX, _LOCK = "uniqcover-sort-", "lock"
 
 
 class Spool:
@@ -26,7 +21,7 @@ class Spool:
     def __init__(self) -> None:
         self.size, self._lock = 0, threading.Lock()
         self._file: IO[bytes] | None = None
-        self._starts: list[int] = []
+        self._starts = array("q")
 
     def __len__(self) -> int:
         return len(self._starts)
@@ -52,47 +47,10 @@ class Spool:
     def close(self) -> None:
         """Drop all entries and free the file."""
         with self._lock:
-            file, self._file, self._starts, self.size = self._file, None, [], 0
+            file, self._file, self._starts, self.size = self._file, None, array("q"), 0
         if file is not None:
             with suppress(OSError):  # Closing tries once more to write what a full disk has refused.
                 file.close()
-
-
-@contextmanager
-def scratch_folder() -> Iterator[Path]:
-    """A folder for files that need names. If the process is killed, the next call on this machine removes it."""
-    _sweep()
-    folder = Path(tempfile.mkdtemp(prefix=_PREFIX))
-    try:
-        with (folder / f"new-{_LOCK}").open("wb") as file:
-            if _locked(file):  # The name comes after the lock, so that no sweep finds the lock free too soon.
-                os.rename(file.name, folder / _LOCK)
-            yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
-
-
-def _sweep() -> None:
-    """Remove the folders whose lock no process holds."""
-    for folder in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*"):
-        with suppress(OSError):
-            if sys.platform != "win32" and folder.lstat().st_uid == os.getuid():
-                with (folder / _LOCK).open("r+b") as file:
-                    if _locked(file):
-                        shutil.rmtree(folder, ignore_errors=True)
-
-
-def _locked(file: IO[bytes]) -> bool:
-    """Try to take a lock that lasts until the file is closed or the process ends."""
-    if sys.platform == "win32":
-        return False
-    import fcntl
-
-    try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
-        return False
-    return True
 
 
 def no_room(cause: str) -> InputError:

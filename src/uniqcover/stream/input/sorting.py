@@ -1,133 +1,84 @@
-"""An external sort of Arrow tables, by DuckDB."""
+"""An external distribution sort of Arrow records by a hash. Libraries that sort on disk need over 100 MB to do so."""
 
-import threading
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import closing, suppress
+from array import array
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from uniqcover.errors import InputError, option
 from uniqcover.io.tables.columns import from_numpy, to_numpy
-from uniqcover.stream.data.config import shown_memory
-from uniqcover.stream.input.scratch import Spool, no_room, scratch_folder
+from uniqcover.stream.input.scratch import Spool
 
-LEAST_SORT_MEMORY = 125 * 10**6
-"""What DuckDB's documentation asks for each of its threads."""
-_SLICE_RATIO = 8
-"""One sort takes up to this many times the memory of a thread. DuckDB merges all its runs at once, and so runs out of
-memory on a table that is some tens of times as large. A lower ratio copies the rows sooner, to cut them into slices."""
-_ROWS_AT_ONCE = 2**15
-"""Sorted rows that are fetched together. More save calls, and take memory that DuckDB's limit does not cover."""
-_DISK_FAULTS = ("IO Error", "max_temp_directory_size", "failed to offload")
-"""What DuckDB says when it cannot spill. It reports its own limit on the disk as a lack of memory."""
+_LEAST_BUCKETS, _MOST_BUCKETS = 8, 256
+"""How many ways records are dealt at once. More save a copy of a large input, and are written in smaller pieces."""
+_SPARE = 1.25
+"""There are this many times the buckets that would just hold the records, so that few must be dealt again."""
+_LAST_KEY = 2**64 - 1
 
 
-class SortStoppedError(Exception):
-    """`Sorter.stop` was called."""
+@dataclass
+class _Bucket:
+    """The entries of a spool that hold a range of keys, their bytes, and the least and the greatest key among them."""
+
+    entries: "array[int]" = field(default_factory=lambda: array("q"))
+    size: int = 0
+    low: int = _LAST_KEY
+    high: int = 0
 
 
 class Sorter:
-    """Sorts within a limit on memory. Another thread may `stop` it."""
+    """Sorts records by a column of 64-bit hashes, about ``room`` bytes at a time. Equal keys keep their order."""
 
-    def __init__(self, memory: int, cores: int) -> None:
-        self._memory = max(memory, LEAST_SORT_MEMORY)
-        self._threads = max(1, min(cores, self._memory // LEAST_SORT_MEMORY))
-        self._stopped = threading.Event()
-        self._connection: Any = None
-
-    def stop(self) -> None:
-        """DuckDB forgets a request that comes between two queries, so repeat this until the sort has ended."""
-        self._stopped.set()
-        if (connection := self._connection) is not None:
-            with suppress(Exception):  # It may be closed by now.
-                connection.interrupt()
-
-    def check(self) -> None:
-        """Raise if the sort has been stopped."""
-        if self._stopped.is_set():
-            raise SortStoppedError
+    def __init__(self, schema: Any, column: str, room: int) -> None:
+        self._schema, self._column, self._room = schema, column, room
 
     def sorted(
-        self, tables: Iterable[Any], schema: Any, size: int, order: Sequence[str], on_taken: Callable[[int], None]
+        self, batches: Iterable[Any], size: int, low: int = 0, high: int = _LAST_KEY
     ) -> Generator[Any, None, None]:
-        """The rows of ``tables``, which take about ``size`` bytes, in parts.
+        """The records in parts. They take about ``size`` bytes, and their keys run from ``low`` to ``high``."""
+        if low == high:
+            yield from batches
+        elif size <= self._room:
+            for run in _gathered(batches, np.inf):
+                yield run.take(from_numpy(np.argsort(to_numpy(run[self._column]), kind="stable")))
+        else:
+            count = min(_MOST_BUCKETS, max(_LEAST_BUCKETS, int(_SPARE * size / self._room)))
+            with closing(Spool()) as spool:
+                for bucket in self._dealt(batches, spool, count, low, (high - low) // count + 1):
+                    stored = (pa.ipc.read_record_batch(spool[entry], self._schema) for entry in bucket.entries)
+                    yield from self.sorted(stored, bucket.size, bucket.low, bucket.high)
 
-        The first column of ``order`` must hold 64-bit hashes. ``on_taken`` is told the number of rows in each table
-        that DuckDB takes.
-        """
-        count = 1 + size // (_SLICE_RATIO * self._memory // self._threads)
-        with closing(Spool()) as spool:
-            for part in [tables] if count == 1 else self._slices(tables, order[0], count, spool):
-                yield from self._sorted(part, schema, order, on_taken)
+    def _dealt(self, batches: Iterable[Any], spool: Spool, count: int, low: int, width: int) -> list[_Bucket]:
+        """Write the records to ``count`` buckets, each for ``width`` keys."""
+        buckets = [_Bucket() for _ in range(count)]
+        for run in _gathered(batches, self._room):
+            keys = to_numpy(run[self._column])
+            numbers = ((keys - np.uint64(low)) // np.uint64(width)).astype(np.uint8)
+            order = np.argsort(numbers, kind="stable")
+            run, keys, start = run.take(from_numpy(order)), keys[order], 0
+            for bucket, stop in zip(buckets, np.cumsum(np.bincount(numbers)).tolist(), strict=False):
+                if stop > start:
+                    piece, own = run[start:stop].serialize(), keys[start:stop]
+                    bucket.entries.append(spool.add(piece))
+                    bucket.size += piece.size
+                    bucket.low, bucket.high = min(bucket.low, int(own.min())), max(bucket.high, int(own.max()))
+                start = stop
+        return [bucket for bucket in buckets if bucket.entries]
 
-    def _slices(self, tables: Iterable[Any], column: str, count: int, spool: Spool) -> list[Iterator[Any]]:
-        """The rows in ``count`` rising ranges of the hash."""
-        entries: list[list[int]] = [[] for _ in range(count)]
-        for table in tables:
-            self.check()
-            slices = to_numpy(table[column]) // np.uint64(2**64 // count + 1)
-            order = np.argsort(slices, kind="stable")
-            for rows in np.split(order, np.flatnonzero(np.diff(slices[order])) + 1):
-                entries[slices[rows[0]]].append(spool.add(table.take(from_numpy(rows))))
-        return [map(spool.__getitem__, numbers) for numbers in entries]
 
-    def _sorted(
-        self, tables: Iterable[Any], schema: Any, order: Sequence[str], on_taken: Callable[[int], None]
-    ) -> Iterator[Any]:
-        import duckdb
-
-        faults: list[Exception] = []
-
-        def fed() -> Iterator[Any]:
-            """DuckDB would keep only the text of an error, so the input ends and the error is raised later."""
-            try:
-                for table in tables:
-                    self.check()
-                    on_taken(len(table))
-                    yield from table.to_batches()
-            except Exception as error:
-                faults.append(error)
-
-        def check() -> None:
-            self.check()
-            if faults:
-                raise faults[0]
-
-        with scratch_folder() as folder, closing(duckdb.connect(config=self._settings(str(folder / "runs")))) as own:
-            self._connection = own
-            try:
-                own.execute("SET enable_progress_bar = false; SET enable_external_access = false")
-                # Given a reader, some versions of DuckDB would have Arrow read ahead without a limit.
-                stream = pa.RecordBatchReader.from_batches(schema, fed()).__arrow_c_stream__()
-                rows = own.from_arrow(stream).order(", ".join(f'"{name}"' for name in order))
-                fetch = rows.to_arrow_reader if hasattr(type(rows), "to_arrow_reader") else rows.fetch_arrow_reader
-                with fetch(_ROWS_AT_ONCE) as reader:
-                    for part in reader:
-                        check()
-                        yield pa.Table.from_batches([part]).cast(schema)
-            except (duckdb.Error, pa.ArrowException, OSError) as error:
-                check()
-                raise self._explained(error) from None
-        check()
-
-    def _settings(self, folder: str) -> dict[str, Any]:
-        return {
-            "memory_limit": f"{self._memory}B",
-            "threads": self._threads,
-            "temp_directory": folder,
-            "autoinstall_known_extensions": False,
-            "autoload_known_extensions": False,
-        }
-
-    def _explained(self, error: Exception) -> Exception:
-        text = str(error)
-        if any(sign in text for sign in _DISK_FAULTS):
-            return no_room(text.partition("\n")[0].rpartition(": ")[2] if "IO Error" in text else "the disk is full")
-        if "Out of Memory" in text:
-            return InputError(
-                f"cannot group the rows by set within {shown_memory(self._memory)}; raise {option('memory')}, or sort "
-                "the rows by set"
-            )
-        return error
+def _gathered(batches: Iterable[Any], room: float) -> Iterator[Any]:
+    """The same records in batches of at least ``room`` bytes, but for the last."""
+    held: list[Any] = []
+    size = 0
+    for batch in filter(len, batches):
+        held.append(batch)
+        size += batch.nbytes
+        if size >= room:
+            held, size = [pa.concat_batches(held)], 0
+            yield held.pop()
+    if held:
+        held = [pa.concat_batches(held)]
+        yield held.pop()

@@ -16,12 +16,15 @@ from uniqcover.io.objects.conversion import is_frame
 from uniqcover.io.options import Options
 from uniqcover.io.source.decoding import count_lines
 from uniqcover.io.source.failures import reading
+from uniqcover.io.source.folders import is_folder, remark_on_lone_part, without_markers
 from uniqcover.io.source.input import Source
 from uniqcover.io.source.opening import matches
 from uniqcover.stream.data.config import LINE_BITS
 from uniqcover.stream.data.sets import Batch
 from uniqcover.stream.input import interrupts
 from uniqcover.stream.input.decoder import Decoder
+from uniqcover.stream.input.examples import Example
+from uniqcover.stream.input.filters import keeps_no_row
 from uniqcover.stream.input.formats import streamed_format
 from uniqcover.stream.input.objects import object_batches
 from uniqcover.stream.input.pipes import PipeSource
@@ -88,6 +91,7 @@ class SplitStats:
         begun: Whether the summary has taken any of its sets.
         ended: Whether it has taken all of them. Only then is ``lines`` complete.
         counted: For a range, some bytes at its start and the number of lines in them.
+        unmet: Why it was passed over, if none of its rows meets ``where``.
     """
 
     lines: int = 0
@@ -96,13 +100,16 @@ class SplitStats:
     begun: bool = False
     ended: bool = False
     counted: tuple[int, int] = (0, 0)
+    example: Example | None = None
+    unmet: str = ""
 
 
 def find_files(patterns: Sequence[Any]) -> list[InputSplit]:
-    """A split for each file that the paths, URLs and globs name."""
+    """A split for each file that the paths, URLs and globs name. A folder of Parquet is one table, and so one split."""
     splits: list[InputSplit] = []
     seen: dict[Any, str] = {}
-    for name in [name for pattern in patterns for name in matches(os.fsdecode(pattern))]:
+    given = list(map(os.fsdecode, patterns))
+    for name in without_markers([name for own in given for name in ([own] if is_folder(own) else matches(own))]):
         size, identity = _size_and_identity(name)
         name, path = ("standard input", name) if name == "-" else (name, anchored(name))
         if identity in seen:
@@ -110,6 +117,8 @@ def find_files(patterns: Sequence[Any]) -> list[InputSplit]:
             raise InputError(f"{name} is named twice{again}; name each input once")
         seen[identity] = name
         splits.append(InputSplit(len(splits), name, path, size, len(splits) << LINE_BITS))
+    if len(splits) == 1 and splits[0].name.lower().endswith(".parquet"):
+        remark_on_lone_part(splits[0].name)
     return splits
 
 
@@ -124,13 +133,11 @@ def _size_and_identity(name: str) -> tuple[int | None, Any]:
     """The size as `InputSplit` has it, and a value that is the same under every name of the file."""
     if name == "-":
         return None, name
-    if (path := local_path(name)) is None:
+    if (path := local_path(name)) is None or is_folder(name):
         with Source(name) as source:
-            return source.size or 0, anchored(name)
+            return source.size or 0, anchored(name) if path is None else os.path.realpath(path)
     with reading(name):
         status = os.stat(path)
-    if stat.S_ISDIR(status.st_mode):
-        raise InputError(f"cannot read {name}: it is a folder; name its files, as in {os.path.join(name, '*')}")
     size = status.st_size if stat.S_ISREG(status.st_mode) else None
     return size, (status.st_dev, status.st_ino or os.path.realpath(path))
 
@@ -209,7 +216,7 @@ def read_split(
         return
 
     def begin(report: Callable[[int], None]) -> Generator[Batch, None, None]:
-        return _file_batches(split, options, seed, longest, stats, report, least)
+        return _unless_unmet(_file_batches(split, options, seed, longest, stats, report, least), split, options, stats)
 
     with closing(begin(on_read) if split.replay is None else _replayed(split.replay, begin, stats, on_read)) as batches:
         while True:
@@ -220,6 +227,18 @@ def read_split(
             yield ready.pop()  # No name holds the batch while the next is read.
 
 
+def _unless_unmet(
+    batches: Iterator[Batch], split: InputSplit, options: Options, stats: SplitStats
+) -> Generator[Batch, None, None]:
+    """A file in which no row meets ``where`` holds no sets. That is a fault only if no other input holds any."""
+    try:
+        yield from batches
+    except InputError as error:
+        if not options.conditions or split.size is None or not keeps_no_row(opened(split, options), options):
+            raise
+        stats.unmet = error.marked
+
+
 def _replayed(
     replay: Replay, begin: Any, stats: SplitStats, on_read: Callable[[int], None]
 ) -> Generator[Batch, None, None]:
@@ -227,6 +246,7 @@ def _replayed(
     first = replay.stats = replay.stats or stats
     yield from replay.batches(begin, on_read)
     stats.lines, stats.doubtful, stats.description = first.lines, first.doubtful, first.description
+    stats.example = first.example
 
 
 def _held_batches(objects: Any, options: Options, seed: int, start: int) -> Iterator[Batch]:
@@ -251,6 +271,13 @@ def _file_batches(
     def described(remarks: Iterable[str]) -> str:
         return f"{form.name} ({'; '.join([form.layout, *remarks])})"
 
+    def shown(batches: Iterator[Batch], first: bool) -> Iterator[Batch]:
+        """A later range does not know the numbers of its lines, and so cannot name a set."""
+        for batch in batches:
+            stats.example = decoder.example if first else None
+            yield batch
+            del batch  # Before the next one is read: a single set may be very large.
+
     def counted_blocks(span: Range) -> Iterator[Any]:
         """The decoder has counted the lines of one block by the time that it asks for the next."""
         done = 0
@@ -266,7 +293,7 @@ def _file_batches(
         form = format_named(span.form)
         stats.description = described(())
         decoder = Decoder(split.name, span.hash_ids, options, seed, split.start, longest, least)
-        yield from decoder.of_blocks(form, counted_blocks(span), in_range=True)
+        yield from shown(decoder.of_blocks(form, counted_blocks(span), in_range=True), span.first)
     else:
         with opened(split, options) as source:
             form = streamed_format(source, options)
@@ -274,6 +301,6 @@ def _file_batches(
             decoder = Decoder(
                 split.name, not source.container and source.hash_ids, options, seed, split.start, longest, least
             )
-            yield from decoder.of_source(form, source, on_read)
+            yield from shown(decoder.of_source(form, source, on_read), True)
             stats.description = described(source.remarks)
     stats.lines, stats.doubtful = decoder.lines, decoder.doubtful

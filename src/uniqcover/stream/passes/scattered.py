@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from uniqcover.base.machine import cores
 from uniqcover.errors import InputError
 from uniqcover.stream.data.config import LINE_BITS
 from uniqcover.stream.data.sets import Batch
@@ -51,17 +50,13 @@ class GroupedFiles:
         stats: What reading each file found out.
     """
 
-    def __init__(
-        self, files: Sequence[InputSplit], pass_: Pass, workers: int | None, progress: Callable[[str, int, int], None]
-    ) -> None:
+    def __init__(self, files: Sequence[InputSplit], pass_: Pass, progress: Callable[[str, int, int], None]) -> None:
         """``progress`` is told a stage, the bytes done in it, and their total or 0."""
         from uniqcover.stream.input.regrouping import Regrouper
-        from uniqcover.stream.input.sorting import Sorter
 
         self._files, self._progress = files, progress
         self._reading = pass_.options, pass_.config.seed, pass_.longest
-        self._sorter = Sorter(pass_.config.memory_or_default, min(cores(), workers or cores()))
-        self._regrouper = Regrouper(self._sorter, pass_.longest, self._where)
+        self._regrouper = Regrouper(pass_.config.memory_or_default, pass_.longest, self._where)
         self.stats = [SplitStats() for _ in files]
 
     def close(self) -> None:
@@ -98,7 +93,7 @@ class GroupedFiles:
     def _where(self, position: int) -> str:
         """Only an error needs the place of a row, so the file is read again to find it."""
         file = self._files[position >> LINE_BITS]
-        with closing(read_split(file, *self._reading, SplitStats(), lambda _: self._sorter.check())) as batches:
+        with closing(read_split(file, *self._reading, SplitStats(), lambda _: None)) as batches:
             for batch in batches:
                 for row in np.flatnonzero(batch.positions == position).tolist():
                     return batch.where(row) if batch.where else f"{file.name}, line or data row {position - file.start}"

@@ -41,11 +41,17 @@ class ReadProgress(Protocol):
 
 
 class MultiPassSource:
-    """Inputs that are read once with `first`, and then any number of times with `again`."""
+    """Inputs that are read once with `first`, and then any number of times with `again`.
+
+    Attributes:
+        example: A line that shows one set as it was read, if anything was guessed.
+        unmet: The refusal of the first input in which no row meets ``where``.
+    """
 
     def __init__(self, files: list[InputSplit], executor: _Executor, least: int, reading: ReadProgress | None) -> None:
         self.files, self._executor, self._least, self._reading = files, executor, least, reading
         self.passes, self.description, self.ids_checked = 0, "", False
+        self.example, self.unmet = "", ""
         self._splits = files
         self._shards: dict[int, Shard] = {}
         self._orders: dict[int, int] = {}
@@ -95,11 +101,10 @@ class MultiPassSource:
 
     def _first_grouped(self, pass_: Pass) -> PassResult:
         """Start again. From here on, one thread of this process reads the grouped sets in place of the files."""
-        workers = self._executor.workers if isinstance(self._executor, ThreadExecutor) else None
-        if workers is None:
+        if not isinstance(self._executor, ThreadExecutor):
             notice("the rows of some sets lie apart, so they are grouped on this machine, and the cluster is not used")
         self._executor, self._watch, self.passes = ThreadExecutor(1), Watch(), 0
-        self._grouped = GroupedFiles(self.files, pass_, workers, self._report_stage)
+        self._grouped = GroupedFiles(self.files, pass_, self._report_stage)
         self._splits = self._grouped.group()
         result = self._first(pass_)
         self.ids_checked = True
@@ -157,6 +162,12 @@ class MultiPassSource:
 
     def _describe(self, split_stats: list[SplitStats]) -> None:
         self.description = ", ".join(dict.fromkeys(stats.description for stats in split_stats if stats.description))
+        examples = (stats.example.shown(len(self.files) == 1) for stats in split_stats if stats.example)
+        self.example = next(examples, "")
+        unmet = [stats.unmet for stats in split_stats if stats.unmet]
+        self.unmet = unmet[0] if unmet else ""
+        if 0 < len(unmet) < len(self.files):
+            notice(f"in {len(unmet):,} of the {len(self.files):,} inputs no row meets {option('where')}")
         self._report_comments(split_stats)
 
     def again(self, pass_: Pass) -> PassResult:
