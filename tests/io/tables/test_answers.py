@@ -238,3 +238,33 @@ def test_spss_takes_codes_and_labels(tmp_path):
     for ticks, where in ((1, "area=north"), ("yes", "area=1"), (None, "area<2")):
         instance = uc.read(tmp_path / "a.sav", transpose=True, ticks=ticks, where=where)
         assert sets_of(instance) == {"Tea": {"a"}, "Jam": {"b"}}
+
+
+def test_a_tick_may_be_spelt_otherwise(read):
+    assert sizes(read("id,Rye,Oat\na,Rye,\nb,RYE,Oat\nc,,Oat.\n", format="matrix", transpose=True)) == {
+        "Rye": 2,
+        "Oat": 2,
+    }
+    instance = read("id;Rye;Oat\na;1E+00;2\nb;1,0;1.0\nc;2;10\n", ticks=1, transpose=True)
+    assert sizes(instance) == {"Rye": 2, "Oat": 1}
+    assert "counts if it is '1', and not if it is '2', '10'" in instance.description
+
+
+def test_a_mistyped_tick_in_the_first_column_is_named(read):
+    with pytest.raises(uc.InputError, match="line 4: 'Ry e!x' in column 'Rye'"):
+        read("Rye,Oat\nRye,\n,Oat\nRy e!x,Oat\n", format="matrix", transpose=True)
+
+
+def test_a_total_of_other_columns_is_no_respondent(read):
+    with pytest.warns(uc.InputWarning, match="holds totals"):
+        assert read("id,age,p,q\na,30,1,0\nb,40,1,1\nTotal,70,,\n", columns="p:q", transpose=True).n_elements == 2
+
+
+def test_surveymonkey_with_numbers_for_ticks(export):
+    rows = [
+        ["Which breads?", "", ""],
+        BREADS,
+        *([cell and at for at, cell in enumerate(row, 1)] for row in TICKS if any(row)),
+    ]
+    _, (first, *_) = advice(export(rows), columns="Which*", transpose=True)
+    assert sizes(uc.read(export(rows), columns="Which*", transpose=True, **first)) == BREAD_SIZES

@@ -8,6 +8,7 @@ from uniqcover.io import samples
 from uniqcover.io.options import Options
 from uniqcover.io.tables.answers import (
     find_answers,
+    is_favourable,
     is_no_answer,
     is_word,
     rated_in_words,
@@ -101,7 +102,10 @@ def _are_rated_in_words(table: Table, columns: dict[int, list[str]]) -> bool:
     rows = [list(filter(is_word, row)) for row in zip(*(columns[place] for place in places), strict=True)]
     words = {word for row in rows for word in row}
     repeating = sum(len(set(row)) < len(row) for row in rows)
-    return _REPEATING * repeating >= len(rows) and words.isdisjoint(table.names[place] for place in places)
+    on_scale = (is_respondent_name(table.names[0]) or is_id_name(table.names[0])) and any(map(is_favourable, words))
+    return (on_scale or _REPEATING * repeating >= len(rows)) and words.isdisjoint(
+        table.names[place] for place in places
+    )
 
 
 def _names_ids(name: str) -> bool:

@@ -139,11 +139,10 @@ def from_table(table: Table, options: Options) -> Reading:
     layout = [
         matrix_choice(system, options.transpose),
         "rows numbered" if labels is None else f"rows named in column {table.label(labels)}",
-        *([] if options.threshold is None else [f"a cell counts {options.threshold}"]),
-        *([] if options.ticks is None else [f"a cell counts if it is {' or '.join(map(quoted, options.ticks))}"]),
+        cells.rule(),
     ]
     rows = np.arange(len(table), dtype=np.int32)
-    return Reading(system, "; ".join(layout), table.remarks, table, rows, says_choice=True)
+    return Reading(system, "; ".join(filter(None, layout)), table.remarks, table, rows, says_choice=True)
 
 
 def _set_ids(table: Table, labels: int | None, places: list[int], options: Options) -> Any:

@@ -1,6 +1,5 @@
 """The options under which a table that is no plain matrix can be read."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 
 import pyarrow.compute as pc
@@ -8,7 +7,15 @@ import pyarrow.compute as pc
 from uniqcover.errors import InputError, option, quoted
 from uniqcover.io import samples
 from uniqcover.io.options import Options
-from uniqcover.io.tables.answers import MOST_LEVELS, Answers, find_answers, is_word, rated_in_words, with_one_label
+from uniqcover.io.tables.answers import (
+    MOST_LEVELS,
+    Answers,
+    find_answers,
+    is_favourable,
+    is_word,
+    rated_in_words,
+    with_one_label,
+)
 from uniqcover.io.tables.header import mark_value
 from uniqcover.io.tables.selection import runs_of, spelled
 from uniqcover.io.tables.table import Table
@@ -23,12 +30,6 @@ _LEAST_SPARE_CODE = 7
 """Beside 1 and 2, codes this far from 0 stand for "don't know" and the like, as 9 and -9 do."""
 _MOST_EXAMPLES, _LONGEST_EXAMPLE, _MOST_RUNS = 7, 30, 6
 """So that advice fits a screen: the cells that it shows, the characters of each, and the ranges of columns."""
-_FOR = re.compile(
-    r"(?i)\b(agree|like|likely|love|satisfied|interested|important|appealing|good|excellent|definitely|probably|often"
-    r"|always)\b"
-)
-_AGAINST = re.compile(r"(?i)\b(not|no|neither|nor|never|slightly|less)\b|n\Wt\b|\b(dis|un)|[^\w ()=.-]")
-"""A word of a scale is suggested as a tick if it fits the first and not this, which also bars what a shell reads."""
 
 Columns = Mapping[int, Sequence[str]]
 """The distinct cells of some columns, by place."""
@@ -69,7 +70,10 @@ def _readings(table: Table, columns: Columns, options: Options) -> list[str]:
         if answers.scale and only(answers.scale):
             ways.append((len(answers.scale), [f"{only(answers.scale)}if only those columns hold the numbers"]))
     elif answers.ratings and (len(answers.ratings) > 1 or len(answers.ticks) < 2):
-        ways.append((len(answers.ratings), [only(answers.scale) + line for line in _for_numbers(answers.levels)]))
+        # Where each tick is its option's number, they all count.
+        numbered = all(len(set(columns[place]) - {""}) < 2 and "" in columns[place] for place in answers.scale)
+        lines = _for_numbers([min(1, answers.levels[0])] if numbered else answers.levels)
+        ways.append((len(answers.ratings), [only(answers.scale) + line for line in lines]))
     if worded:
         words = [cell for place in worded for cell in columns[place] if is_word(cell)]
         ways.append((len(worded), [only(sorted(worded)) + _for_words(words, options)]))
@@ -92,7 +96,7 @@ def _only_seem_ticks(ticks: list[int], columns: Columns, answers: Answers, worde
 
 
 def _for_words(words: list[str], options: Options) -> str:
-    liked = sorted({word for word in words if mark_value(word) or (_FOR.search(word) and not _AGAINST.search(word))})
+    liked = sorted({word for word in words if mark_value(word) or is_favourable(word)})
     instead = "" if options.threshold is None else f", and no {option('threshold')},"
     if 0 < len(liked) <= _MOST_EXAMPLES and max(map(len, liked)) <= _LONGEST_EXAMPLE:
         flag = f"{option('ticks', ','.join(liked))}{instead} if those are the words that count"
@@ -106,7 +110,7 @@ def _for_numbers(levels: list[float]) -> list[str]:
     codes = f"{option('ticks', 1)} if the numbers are codes, with 1 for yes and 2 for no"
     if [level for level in levels if abs(level) < _LEAST_SPARE_CODE] == [1, 2] and len(levels) < _MOST_EXAMPLES:
         return [codes]
-    if levels[0] < 0 and (0 in levels or levels[-1] > 0):
+    if levels[0] < 0 <= levels[-1]:
         return _for_both_signs(levels)
     lines = [f"{option('threshold', _upper(levels))}, or another number, if a cell counts from there up"]
     if levels[0] > 0 and len(levels) > 1:
@@ -124,7 +128,7 @@ def _for_both_signs(levels: list[float]) -> list[str]:
         return lines
     up = f"{option('threshold', high)} if a cell counts from there up, which drops negative values such as deletions"
     both = ",".join(str(_plain(level)) for level in reversed(levels) if not low < level < high)
-    if len(levels) > MOST_LEVELS:
+    if len(levels) > MOST_LEVELS or any(2 * level % 1 for level in levels):  # Measured, not called.
         return [up, *lines]
     return [up, *lines, f"{option('ticks', both)} if both ends count, as amplifications and deletions do"]
 

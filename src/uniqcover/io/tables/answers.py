@@ -12,14 +12,21 @@ from uniqcover.io.tables.numbers import is_number
 from uniqcover.io.tables.table import NO_ANSWER, Table, name_key
 
 _NO_ANSWER = re.compile(NO_ANSWER)
+_THOUSANDS = re.compile(",[0-9]{3}$")
 UNANSWERED = "-99"
 """What Qualtrics writes for a question that was seen and left."""
 _BACKGROUND = re.compile(
-    r"(?i:(?:.*[\W_])?id|age|year|weights?|wt|cost|price|timestamp|status|progress|finished|duration.*"
+    r"(?i:(?:.*[\W_])?id|age|sex|gender|year|weights?|wt|cost|price|timestamp|status|progress|finished|duration.*"
     r"|last ?page|seed)|.*[a-z]I[Dd]"
 )
 _TOP_OF_RATINGS, _OFF_SCALE = 10, 3
 """Where most columns stay within the first, one that reaches beyond this many times their top is no rating."""
+_FOR = re.compile(
+    r"(?i)\b(agree|like|likely|love|satisfied|interested|important|appealing|good|excellent|definitely|probably|often"
+    r"|always)\b"
+)
+_AGAINST = re.compile(r"(?i)\b(not|no|neither|nor|never|slightly|less)\b|n\Wt\b|\b(dis|un)|[^\w ()=.-]")
+"""A word of a scale is favourable if it fits the first and not this, which also bars what a shell reads."""
 MOST_LEVELS = 12
 """The most different answers that a column of ratings or codes is taken to have."""
 
@@ -32,6 +39,11 @@ def is_no_answer(cell: str) -> bool:
 def is_word(cell: str) -> bool:
     """Whether a cell is text, and neither a number nor a missing value."""
     return bool(cell) and not is_number(cell) and not is_no_answer(cell)
+
+
+def is_favourable(word: str) -> bool:
+    """Whether an answer stands in the upper part of one of the usual English scales."""
+    return _FOR.search(word) is not None and _AGAINST.search(word) is None
 
 
 def says_no(cell: str) -> bool:
@@ -57,10 +69,24 @@ def tick_values(table: Table, place: int, cells: Sequence[str], any_label: bool 
         word = cells[values.index(None)]
         if repeats_heading(table, place, word) or (any_label and not is_number(word)):
             return [value is None for value in values]
+    spellings = (cell for cell, value in zip(cells, values, strict=True) if value is None)
+    if None in values and True not in values and all(_is_heading(table, place, cell) for cell in spellings):
+        return [value is None for value in values]
     words = [cell for cell in cells if cell]
     if len(words) == 1 and len(words[0]) > 1 and not is_number(words[0]) and words[0] == table.names[place]:
         return [bool(cell) for cell in cells]  # An option called None or No.
     return values
+
+
+def _is_heading(table: Table, place: int, cell: str) -> bool:
+    """Whether a cell is its column's heading, whatever its case and punctuation."""
+    return table.has_header and not is_number(cell) and name_key(cell) == name_key(table.names[place])
+
+
+def tick_key(cell: str) -> str:
+    """What a cell and a tick must share. Numbers are equal in any notation, as 1 and 1.00E+00 are."""
+    number = rough_number(cell) if "e" in cell or "E" in cell or "," in cell else None
+    return value_key(cell if number is None or _THOUSANDS.search(cell) else repr(number))
 
 
 def repeats_heading(table: Table, place: int, word: str) -> bool:
@@ -144,11 +170,11 @@ def rated_in_words(columns: Mapping[int, Sequence[str]]) -> list[int]:
 def like_ticked(table: Table, columns: Mapping[int, Sequence[str]], ticks: Sequence[str]) -> list[int]:
     """The columns, each given by its distinct cells, that seem to hold the answers of which ``ticks`` are some."""
     keys = {
-        place: {value_key(cell) for cell in cells if cell and not is_no_answer(cell)}
+        place: {tick_key(cell) for cell in cells if cell and not is_no_answer(cell)}
         for place, cells in columns.items()
         if len(cells) <= MOST_LEVELS and not _BACKGROUND.fullmatch(table.names[place])
     }
-    wanted = set(map(value_key, ticks))
+    wanted = set(map(tick_key, ticks))
     answers = set[str]().union(*(own for own in keys.values() if own & wanted))
     if not answers:
         return rated_in_words(columns)

@@ -5,13 +5,15 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from uniqcover.io.tables.header import Record, mark_value, used_width
+from uniqcover.io.tables.answers import rated_in_words, says_no
+from uniqcover.io.tables.header import Record, is_usual_name, mark_value, used_width
 from uniqcover.io.tables.numbers import is_number
 from uniqcover.io.tables.table import Table, name_key
 
 _IMPORT_ID = re.compile(r"""\{\s*["']ImportId["']""")
 _QUALTRICS_FIELDS = {"responseid", "startdate", "enddate", "recordeddate"}
 _NO_OPTION = {"", "response", "openendedresponse"}
+_SINGLE_CHOICE = ("Response", "Open-Ended Response")
 _ROWS = 20
 """Rows that show whether the second is a heading."""
 _TITLE_ROWS = 5
@@ -76,7 +78,7 @@ def _are_questions(first: list[str], second: list[str], body: list[list[str]]) -
         if key in _QUALTRICS_FIELDS and first != second and (key == name_key(name) or re.fullmatch("V[0-9]+", name)):
             return True
     if (
-        used_width(first) < 2
+        not all(first[1:])
         or not all(second)
         or any(map(is_number, second))
         or any(len(row) != len(first) for row in body)
@@ -101,24 +103,38 @@ def _are_options(first: list[str], second: list[str], body: list[list[str]]) -> 
 
 
 def _are_options_without_id(first: list[str], second: list[str], body: list[list[str]]) -> bool:
-    """With no id to go by, it takes options that the ticks repeat, or the word that stands under a single choice."""
+    """With no id to go by, it takes answers below the options, or the word that stands under a single choice."""
     under_gaps = [place for place, cell in enumerate(second) if cell and not first[place]]
     if not first[0] or not under_gaps or not body or not _spans(first, second, body):
         return False
     if any(is_number(cell) for cell in first) or any(cell and cell in row for row in [second, *body] for cell in first):
         return False
-    columns = [{row[place] for row in body} for place in range(len(first))]
-    ticked = [place for place, cell in enumerate(second) if cell and columns[place] - {""} == {cell}]
-    ticked = [place for place in ticked if not is_number(second[place]) and mark_value(second[place]) is None]
-    if used_width(first) == 1:  # As likely a title, unless every column is an option.
-        typed = sum(not cells <= {cell, ""} for cell, cells in zip(second[1:], columns[1:], strict=True))
-        if not columns[0] <= {second[0], ""} or typed > 1:
-            return False
-    if any(name and cell in ("Response", "Open-Ended Response") for name, cell in zip(first, second, strict=True)):
+    if any(name and cell in _SINGLE_CHOICE for name, cell in zip(first, second, strict=True)) and any(first[1:]):
         return True
-    # A basket closes its gaps.
-    asked = any("?" in cell for cell in first) or any("" in row[: used_width(row)] for row in body)
-    return asked and len(ticked) > 1 and not set(ticked).isdisjoint(under_gaps)
+    columns = {place: {row[place] for row in body} for place, cell in enumerate(second) if _is_option(cell)}
+    answered = {place for place, cells in columns.items() if cells - {""} == {second[place]}}
+    asked = any("?" in cell for cell in first)
+    if asked:
+        answered |= {
+            at for at, cells in columns.items() if all(says_no(c) or mark_value(c) or is_number(c) for c in cells)
+        }
+        answered |= set(rated_in_words({place: list(cells) for place, cells in columns.items()}))
+    elif not any("" in row[: used_width(row)] for row in body):  # A basket closes its gaps.
+        return False
+    if not any(first[1:]):  # As likely a title, unless the options begin at once and at most one is typed.
+        others = [place for place in range(len(first)) if place not in answered and any(row[place] for row in body)]
+        if (
+            0 in others
+            or len(others) > 1
+            or is_usual_name(second[0])
+            or len({row[0] for row in body} - {""}) == len(body)
+        ):
+            return False
+    return len(answered) > 1 and not answered.isdisjoint(under_gaps)
+
+
+def _is_option(cell: str) -> bool:
+    return not is_number(cell) and mark_value(cell) is None
 
 
 def _spans(first: list[str], second: list[str], body: list[list[str]]) -> bool:

@@ -20,10 +20,10 @@ from uniqcover.io.tables.answers import (
     like_ticked,
     on_one_scale,
     repeats_heading,
+    tick_key,
     tick_values,
 )
 from uniqcover.io.tables.columns import TEXT, chunks_of, encode, filled
-from uniqcover.io.tables.conditions import value_key
 from uniqcover.io.tables.header import mark_value
 from uniqcover.io.tables.numbers import NotANumberError
 from uniqcover.io.tables.table import Table
@@ -99,7 +99,8 @@ class MatrixCells:
         meant = dict(zip(every, tick_values(table, place, every, self._options.columns is not None), strict=True))
         values = [meant[cell] for cell in cells]
         if None in values:
-            code = values.index(None)
+            unread = (code for code, value in enumerate(values) if value is None)
+            code = next((at for at in unread if not repeats_heading(table, place, cells[at])), values.index(None))
             where = table.where(int(np.argmax(codes == code)))
             raise self._refusal(
                 f"{where}: {quoted(cells[code])} in column {table.label(place)} is not 0, 1, yes, no or empty"
@@ -122,8 +123,8 @@ class MatrixCells:
 
     def _among_ticks(self, place: int, ticks: tuple[str, ...]) -> Flags:
         codes, ids = encode(self._table.text(place))
-        cells, wanted = list(Labels(ids)), set(map(value_key, ticks))
-        keys = list(map(value_key, cells))
+        cells, wanted = list(Labels(ids)), set(map(tick_key, ticks))
+        keys = list(map(tick_key, cells))
         self._found |= wanted.intersection(keys)
         if len(values := self._values.setdefault(place, {})) <= MOST_LEVELS:
             values.update(dict.fromkeys(filter(None, cells[: 2 * MOST_LEVELS])))
@@ -159,6 +160,15 @@ class MatrixCells:
 
     def _refusal(self, fault: str) -> InputError:
         return refusal(fault, self._table, self._places, self._options)
+
+    def rule(self) -> str | None:
+        """Which cells counted, where an option says so. Naming the others shows a misspelt answer at a glance."""
+        threshold, ticks = self._options.threshold, self._options.ticks
+        if ticks is None:
+            return None if threshold is None else f"a cell counts {threshold}"
+        wanted = set(map(tick_key, ticks))
+        others = examples(cell for cells in self._values.values() for cell in cells if tick_key(cell) not in wanted)
+        return f"a cell counts if it is {' or '.join(map(quoted, ticks))}{others and ', and not if it is '}{others}"
 
     def report(self) -> None:
         """Give the notices, and refuse ticks that no cell holds."""
@@ -196,7 +206,7 @@ class MatrixCells:
     def _report_ticks(self, ticks: tuple[str, ...]) -> None:
         table, columns = self._table, {place: list(values) for place, values in self._values.items()}
         alike = like_ticked(table, columns, ticks)
-        if absent := [tick for tick in ticks if value_key(tick) not in self._found]:
+        if absent := [tick for tick in ticks if tick_key(tick) not in self._found]:
             seen = examples(cell for place in alike or columns for cell in columns[place])
             message = f"{table.name}: no cell holds {examples(absent)} of {option('ticks')}; the cells hold {seen}"
             if not self._found:

@@ -59,7 +59,7 @@ class MatrixColumns:
         self.places = [place for place in selected if place not in taken.values()]
 
         typed = [place for place in self.places if self._is_typed(table, place)]
-        typed = self._leave_out(table, typed, "holds typed text")
+        typed = self._leave_out(table, typed, "holds typed text or nothing")
         self._blank = {place: False for place in typed if not filled(table.text(place)).any()}
         """The columns for typed text that are empty so far, each with whether a later part has marks in it."""
         named = set(map(str.casefold, items_of(options.columns or "")))
@@ -107,6 +107,8 @@ class MatrixColumns:
         """Whether a column is named for typed answers, and holds those or, where its name is sure, nothing."""
         name, ticks = table.names[place][-_ENDING:], self._options.ticks
         sure, lime = _FREE_TEXT.fullmatch(name), _LIME_TEXT.fullmatch(name)
+        if table.titles and not name and place:  # A gap among the options of a question.
+            return not filled(table.text(place)).any()
         if not (sure or lime or _OTHER.fullmatch(name)) or (ticks and holding(table, place, ticks).any()):
             return False
         cells = list(Labels(encode(table.text(place))[1]))
@@ -137,7 +139,8 @@ class MatrixColumns:
 
 def _is_no_item(table: Table, place: int) -> bool:
     """Whether a column is an option such as "None of the above". Under a short name, its question says so."""
-    if _NO_ITEM.fullmatch(table.names[place][-_ENDING:]):
+    name = table.names[place][-_ENDING:].casefold()
+    if _NO_ITEM.fullmatch(name) or name.endswith("[none]") or (table.titles and name == "none"):
         return True
     title = "".join(table.titles[place : place + 1])[-_ENDING:]
     return " - " in title and _NO_ITEM.fullmatch(title) is not None

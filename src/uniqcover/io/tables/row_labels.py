@@ -67,6 +67,8 @@ def is_labels(table: Table, place: int, strictly: bool, rated: bool = False) -> 
     cells = _sample(table, place)
     if is_total_name(name) or (_are_ticks(table, place) and len(table) > 1) or _are_ratings(table, place):
         return False
+    if table.has_header and "" in cells and name in cells:  # Ticks, of which some are mistyped.
+        return False
     distinct = _all_differ(table, place)
     if all(is_number(cell) or not cell or is_no_answer(cell) or is_total_name(cell) for cell in cells):
         if is_respondent_name(name):

@@ -113,6 +113,8 @@ def _is_total_row(
     if rated and is_total_name(name):
         return True
     cells = [_cell(table, place, row) for place in places]
+    if is_total_name(name) and not any(cells):  # The totals are those of other columns.
+        return True
     counts = any(map(_is_count, cells))
     if counts and row in named and not rated:
         return True
