@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from uniqcover.base.amounts import aligned, check_default_weight
+from uniqcover.base.amounts import check_default_weight
 from uniqcover.base.arrays import Amounts, Floats
 from uniqcover.core.set_system import SetSystem
 
@@ -107,7 +107,7 @@ def as_system(data: Any, *, weights: Any = None, costs: Any = None, default_weig
         data = from_object(data)
     if default_weight is not None:
         check_default_weight(default_weight, weights is not None)
-        weights = None if weights is None else aligned(weights, data.element_ids, "weight", default_weight)
+        weights = None if weights is None else data.weights_from(weights, default_weight)
     return data.replace(weights=weights, costs=costs)
 
 

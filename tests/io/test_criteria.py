@@ -109,3 +109,15 @@ def test_embeddings_and_similarities_are_not_taken_for_sets_in_silence():
         uc.solve(csr_array(vectors @ vectors.T), 2)
     with pytest.warns(uc.InputWarning, match="embeddings"):
         assert uc.solve([[88.1, 90.5, 91.3], [88.1, 95.5, 99.9]], 2).value == 4
+
+
+def test_the_default_weight_follows_the_rows_of_a_siting():
+    towns = pd.DataFrame({"latitude": [50, 51, 52], "longitude": [10, 10, 10]}, index=[2, 0, 1])
+    result = uc.solve(uc.Siting(towns, radius="1km"), 1, weights=pd.Series({2: 5}), default_weight=0)
+    assert (result.value, result.to_table()["latitude"].to_pylist()) == (5, [50])
+
+
+def test_a_frame_of_enrichr_is_recognised():
+    frame = pd.DataFrame({"Term": ["t", "u"], "Overlap": ["2/9", "1/5"], "P-value": [0.01, 0.2], "Genes": ["A;B", "B"]})
+    assert uc.read(frame).members("t") == ["A", "B"] and uc.solve(frame, 1).value == 2
+    assert uc.read(frame, where="P-value<0.05").set_ids == ["t"]

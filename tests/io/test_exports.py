@@ -50,5 +50,5 @@ def test_a_siting_is_read_rightly_or_the_message_names_the_cause(case, command):
     if any(suffix in case["command"] for suffix in (".tif", ".kml")):
         pytest.importorskip("rasterio"), pytest.importorskip("pyogrio")
     found, message = command(f"sites {case['command']}")
-    right = found is not None and (sorted(found["selected"]), str(found["value"])) == (case["selected"].split(), case["value"])
+    right = found and (sorted(found["selected"]), str(found["value"])) == (case["selected"].split(), case["value"])
     assert right or case["or_message_names"] in message, (found, message)

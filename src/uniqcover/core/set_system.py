@@ -69,6 +69,10 @@ class SetSystem:
             other.description = description
         return other
 
+    def weights_from(self, given: Any, default: float) -> Amounts:
+        """A weight for each element, with ``default`` for those that ``given`` leaves out."""
+        return aligned(given, self.element_ids, "weight", default)
+
     @property
     def heading(self) -> str:
         """The lines that say how the input was read."""

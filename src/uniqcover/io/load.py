@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from uniqcover.base.arrays import Floats
@@ -56,7 +57,7 @@ def load_labelled(path: str | os.PathLike[str], options: Options) -> Labelled:
 def format_of(source: Source, options: Options) -> Format:
     """The detected format. An option that only some tables take counts for more than a guess from their shape."""
     if options.format is None and source.container == "spss":
-        return format_named(typed_format(load_table(source, options), options))
+        return format_named(typed_format(load_table(source, replace(options, where=None)), options))
     form = detect_format(source, options)
     if options.format is None and form.name == "columns" and options.cell_options:
         return format_named(table_format(source.name, first_records(source, options), options, ","))
@@ -67,13 +68,13 @@ def load_frame(frame: Any, options: Options) -> SetSystem:
     """The sets in a pandas, Polars or Arrow table."""
     from uniqcover.io.objects.frames import frame_table
 
-    table = rows_where(under_one_heading(frame_table(frame)), options.conditions)
+    table = under_one_heading(frame_table(frame))
     form = format_named(options.format or typed_format(table, options))
     if form.from_table is None:
         others = _listed(other for other in all_formats() if other.from_table)
         raise InputError(f"a table cannot be read as {form.name}; its formats are {others}")
     check_options(table.name, form, options)
-    return _finished(table.name, form, form.from_table(table, options), options)
+    return _finished(table.name, form, form.from_table(rows_where(table, options.conditions), options), options)
 
 
 def check_options(name: str, form: Format, options: Options) -> None:

@@ -39,7 +39,4 @@ def refuse_misnamed(path: str) -> None:
             "GeoJSON, as Overpass Turbo and osmtogeojson do, or ask for a table with [out:csv(::id,::lat,::lon,name)]"
         )
     with Source(path) as source:
-        try:
-            refuse_failed_download(source)
-        except InputError as error:  # Its last sentence offers a format of sets, which a siting does not have.
-            raise InputError(error.marked.partition(". To take each line")[0]) from None
+        refuse_failed_download(source, of_sets=False)

@@ -129,11 +129,11 @@ def test_a_mutation_table_knows_its_columns(saved, any_header):
     assert sets_of(saved(MAF, set_column="Tumor_Sample_Barcode")) == {"p1": {"G1"}, "p2": {"G1", "G2"}}
 
 
-def test_a_bare_threshold_on_path_loss_must_say_which_way(saved):
+def test_a_bare_threshold_on_path_loss_gets_a_notice(saved):
     rows = [row[1:] for row in LINKS]
-    with pytest.raises(uc.InputError, match="lower") as refusal:
+    with pytest.warns(uc.InputWarning, match=r'lower.*threshold="<=120"'):
         saved(rows, threshold=120)
-    assert sets_of(saved(rows, **advised(refusal.value))) == {"A": {"p1"}, "B": {"p2", "p3"}}
+    assert sets_of(saved(rows, threshold="<=120")) == {"A": {"p1"}, "B": {"p2", "p3"}}
     assert sets_of(saved(rows, threshold=">=120")) == {"A": {"p2"}, "B": set()}
 
 

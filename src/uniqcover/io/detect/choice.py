@@ -1,6 +1,7 @@
 """Telling a file's format from its name and its first bytes. Where two readings are plausible, the user chooses."""
 
 import re
+from dataclasses import replace
 
 from uniqcover.errors import InputError, notice, option
 from uniqcover.io import samples
@@ -37,7 +38,8 @@ def _detected(source: Source, options: Options) -> str:
     Between these steps, a file that shows itself to be something else is refused.
     """
     if source.container == "parquet":
-        return typed_format(next(table_batches(source, options, size=_PARQUET_SAMPLE)), options)
+        sample = next(table_batches(source, replace(options, where=None), size=_PARQUET_SAMPLE))
+        return typed_format(sample, options)
     if source.container == "workbook":
         top = first_records(source, options)
         rows = [cells for _, cells in top[: samples.PATTERN_ROWS]]

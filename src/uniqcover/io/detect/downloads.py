@@ -19,7 +19,7 @@ _ERROR_KEYS = {"error", "errors", "message", "detail", "error_description", "err
 _STATUS_KEYS = {"code", "status", "statuscode", "status_code", "documentation_url", "success", "ok", "title", "type"}
 
 
-def refuse_failed_download(source: Source) -> None:
+def refuse_failed_download(source: Source, of_sets: bool = True) -> None:
     """Refuse a web page, a pointer to the data or a server's complaint, whatever the file is called."""
     text = source.sample[:_LONGEST_NOTE].strip()
     short = len(source.sample) <= _LONGEST_NOTE
@@ -35,10 +35,8 @@ def refuse_failed_download(source: Source) -> None:
         what, cure = f"a server's error message, left by a failed download ({quoted(text)})", "download it again"
     else:
         return
-    raise InputError(
-        f"{source.name} seems to be {what}, and not the data; {cure}. To take each line as a set all the same, give "
-        f"{option('format', 'lines')}"
-    )
+    anyway = f". To take each line as a set all the same, give {option('format', 'lines')}" if of_sets else ""
+    raise InputError(f"{source.name} seems to be {what}, and not the data; {cure}{anyway}")
 
 
 def _is_error(text: str) -> bool:

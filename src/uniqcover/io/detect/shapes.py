@@ -10,6 +10,7 @@ from uniqcover.io.detect.lookalikes import own_column, undecided
 from uniqcover.io.detect.surveys import has_answers, has_numbered_items, may_be_labelled_ticks, requested_format
 from uniqcover.io.formats import matrix
 from uniqcover.io.formats.pairs import is_mutation_table
+from uniqcover.io.formats.registry import format_named
 from uniqcover.io.options import Options
 from uniqcover.io.tables.basket_layout import has_order_numbers
 from uniqcover.io.tables.cells import is_list
@@ -42,6 +43,8 @@ def typed_format(table: Table, options: Options) -> str:
     """The format of a table that has names and types: Parquet, SPSS or a data frame."""
     if options.element_column is not None or options.value_column is not None or not len(table):
         return "pairs"
+    if format_named("enrichment").sniff_sheet([table.names]):
+        return "enrichment"
     if is_mutation_table(table.names) or (options.columns is None and options.element_separator):
         return "pairs"
     nested = [is_list(column) or pa.types.is_nested(column.type) for column in table.columns]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
-from uniqcover.errors import InputError, notice, option
+from uniqcover.errors import InputError, option
 from uniqcover.io.formats import columns, pairs
 from uniqcover.io.formats.batches import ReadState, SetBatch
 from uniqcover.io.formats.format import Format
@@ -44,10 +44,7 @@ def read(source: Source, options: Options) -> Reading:
 
 def from_table(table: Table, options: Options) -> Reading:
     """The terms in a table."""
-    reading = pairs.from_table(table, _completed(table.name, table.names, options))
-    if options.set_column is None and reading.system.n_sets < len(table):
-        notice(f"{table.name}: some terms have several rows, as when clusters are compared; their genes were joined")
-    return reading
+    return pairs.from_table(table, _completed(table.name, table.names, options))
 
 
 def batches(source: Source, state: ReadState) -> Iterator[SetBatch]:

@@ -26,9 +26,9 @@ class PairValues:
         self._unseen = list(options.ticks or ())
         if self._threshold is not None and not self._threshold.directed and is_lower_better(table.names[place]):
             down, up = (option("threshold", f"{sign}{self._threshold.limit:.15g}") for sign in ("<=", ">="))
-            raise InputError(
+            notice(
                 f"{table.name}: in column {self._label}, lower seems to be better, but a bare threshold counts from "
-                f"its number up. Give\n  {down} to count from there down\n  {up} to count from there up"
+                f"its number up; give {down} to count from there down, or {up} if up is meant"
             )
 
     def counting(self, table: Table) -> Flags:
