@@ -268,3 +268,8 @@ def test_surveymonkey_with_numbers_for_ticks(export):
     ]
     _, (first, *_) = advice(export(rows), columns="Which*", transpose=True)
     assert sizes(uc.read(export(rows), columns="Which*", transpose=True, **first)) == BREAD_SIZES
+
+
+def test_a_tick_in_capitals_loses_no_respondent_who_ticks_all(read):
+    instance = read("Rye,Oat\nRye,Oat\nRYE,\n,Oat\nRye,Oat\n", format="matrix", transpose=True)
+    assert (sizes(instance), instance.n_elements) == ({"Rye": 3, "Oat": 3}, 4)

@@ -112,7 +112,9 @@ def _are_options_without_id(first: list[str], second: list[str], body: list[list
     if any(name and cell in _SINGLE_CHOICE for name, cell in zip(first, second, strict=True)) and any(first[1:]):
         return True
     columns = {place: {row[place] for row in body} for place, cell in enumerate(second) if _is_option(cell)}
-    answered = {place for place, cells in columns.items() if cells - {""} == {second[place]}}
+    answered = {
+        place for place, cells in columns.items() if set(map(name_key, cells - {""})) == {name_key(second[place])}
+    }
     asked = any("?" in cell for cell in first)
     if asked:
         answered |= {

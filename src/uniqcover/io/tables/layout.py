@@ -83,9 +83,12 @@ def _note_ticks(layout: TableLayout, rows: list[list[str]]) -> None:
     """In a matrix without ids, only its ticks tell a row from the header or from an empty row."""
     columns = [set(column) for column in zip_longest(*(row for row in rows if row != layout.names), fillvalue="")]
     named = zip(layout.names, columns, strict=False)
-    layout.labelled_ticks = all(says_no(cell) for name, column in named for cell in column - {name})
-    one_tick_each = all(len(column - {""}) <= 1 for column in columns) and any("" in column for column in columns)
-    layout.blank_rows_count = one_tick_each and len(rows) > 1
+    layout.labelled_ticks = all(
+        says_no(cell) or name_key(cell) == name_key(name) for name, column in named for cell in column
+    )
+    one_tick_each = all(len(column - {""}) <= 1 for column in columns)
+    gaps = any("" in column for column in columns)
+    layout.blank_rows_count = (one_tick_each or layout.labelled_ticks) and gaps and len(rows) > 1
 
 
 def remark_on_blank_row(where: str) -> None:
