@@ -236,7 +236,7 @@ def _unless_unmet(
     except InputError as error:
         if not options.conditions or split.size is None or not keeps_no_row(opened(split, options), options):
             raise
-        stats.unmet = error.marked
+        stats.unmet, stats.description = error.marked, ""
 
 
 def _replayed(
