@@ -7,7 +7,7 @@ from uniqcover import approx, generators
 from uniqcover.api import evaluate, read, solve, sweep
 from uniqcover.base.version import __version__ as __version__
 from uniqcover.errors import InputError, InputWarning
-from uniqcover.evaluation import Evaluation, SetShare
+from uniqcover.evaluation import Evaluation, Segment, SetShare
 from uniqcover.instance import Instance
 from uniqcover.result import Alternative, Progress, Result, SweepPoint
 from uniqcover.sites.siting import Siting
@@ -22,6 +22,7 @@ __all__ = [
     "Instance",
     "Progress",
     "Result",
+    "Segment",
     "SetShare",
     "Siting",
     "Sketch",

@@ -11,7 +11,9 @@ from uniqcover.base.jit import uncompiled
 from uniqcover.core.problem import Problem
 from uniqcover.core.question import KERNEL_METHODS, KEYWORDS, Question, in_force
 from uniqcover.core.rules import SEARCHES
+from uniqcover.core.segments import Segmentation
 from uniqcover.errors import InputError, notice, option, quoted
+from uniqcover.explain.answer import explained
 from uniqcover.instance import as_system
 from uniqcover.result import Result
 from uniqcover.solver.settings import Settings
@@ -45,14 +47,17 @@ def run(data: Any, question: Question, settings: Settings, posed: Callable[[Prob
     problem = Problem.checked(system, question)
     # Only now is it known what the data asks, and whether a mask includes any set.
     check(replace(question.about(system), include=problem.include.tolist()), settings)
+    segments = Segmentation.checked(system, question.segments)
     start, spent = checked_start(problem, question.start), time.perf_counter() - began
     if question.epsilon is not None and question.method not in KEYWORDS["epsilon"].methods:
         notice(f"the method {question.method} has no use for epsilon, which is ignored; leave it out")
     posed(problem)
     with settings.shown() as settings:
         if question.method not in SEARCHES:
-            return _run_published(problem, question, settings)
-        return _run_search(problem, question, replace(settings, spent=spent), start)
+            result = _run_published(problem, question, settings)
+        else:
+            result = _run_search(problem, question, replace(settings, spent=spent), start)
+    return explained(problem, result, segments)
 
 
 def _run_search(problem: Problem, question: Question, settings: Settings, start: Longs | None) -> Result:

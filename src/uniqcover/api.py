@@ -7,8 +7,11 @@ from uniqcover.answering import run
 from uniqcover.base.selection import Selection
 from uniqcover.core.channels import Channels
 from uniqcover.core.objective import Objective
+from uniqcover.core.problem import Problem
 from uniqcover.core.question import Question
+from uniqcover.core.segments import Segmentation
 from uniqcover.evaluation import Evaluation, channels_in, recount
+from uniqcover.explain.answer import explained_score
 from uniqcover.instance import Instance, as_system
 from uniqcover.io.options import Options
 from uniqcover.progress import Listener
@@ -40,6 +43,7 @@ def solve(
     top: int | None = None,
     min_difference: int | None = None,
     start: Any = None,
+    segments: Any = None,
     method: str = "auto",
     epsilon: float | None = None,
     time_limit: float | None = None,
@@ -86,6 +90,8 @@ def solve(
         min_difference: Any two of those differ in at least this many sets, counting those of either. 1 by default.
         start: A choice to begin from, as ids, a `Result` or a mapping of id to channel. If it meets the rules, the
             answer is no worse, however soon the run ends. If not, there is a warning, and it is used as far as it fits.
+        segments: A mapping of element to the name of its district or segment. The result's ``segments`` then says how
+            each fares. It does not bear on the choice.
         method: "auto" searches and proves; "greedy" is the plain baseline. "top-sets", "mcgregor-tench-vu",
             "unique-greedy", "unique-greedy-freq", "unique-greedy-size", "best-of-three", "demaine" and "demaine-size"
             are the published algorithms of `uniqcover.approx`. A method refuses an option that it cannot honour.
@@ -125,6 +131,7 @@ def solve(
         top=top,
         min_difference=min_difference,
         start=start,
+        segments=segments,
         method=method,
         epsilon=epsilon,
     )
@@ -156,6 +163,7 @@ def sweep(
     top: int | None = None,
     min_difference: int | None = None,
     start: Any = None,
+    segments: Any = None,
     time_limit: float | None = None,
     gap: float | None = None,
     seed: int = 0,
@@ -195,6 +203,7 @@ def sweep(
         top=top,
         min_difference=min_difference,
         start=start,
+        segments=segments,
         sweep=True,
     )
     settings = Settings.checked(time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress)
@@ -211,11 +220,13 @@ def evaluate(
     depth: int = 1,
     channels: int | Sequence[Any] | None = None,
     fixed_channels: Any = None,
+    segments: Any = None,
 ) -> Evaluation:
     """Score the sets whose ids are ``selected``, or that a result or a boolean mask selects.
 
     An id named twice counts once. The weights, ``overlap_credit`` and ``depth`` are those of `solve`.
-    The sets are on their ``fixed_channels``, or else on the channels that a result gave them.
+    The sets are on their ``fixed_channels``, or else on the channels that a result gave them. There are no rules
+    here, so any other set may stand in as a replacement.
 
     >>> score = evaluate({"a": {1, 2}, "b": {2, 3}, "c": {4}}, ["a", "b"])
     >>> score.covered_once, score.covered_more_than_once, score.uncovered
@@ -230,7 +241,9 @@ def evaluate(
     plan = Channels.checked(
         system, objective, system.premises() | {"channels": channels, "fixed_channels": fixed_channels}
     )
-    return recount(system, sets if plan is None else plan.as_they_are(sets, "set"), objective, plan)
+    chosen, divided = sets if plan is None else plan.as_they_are(sets, "set"), Segmentation.checked(system, segments)
+    problem = Problem.without_limits(system, objective, plan)
+    return explained_score(problem, recount(system, chosen, objective, plan), chosen, divided)
 
 
 def read(

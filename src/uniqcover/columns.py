@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from uniqcover.base.phrases import figure
+from uniqcover.base.phrases import figure, percent
 from uniqcover.words import Words
 
 
@@ -22,6 +22,8 @@ class Display(Flag):
     SUMMARY = auto()
     PAGE = auto()
     NOTEBOOK = auto()
+    LADDER = auto()
+    """The sets in the order to build them. Each of the others shows it as a table of its own."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class Column:
     displays: Display = Display.SUMMARY | Display.PAGE | Display.NOTEBOOK
     own: bool = False
     """Whether it holds whatever is chosen, and so of a closed site too."""
+    beside: str = ""
+    """Another column. Where that is filled, this one is present too."""
 
     @property
     def detail(self) -> bool:
@@ -59,7 +63,9 @@ _DEGREES = "{:.5f}".format
 """Five decimals of a degree are about a metre."""
 _WIDE = Display.SUMMARY | Display.PAGE
 
-ID = Column("id", "{noun}", "id", "always", own=True)
+ID = Column("id", "{noun}", "id", "always", displays=~Display.NONE, own=True)
+ORDER, GAIN = (Column(key, key.title(), displays=Display.LADDER) for key in ("order", "gain"))
+_TOTAL, _SHARE = Column("total", "Total"), Column("share", "Share", "text", form=str)
 COLUMNS = (
     ID,
     Column("name", "", "text", "if a detail", displays=Display.NONE, own=True),  # Displays show it with the id.
@@ -74,6 +80,10 @@ COLUMNS = (
     Column("alone", "{alone}", "amount", "always"),
     Column("overlap", "{shared}", "amount", "always"),
     Column("cost", "Cost", "amount", displays=_WIDE, own=True),
+    ORDER,
+    GAIN,
+    Column("replacement", "Replacement", "id", displays=Display.LADDER, beside="replacement_loss"),
+    Column("replacement_loss", "Loss", displays=Display.LADDER),
 )
 SHARE_KEYS = tuple(column.key for column in COLUMNS if not column.detail)
 
@@ -91,6 +101,21 @@ def displayed(cells: Cells, display: Display, most: int) -> tuple[list[Column], 
     """The columns of a display, and the ``most`` rows that cover most alone."""
     rows = sorted(records(cells), key=lambda row: -row["alone"])
     return [column for column in cells if display in column.displays], rows[:most]
+
+
+def ladder(cells: Cells, whole: int | float | None, most: int) -> tuple[list[Column], list[dict[str, Any]]]:
+    """The columns and the first rows of the ladder, which an answer without an order lacks.
+
+    Each row also has the running ``total``, and its ``share`` of the ``whole`` weight if that is known.
+    """
+    if ORDER not in cells:
+        return [], []
+    rows, total = sorted(records(cells), key=lambda row: row["order"])[:most], 0
+    for row in rows:
+        row["total"] = total = total + row["gain"]
+        row["share"] = percent(total, whole) if whole else None
+    others = [column for column in cells if Display.LADDER in column.displays and column not in (ORDER, GAIN)]
+    return [ORDER, GAIN, _TOTAL, *([_SHARE] if whole else []), *others], rows
 
 
 def arrow_table(cells: Cells) -> Any:

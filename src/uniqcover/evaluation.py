@@ -29,6 +29,30 @@ class SetShare:
     """Its cost, or None when the sets have none."""
     channel: Any = field(default=None, repr=False)
     """Its channel, or None without channels. ``alone`` is then the weight that it serves on that channel."""
+    order: int | None = field(default=None, repr=False, compare=False)
+    """Its place in the order to build or launch in, from 1. Included and kept sets come first, and then each time the
+    chosen set that adds most."""
+    gain: int | float | None = field(default=None, repr=False, compare=False)
+    """What it adds to the sets before it in that order. The gains add up to the value."""
+    replacement: Any = field(default=None, repr=False, compare=False)
+    """The best unchosen set that the rules allow in its place, or None if dropping it is no worse."""
+    replacement_loss: int | float | None = field(default=None, repr=False, compare=False)
+    """The value that is then lost. None if the rules allow no such move, and in a stream."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Segment:
+    """How one district or segment of the elements fares. The totals mean what those of `Evaluation` do."""
+
+    name: Any
+    """None for the elements that were given no segment."""
+    weight: int | float
+    value: int | float
+    covered_once: int | float
+    covered_more_than_once: int | float
+    uncovered: int | float
+    baseline_value: int | float | None = None
+    """With existing sites, its value under those."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +72,8 @@ class Evaluation:
     """The number of chosen sets at which an element earns its weight. The credits begin after it."""
     channels: tuple[Any, ...] = field(default=(), repr=False)
     """The names of the channels, if there are any."""
+    segments: tuple[Segment, ...] = field(default=(), repr=False, compare=False)
+    """With ``segments``, the totals of each, the worst served first."""
     _earned: int | float | None = field(default=None, repr=False)
     _details: dict[str, list[Any]] | None = field(default=None, repr=False, compare=False)
     _interfering: bool = field(default=False, repr=False, compare=False)
@@ -76,7 +102,8 @@ class Evaluation:
     def to_dict(self) -> dict[str, Any]:
         """The object that ``uniqcover evaluate --json`` prints."""
         sets = [{key: getattr(share, key) for key in SHARE_KEYS} for share in self.sets]
-        return {key: getattr(self, key) for key in _KEYS} | {"overlap_credit": list(self.overlap_credit), "sets": sets}
+        lists = {"overlap_credit": list(self.overlap_credit), "sets": sets}
+        return {key: getattr(self, key) for key in _KEYS} | lists | {"segments": [dict(vars(s)) for s in self.segments]}
 
     def to_table(self) -> Any:
         """A PyArrow table with a row for each chosen set, and a site's name and coordinates.
@@ -89,6 +116,11 @@ class Evaluation:
 def objective_of(score: Evaluation) -> Objective:
     """The objective that a score was counted under."""
     return Objective.checked(score.overlap_credit, score.depth)
+
+
+def whole_weight(score: Evaluation) -> int | float | None:
+    """The weight of all elements, which a stream does not know."""
+    return None if score.uncovered is None else score.reach + score.uncovered
 
 
 def by_ways(score: Evaluation) -> bool:
@@ -109,7 +141,8 @@ def cells_of(score: Evaluation, details: dict[str, list[Any]] | None = None) -> 
             cells = [getattr(share, column.key) for share in score.sets]
             # An empty choice has no cells, but still a cost and channels.
             overall = (score.channels or None) if column.key == "channel" else getattr(score, column.key, None)
-            if column.present == "always" or any(cell is not None for cell in (overall, *cells)):
+            beside = [getattr(share, column.beside) for share in score.sets] if column.beside else []
+            if column.present == "always" or any(cell is not None for cell in (overall, *cells, *beside)):
                 known[column.key] = cells
     return {column: known[column.key] for column in COLUMNS if column.key in known}
 

@@ -13,7 +13,7 @@ from uniqcover.base.rounding import slack, sum_error
 from uniqcover.core.problem import Problem
 from uniqcover.core.ties import waste
 from uniqcover.errors import InputError, warn_of_refuted_bound
-from uniqcover.evaluation import Evaluation, among_clients, quick_score, score_of
+from uniqcover.evaluation import Evaluation, Segment, among_clients, quick_score, score_of
 from uniqcover.notebook import as_html
 from uniqcover.verdict import Verdict
 
@@ -55,6 +55,8 @@ class SweepPoint:
     selected: list[Any] = field(repr=False)
     channels: list[Any] | None = field(default=None, repr=False)
     """With channels, that of each selected set."""
+    alternatives: tuple["Alternative", ...] = field(default=(), repr=False)
+    """With ``top``, the best choices within this limit. The first is the point's own."""
 
     @property
     def gap(self) -> float:
@@ -114,6 +116,11 @@ class Result:
     lower_bound: int | float | None = field(default=None, repr=False)
     """With a target, no choice that meets it and the rules is smaller."""
     _sets_read: int = field(default=0, repr=False, compare=False)
+
+    @property
+    def segments(self) -> tuple[Segment, ...]:
+        """With ``segments``, the totals of each, the worst served first."""
+        return self.evaluation.segments
 
     @property
     def _size(self) -> int | float:

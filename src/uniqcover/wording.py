@@ -1,10 +1,11 @@
 """The figures and sentences that the summary and the report share."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import repeat
 from typing import Any
 
-from uniqcover.base.phrases import counted, figure
+from uniqcover.base.phrases import counted, figure, percent
 from uniqcover.core.set_system import SetSystem
 from uniqcover.evaluation import Evaluation, by_ways, objective_of, placement, recount
 from uniqcover.result import Alternative, Result
@@ -77,6 +78,8 @@ class Comparison:
     """The sets that are in every alternative, shown or not."""
     varying: list[Any]
     """The other sets of those shown, in order of first appearance."""
+    appearances: Counter[Any]
+    """In how many alternatives each set is, shown or not."""
 
     @classmethod
     def of(cls, result: Result, system: SetSystem | None, most: int) -> "Comparison":
@@ -99,6 +102,7 @@ class Comparison:
             [dict(zip(other.selected, other.channels or repeat(None), strict=False)) for other in shown],
             [label for label in labels if label in everywhere],
             [label for label in labels if label not in everywhere],
+            Counter(label for other in result.alternatives for label in other.selected),
         )
 
 
@@ -109,12 +113,14 @@ def rescored(answer: Result | Evaluation, system: SetSystem, other: Alternative)
 
 
 def site_names(system: SetSystem | None, answer: Result | Evaluation) -> dict[Any, str]:
-    """The names of the sites in the answer, its baseline and its alternatives, for those that have one."""
+    """The names of the sites in the answer, its baseline, replacements and alternatives, for those that have one."""
     if not isinstance(system, SiteSystem):
         return {}
     others = answer.alternatives if isinstance(answer, Result) else ()
     before = answer.baseline.selected if isinstance(answer, Result) and answer.baseline else []
-    ids = list(dict.fromkeys([*answer.selected, *before, *(label for other in others for label in other.selected)]))
+    stand_ins = [share.replacement for share in evaluation_of(answer).sets if share.replacement is not None]
+    listed = [label for other in others for label in other.selected]
+    ids = list(dict.fromkeys([*answer.selected, *before, *stand_ins, *listed]))
     names = system.geography.sites.names_at(system.find(ids, "selected"))
     return {label: name for label, name in zip(ids, names, strict=True) if name}
 
@@ -128,6 +134,27 @@ def changes(result: Result) -> tuple[list[Any], list[Any], list[Any]]:
         [label for label in result.selected if label not in existing],
         [label for label in before if label not in chosen],
     )
+
+
+def segment_figures(score: Evaluation, words: Words) -> dict[str, list[str]]:
+    """Under each heading, a figure for each segment. The shares are of the segment's own weight."""
+
+    def shares(amounts: list[Any]) -> list[str]:
+        parts = zip(amounts, score.segments, strict=True)
+        return [percent(part, segment.weight) if segment.weight else "" for part, segment in parts]
+
+    values, before = [s.value for s in score.segments], [s.baseline_value for s in score.segments]
+    figures = {"Weight": [figure(s.weight) for s in score.segments], "Value": list(map(figure, values))}
+    figures |= {"Share": shares(values)} if None in before else {"Before": shares(before), "After": shares(values)}
+    return figures | {words.never: [figure(segment.uncovered) for segment in score.segments]}
+
+
+NO_SEGMENT = "(none)"
+
+
+def replacement_note(words: Words) -> str:
+    """What the last columns of the ladder mean."""
+    return f"Loss: the value lost if that {words.noun} gives way to its replacement, or is dropped if it has none."
 
 
 def shown_frequency(score: Evaluation) -> str:

@@ -4,19 +4,21 @@ The answer to a target also opens it.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from uniqcover.base.phrases import counted, figure, percent
 from uniqcover.cli.shortfall import shortfall
 from uniqcover.cli.terminal import columns, shown_id
-from uniqcover.columns import ID, Display, displayed
+from uniqcover.columns import ID, Display, displayed, ladder
 from uniqcover.core.problem import Problem
 from uniqcover.core.set_system import SetSystem
-from uniqcover.evaluation import Evaluation, cells_of
+from uniqcover.evaluation import Evaluation, cells_of, whole_weight
 from uniqcover.result import Result
 from uniqcover.verdict import Verdict, shown_gap
 from uniqcover.wording import (
+    NO_SEGMENT,
     Comparison,
     changes,
     coverage,
@@ -24,6 +26,8 @@ from uniqcover.wording import (
     evaluation_of,
     objective_in_words,
     ranking,
+    replacement_note,
+    segment_figures,
     shown_frequency,
     site_names,
     words_for,
@@ -34,6 +38,8 @@ MOST_ROWS = 100
 """Chosen sets listed. More would push the first lines out of a terminal's scrollback."""
 MOST_ALTERNATIVES, _ABREAST = 20, 10
 """Alternatives shown, and how many of them share one table. More would wrap on a terminal."""
+_MOST_IN_LINE = 10
+"""The sets of a line-up that are named."""
 
 
 def summary(
@@ -41,10 +47,11 @@ def summary(
 ) -> list[str]:
     """The lines of the summary. ``system`` gives sites their names, and ``problem`` tells why sets are lacking."""
     evaluation, words, names = evaluation_of(answer), words_for(system, answer), site_names(system, answer)
-    parts = [heading.splitlines(), _shares(evaluation, words, names), _totals(evaluation, words)]
+    parts = [heading.splitlines(), _shares(evaluation, words, names), _ladder(evaluation, words, names)]
+    parts += [_totals(evaluation, words), _segments(evaluation, words)]
     notes = [objective_in_words(answer, words)] if credited(answer) else []
     if isinstance(answer, Result):
-        parts.insert(1, _sweep(answer))
+        parts[1:1] = [_sweep(answer), _line_ups(answer)]
         parts.append(_before_and_after(answer, words, names))
         parts.append(_alternatives(answer, system, problem, words, names))
         if problem is not None and (reason := shortfall(answer, problem, words.noun)):
@@ -65,11 +72,14 @@ def _alternatives(
     for first in range(0, len(table.choices), _ABREAST):
         block = slice(first, first + _ABREAST)
         choices = table.choices[block]
-        rows = [[*(f"#{first + i + 1}" for i in range(len(choices))), "Alternative"]]
-        rows += [[*figures[block], name] for name, figures in table.figures.items()]
+        rows = [[*(f"#{first + i + 1}" for i in range(len(choices))), "Alternative", ""]]
+        rows += [[*figures[block], name, ""] for name, figures in table.figures.items()]
         varying = [label for label in table.varying if any(label in choice for choice in choices)]
-        rows += [[*(_mark(choice, s) for choice in choices), named(s)] for s in varying[:MOST_ROWS]]
-        lines += [*columns(rows, ">" * len(choices) + "<"), *_more(len(varying) - MOST_ROWS, words.noun), ""]
+        for s in varying[:MOST_ROWS]:
+            rows.append(
+                [*(_mark(choice, s) for choice in choices), named(s), f"in {table.appearances[s]:,} of {found:,}"]
+            )
+        lines += [*columns(rows, ">" * len(choices) + "<<"), *_more(len(varying) - MOST_ROWS, words.noun), ""]
     lines += _more(found - MOST_ALTERNATIVES, "alternative")
     common = ", ".join(map(named, table.common[:MOST_ROWS])) or f"no {words.noun}"
     lines += [f"In all of them: {common}", *_more(len(table.common) - MOST_ROWS, words.noun)]
@@ -106,6 +116,18 @@ def _sweep(result: Result) -> list[str]:
     return columns(rows, ">>>>>")
 
 
+def _line_ups(result: Result) -> list[str]:
+    """The best few choices for each limit of a sweep."""
+    ranked = [(point.k, *entry) for point in result.sweep for entry in enumerate(point.alternatives, 1)]
+    if not ranked:
+        return []
+    rows = [["k", "Rank", "Value", "Line-up"]]
+    for k, rank, other in ranked[:MOST_ROWS]:
+        shown, rest = ", ".join(map(shown_id, other.selected[:_MOST_IN_LINE])), len(other.selected) - _MOST_IN_LINE
+        rows.append([str(k), str(rank), figure(other.value), f"{shown} and {rest:,} more" if rest > 0 else shown])
+    return [*columns(rows, ">>><"), *_more(len(ranked) - MOST_ROWS, "line-up")]
+
+
 def _shares(evaluation: Evaluation, words: Words, names: Mapping[Any, str]) -> list[str]:
     """The figures, the id and a site's details. A name may be of any length, so it comes last."""
     if not evaluation.sets:
@@ -122,6 +144,28 @@ def _shares(evaluation: Evaluation, words: Words, names: Mapping[Any, str]) -> l
     if len(evaluation.sets) > MOST_ROWS:
         lines.append(f"... and {len(evaluation.sets) - MOST_ROWS:,} more, which --output and --json list")
     return lines
+
+
+def _ladder(evaluation: Evaluation, words: Words, names: Mapping[Any, str]) -> list[str]:
+    """The figures come before the ids, which may be of any length."""
+    shown, steps = ladder(cells_of(evaluation), whole_weight(evaluation), MOST_ROWS)
+    if not steps:
+        return []
+    shown.sort(key=lambda column: column.kind == "id")
+    rows = [[column.title(words).capitalize() for column in shown]]
+    rows += [[column.shown(row[column.key], partial(_named, names=names)) for column in shown] for row in steps]
+    lines = columns(rows, "".join("<" if column.kind == "id" else ">" for column in shown))
+    lines += _more(len(evaluation.sets) - MOST_ROWS, words.noun)
+    return [*lines, replacement_note(words)] if "replacement_loss" in steps[0] else lines
+
+
+def _segments(evaluation: Evaluation, words: Words) -> list[str]:
+    if not evaluation.segments:
+        return []
+    figures = segment_figures(replace(evaluation, segments=evaluation.segments[:MOST_ROWS]), words)
+    names = [NO_SEGMENT if s.name is None else shown_id(s.name) for s in evaluation.segments[:MOST_ROWS]]
+    rows = [[*figures, "Segment, the worst served first"], *map(list, zip(*figures.values(), names, strict=True))]
+    return [*columns(rows, ">" * len(figures) + "<"), *_more(len(evaluation.segments) - MOST_ROWS, "segment")]
 
 
 def _before_and_after(result: Result, words: Words, names: Mapping[Any, str]) -> list[str]:

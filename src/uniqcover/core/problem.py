@@ -74,6 +74,14 @@ class Problem:
             channels,
         )
 
+    @classmethod
+    def without_limits(cls, system: SetSystem, objective: Objective, channels: Channels | None) -> Self:
+        """The problem in which a given choice is scored. Any choice is feasible that builds no site outside."""
+        given = system.premises()
+        limits = Constraints.checked(system, None, None, (), (), None, given.get("within"))
+        free = limits.addable(limits.include)
+        return cls(system, objective, limits, free, existing=given.get("existing"), channels=channels)
+
     @property
     def planned(self) -> Channels | None:
         """The channels, if they make the problem other than an ordinary one."""

@@ -70,6 +70,7 @@ class Question:
     top: int | None = None
     min_difference: int | None = None
     start: Any = None
+    segments: Any = None
     sweep: bool = False
     method: str = "auto"
     epsilon: float | None = None

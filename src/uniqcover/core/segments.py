@@ -1,0 +1,67 @@
+"""The districts or segments into which the user divides the elements."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from uniqcover.base.arrays import Longs
+from uniqcover.base.masks import is_missing, plain_values
+from uniqcover.core.set_system import SetSystem
+from uniqcover.errors import InputError, notice, option, quoted
+
+
+class Segmentation(NamedTuple):
+    names: list[Any]
+    """None stands for the elements that are given no segment."""
+    codes: Longs
+    """For each element, the place of its segment among the names."""
+
+    @classmethod
+    def checked(cls, system: SetSystem, given: Any) -> "Segmentation | None":
+        """From a mapping of element to name, or from a name for each element in their order."""
+        if given is None or isinstance(given, cls):
+            return given
+        if hasattr(given, "items") and not hasattr(type(given), "columns"):
+            return cls.of(system.n_elements, *_matched(system, given))
+        listed = isinstance(given, Iterable) and not isinstance(given, str | bytes | set | frozenset)
+        if (
+            not listed
+            or hasattr(type(given), "columns")
+            or len(names := list(plain_values(given))) != system.n_elements
+        ):
+            raise InputError(
+                f"{option('segments')} must map each element to a name, or list {system.n_elements:,} names in "
+                "element order"
+            )
+        return cls.of(system.n_elements, np.arange(system.n_elements), names)
+
+    @classmethod
+    def of(cls, n_elements: int, elements: Longs, names: Iterable[Any]) -> "Segmentation":
+        """From the names of some elements. The others, and those with a missing name, are in no segment."""
+        places: dict[Any, int] = {None: 0}
+        codes = np.zeros(n_elements, np.int64)
+        try:
+            codes[elements] = [places.setdefault(_plain(name), len(places)) for name in names]
+        except TypeError:
+            raise InputError(f"{option('segments')} must give each element one name, such as a text") from None
+        return cls(list(places), codes)
+
+
+def _matched(system: SetSystem, given: Any) -> tuple[Longs, list[Any]]:
+    pairs = list(given.items())
+    positions = system.element_ids.positions(element for element, _ in pairs)
+    if strays := [pairs[at][0] for at in np.flatnonzero(positions < 0)]:
+        message = f"{len(strays):,} of the {len(pairs):,} ids in {option('segments')} match no element"
+        if len(strays) == len(pairs) and system.n_elements:
+            raise InputError(
+                f"{message}, such as {quoted(strays[0])}; map elements such as {quoted(system.element_ids[0])}"
+            )
+        notice(f"{message} and were ignored, such as {quoted(strays[0])}")
+    return positions[positions >= 0], [name for (_, name), at in zip(pairs, positions, strict=True) if at >= 0]
+
+
+def _plain(name: Any) -> Any:
+    if is_missing(name) or (isinstance(name, str) and not name):
+        return None
+    return name.item() if isinstance(name, np.generic) else name
