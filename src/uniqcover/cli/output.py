@@ -1,12 +1,11 @@
 """Presenting an answer: the summary or JSON on standard output, and the files that were asked for."""
 
-import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -14,25 +13,25 @@ from uniqcover.base.extras import install_command, is_missing
 from uniqcover.base.files import atomic_write
 from uniqcover.cli.delivery import Copy, deliver
 from uniqcover.cli.paths import check_distinct, check_output
+from uniqcover.cli.records import curve_rows, record_of, set_rows
+from uniqcover.cli.sheets import sheets
 from uniqcover.cli.shortfall import shortfall
 from uniqcover.cli.summary import summary
 from uniqcover.cli.terminal import as_json, remark, say, say_json
-from uniqcover.columns import records
 from uniqcover.core.problem import Problem
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError
-from uniqcover.evaluation import Evaluation, cells_of
+from uniqcover.evaluation import Evaluation
 from uniqcover.io.spreadsheet import csv_bytes
+from uniqcover.io.xlsx import xlsx_bytes
 from uniqcover.progress import status_line
 from uniqcover.result import Result
 from uniqcover.sites import geopackage
 from uniqcover.sites.geojson import write_geojson
 from uniqcover.sites.system import SiteSystem
-from uniqcover.wording import changes, credited, evaluation_of, rescored, words_for
+from uniqcover.wording import evaluation_of, words_for
 
-_TABLES, _MAPS = (".csv", ".json"), (".geojson", ".gpkg")
-_CURVE = ("k", "value", "upper_bound", "gap", "status", "selected")
-"""A target that takes no set has a curve of only this header."""
+_TABLES, _MAPS = (".csv", ".json", ".xlsx"), (".geojson", ".gpkg")
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")]
 
 
@@ -50,6 +49,10 @@ class About:
     """Where a sweep's table is to be saved."""
     base_map: str | None = None
 
+    @property
+    def title(self) -> str:
+        return ": ".join(filter(None, (os.path.basename(self.file or "").strip("-"), self.limits)))
+
 
 @dataclass(frozen=True)
 class OutputOptions:
@@ -62,7 +65,7 @@ class OutputOptions:
             "--output",
             "-o",
             metavar="FILE",
-            help="Save the chosen sets as .csv or .json, or sites as .geojson or .gpkg. Repeat for more.",
+            help="Save the answer as .csv, .json or .xlsx, or sites as .geojson or .gpkg. Repeat for more.",
         ),
     ] = None
     report: Annotated[
@@ -117,8 +120,8 @@ class OutputOptions:
         copies = []
         if about.curve is not None and isinstance(answer, Result):
             copies.append(Copy(about.curve, partial(_save_curve, about.curve, answer)))
-        for path in sorted(self.saved, key=lambda path: _suffix(path) in _MAPS):  # The quick ones first.
-            copies.append(Copy(path, partial(_save, path, answer, system)))
+        for path in sorted(self.saved, key=lambda path: _suffix(path) in (".xlsx", *_MAPS)):  # The quick ones first.
+            copies.append(Copy(path, partial(_save, path, answer, heading, system, about)))
         copies.append(Copy(None, partial(self._print, answer, heading, system, about)))
         if self.report is not None:
             copies.append(Copy(self.report, partial(_draw, self.report, answer, heading, system, about)))
@@ -126,12 +129,12 @@ class OutputOptions:
 
     def _print(self, answer: Result | Evaluation, heading: str, system: SetSystem | None, about: About) -> None:
         if self.json:
-            say_json(_record(answer))
+            say_json(record_of(answer))
         else:
             say(*summary(answer, heading, system, about.problem), *filter(None, [about.advice]))
 
 
-def _save(path: str, answer: Result | Evaluation, system: SetSystem | None) -> None:
+def _save(path: str, answer: Result | Evaluation, heading: str, system: SetSystem | None, about: About) -> None:
     with atomic_write(path) as file:
         if _suffix(path) in _MAPS:
             assert isinstance(system, SiteSystem)
@@ -139,63 +142,35 @@ def _save(path: str, answer: Result | Evaluation, system: SetSystem | None) -> N
                 write_geojson(file, system, evaluation_of(answer))
             else:
                 geopackage.write_geopackage(file, system, answer)
+        elif _suffix(path) == ".xlsx":
+            file.write(xlsx_bytes(sheets(answer, system, about.title, _notes(answer, heading, system, about))))
         elif _suffix(path) == ".json":
-            file.write(f"{as_json(_record(answer))}\n".encode())
+            file.write(f"{as_json(record_of(answer))}\n".encode())
         else:
-            file.write(csv_bytes(_rows(answer, system)))
-
-
-def _rows(answer: Result | Evaluation, system: SetSystem | None) -> Iterator[list[Any]]:
-    """A header, then a row for each chosen set, of each alternative if there are any. An empty one gets a blank id."""
-    scores = [evaluation_of(answer)]
-    others = answer.alternatives if isinstance(answer, Result) else ()
-    if system is not None:
-        scores += [rescored(answer, system, other) for other in others[1:]]
-    names = [column.key for column in cells_of(scores[0])]
-    if others:
-        names.append("rank")
-    if others or credited(answer):
-        names += ["total_value", "total_reach", "average_frequency"]
-    yield list(names)
-    for rank, score in enumerate(scores, 1):
-        totals = {"total_value": score.value, "total_reach": score.reach, "average_frequency": score.average_frequency}
-        for entry in records(cells_of(score)) or ([{}] if others else []):
-            row = entry | totals | {"rank": rank}
-            yield [row.get(name) for name in names]
+            file.write(csv_bytes(set_rows(answer, system)))
 
 
 def _save_curve(path: str, result: Result) -> None:
-    """The sets of each limit are one cell, which holds a JSON list. So are any channels."""
-    encode = json.JSONEncoder(default=str, ensure_ascii=False).encode
-    keys = [*_CURVE, "channels"] if result.evaluation.channels else list(_CURVE)
-    points = ([point[key] for key in keys] for point in result.to_dict().get("sweep", ()))
-    rows = [[encode(cell) if isinstance(cell, list) else cell for cell in point] for point in points]
     with atomic_write(path) as file:
-        file.write(csv_bytes([keys, *rows]))
-
-
-def _suffix(path: str) -> str:
-    return Path(path).suffix.lower()
-
-
-def _record(answer: Result | Evaluation) -> dict[str, Any]:
-    """The answer as JSON has it. A site also has its name, position and radius."""
-    record = answer.to_dict()
-    rows = records(cells_of(evaluation_of(answer)))
-    record["sets"] = [row | entry for row, entry in zip(rows, record["sets"], strict=True)]
-    if isinstance(answer, Result) and answer.baseline is not None:
-        record |= dict(zip(("kept", "added", "closed"), changes(answer), strict=True))
-    return record
+        file.write(csv_bytes(curve_rows(result)))
 
 
 def _draw(path: str, answer: Result | Evaluation, heading: str, system: SetSystem | None, about: About) -> None:
     with status_line(f"Drawing {path}"):
         from uniqcover.report import write_report
 
-        title = ": ".join(filter(None, (os.path.basename(about.file or "").strip("-"), about.limits)))
-        notes = {"Input": heading}
-        noun = words_for(system, answer).noun
-        if isinstance(answer, Result) and about.problem and (reason := shortfall(answer, about.problem, noun)):
-            notes["Why not more"] = reason
+        title, notes = about.title, _notes(answer, heading, system, about)
         write_report(path, answer, system, title=title, included=about.included, notes=notes, base_map=about.base_map)
     remark(f"Wrote {path}")
+
+
+def _notes(answer: Result | Evaluation, heading: str, system: SetSystem | None, about: About) -> dict[str, str]:
+    """What the report and the workbook say of the run, by topic."""
+    notes, noun = {"Input": heading}, words_for(system, answer).noun
+    if isinstance(answer, Result) and about.problem and (reason := shortfall(answer, about.problem, noun)):
+        notes["Why not more"] = reason
+    return notes
+
+
+def _suffix(path: str) -> str:
+    return Path(path).suffix.lower()

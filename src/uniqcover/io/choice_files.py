@@ -17,6 +17,7 @@ from uniqcover.io.spreadsheet import inert
 from uniqcover.io.tables.header import SET_NAMES
 from uniqcover.io.tables.loading import load_table
 from uniqcover.io.tables.table import Table, name_key
+from uniqcover.io.tables.workbook import open_sheet
 
 _ID_NAMES = tuple(map(name_key, ("id", *SET_NAMES, "site", "site id", "selected")))
 Choice = list[Any] | dict[Any, Any]
@@ -59,6 +60,11 @@ class ChoiceReader(SideReader):
     def _name_and_choice(self, path: str | os.PathLike[str]) -> tuple[str, Choice]:
         with Source(path, encoding=self.encoding, whole=True, beside=True) as source:
             name = source.name
+            if source.container == "workbook":
+                saved = "chosen site" if hasattr(self.system, "geography") else "chosen set"
+                sheet = open_sheet(source, Options(header=False), name_key(saved))
+                if name_key(sheet.title) == name_key(f"{saved}s"):
+                    return name, self._in_rows(name, [list(map(_as_saved, row)) for row in sheet.values if row])
             if source.container:
                 table = load_table(source, Options(header=source.container == "parquet"))
                 return name, self._in_rows(name, _rows(table))
@@ -145,6 +151,11 @@ def _rows(table: Table) -> list[list[str]]:
     columns = [table.text(place).to_pylist() for place in range(len(table.names))]
     rows = list(map(list, zip(*columns, strict=True)))
     return [table.names, *rows] if table.has_header else rows
+
+
+def _as_saved(cell: Any) -> str:
+    """A cell of the command's own workbook, in which spaces at the ends and a leading # belong to an id."""
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 
 def _text(source: Source) -> str:
