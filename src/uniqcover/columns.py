@@ -84,6 +84,7 @@ COLUMNS = (
     GAIN,
     Column("replacement", "Replacement", "id", displays=Display.LADDER, beside="replacement_loss"),
     Column("replacement_loss", "Loss", displays=Display.LADDER),
+    Column("load", "Load", "amount", "if a detail", displays=Display.NONE),
 )
 SHARE_KEYS = tuple(column.key for column in COLUMNS if not column.detail)
 

@@ -1,7 +1,7 @@
 """Scoring a choice of sets by counting from the input. Every value that the package reports comes from here."""
 
 import itertools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -171,10 +171,10 @@ class Coverage(NamedTuple):
 
 def coverage(system: SetSystem, copies: Longs, channels: Channels | None = None) -> Coverage:
     """For a choice of sets, or with ``channels`` of their copies."""
-    return _coverage(system, _load(system, copies, channels))
+    return coverage_from(system, memberships_of(system, copies, channels))
 
 
-def _load(system: SetSystem, copies: Longs, channels: Channels | None) -> Load:
+def memberships_of(system: SetSystem, copies: Longs, channels: Channels | None) -> Load:
     if channels and channels.matter:
         return channels.ways.load(copies)
     offsets, entries = row_positions(system.offsets, copies)
@@ -182,7 +182,7 @@ def _load(system: SetSystem, copies: Longs, channels: Channels | None) -> Load:
     return Load(np.repeat(np.arange(len(copies)), np.diff(offsets)), members, np.bincount(members)[members])
 
 
-def _coverage(system: SetSystem, load: Load) -> Coverage:
+def coverage_from(system: SetSystem, load: Load) -> Coverage:
     counts, holder = np.zeros(system.n_elements, np.int64), np.full(system.n_elements, -1)
     counts[load.elements] = load.counts
     np.minimum.at(counts, load.elements, load.counts)
@@ -214,7 +214,7 @@ def recount(
 ) -> Evaluation:
     """Score the sets at some distinct positions, or with ``channels`` their copies."""
     weights, whole, chosen = system.exact_weights(), system.whole, copies % max(1, system.n_sets)
-    counts = _coverage(system, load := _load(system, copies, channels)).counts
+    counts = coverage_from(system, load := memberships_of(system, copies, channels)).counts
     offsets = np.searchsorted(load.owners, np.arange(len(chosen) + 1))
     alone = _row_totals(offsets, np.where(load.counts == 1, weights[load.elements], 0), whole)
     overlap = _row_totals(offsets, np.where(load.counts > 1, weights[load.elements], 0), whole)
@@ -242,6 +242,14 @@ def recount(
         _interfering=channels is not None and channels.cause is not None,
         _among_clients=getattr(system, "clients_are_candidates", False),
     )
+
+
+def with_loads(score: Evaluation, system: SetSystem, servers: Longs) -> Evaluation:
+    """With each site's load. ``servers`` holds the place in the choice of each client's best server, or -1."""
+    order = np.argsort(servers)
+    offsets = np.searchsorted(servers[order], np.arange(len(score.sets) + 1))
+    loads = _row_totals(offsets - offsets[0], system.exact_weights()[order[offsets[0] :]], system.whole)
+    return replace(score, _details={**(score._details or {}), "load": loads})  # noqa: SLF001
 
 
 def score_of(problem: Problem, chosen: Longs) -> Evaluation:

@@ -88,7 +88,7 @@ def test_clients_have_the_state_and_channel_of_their_best_site():
     clients = [feature["properties"] for feature in siting.to_geojson(score)["features"][3:]]
     assert [(client["site"], client["channel"], client["reached_by"]) for client in clients[1:]] == [
         (1, "x", 3),
-        (None, None, 2),
+        (None, "y", 2),
         (3, "y", 1),
     ]
     assert [client["state"] for client in clients] == ["served", "served", "interfered", "served"]

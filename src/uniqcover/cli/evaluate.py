@@ -8,7 +8,7 @@ import typer
 from uniqcover import api
 from uniqcover.cli.ids import check_ids
 from uniqcover.cli.output import About, OutputOptions
-from uniqcover.cli.problem import ChannelColumn, Channels, Depth
+from uniqcover.cli.problem import By, ChannelColumn, Channels, Depth
 from uniqcover.cli.reading import AmountOptions, ReadOptions, TableOptions, load_with_labels
 from uniqcover.cli.rule_values import OverlapCredit, parse_channels, parse_credits
 from uniqcover.cli.sites import PlaceOptions, SiteOptions, fixed_channels, load_siting
@@ -32,6 +32,7 @@ def evaluate(
     depth: Depth = 1,
     channels: Channels = None,
     channel_column: ChannelColumn = None,
+    by: By = None,
     amounts: AmountOptions,
     reading: ReadOptions,
     places: PlaceOptions,
@@ -51,10 +52,10 @@ def evaluate(
         raise InputError("missing argument FILE: name the file that holds the sets")
     system: SetSystem
     if siting:
-        system = _siting(file, places, reading, amounts, out, files)
+        system = _siting(file, places, reading, amounts, out, files, by)
         fixed = fixed_channels(system, channel_column, places, reading)
     else:
-        system, _, fixed = load_with_labels(str(file), reading, amounts, channel_column=channel_column)
+        system, _, fixed = load_with_labels(str(file), reading, amounts, channel_column=channel_column, by=by)
     ids = [*(sets or []), *(more_sets or [])]
     check_ids(system, ids, "--set")
     if (existing := system.premises().get("existing")) is not None:
@@ -73,6 +74,7 @@ def _siting(
     amounts: AmountOptions,
     out: OutputOptions,
     files: list[str],
+    by: str | None,
 ) -> SiteSystem:
     given = dict(vars(reading))
     del given["group_column"]  # Groups do not bear on a score.
@@ -81,4 +83,4 @@ def _siting(
     for name, value in given.items():
         if value not in (None, False):
             raise InputError(f"--{name.replace('_', '-')} is for a file of sets, and has no meaning in a siting")
-    return load_siting(file, SiteOptions(**vars(places), **shared), amounts, tables, out, files)
+    return load_siting(file, SiteOptions(**vars(places), **shared), amounts, tables, out, files, by)

@@ -56,6 +56,9 @@ Channels = Annotated[
 ChannelColumn = Annotated[
     str | None, option("--channel-column", "NAME", "The column of the channels that are given. A blank cell is free.")
 ]
+By = Annotated[
+    str | None, option("--by", "COLUMN", "The column of districts or segments. The answer shows how each one fares.")
+]
 UNUSED_COSTS = "the costs limit nothing without --budget"
 
 

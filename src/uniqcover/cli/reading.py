@@ -145,12 +145,16 @@ def load_with_labels(
     amounts: AmountOptions,
     rule_files: Sequence[str] = (),
     channel_column: str | None = None,
+    by: str | None = None,
 ) -> "Labelled":
-    """The same, and what --group-column and --channel-column give. ``rule_files`` will be read afterwards."""
+    """The same, and what --group-column and --channel-column give. ``rule_files`` will be read afterwards.
+
+    The sets carry the segments of --by.
+    """
     if [file, *amounts.files, *rule_files].count("-") > 1:
         others = "groups or conflicts, or the start" if "-" in rule_files else "weights or costs"
         raise InputError(f"standard input can be read only once; name a file for the {others}")
-    options = Options(**vars(reading), channel_column=channel_column, default_weight=amounts.default_weight)
+    options = Options(**vars(reading), channel_column=channel_column, by=by, default_weight=amounts.default_weight)
     if reading.weight_column is not None:  # Its empty cells get the default.
         amounts = replace(amounts, default_weight=None)
     check_one_source(options, amounts.weights, amounts.costs)

@@ -8,7 +8,7 @@ import typer
 
 from uniqcover.cli.ids import check_ids
 from uniqcover.cli.output import OutputOptions
-from uniqcover.cli.problem import ChannelColumn
+from uniqcover.cli.problem import By, ChannelColumn
 from uniqcover.cli.reading import AmountOptions, ReadOptions, TableOptions
 from uniqcover.cli.rule_values import count_or_all
 from uniqcover.cli.solving import SolveOptions
@@ -132,6 +132,7 @@ def sites(
     options: SolveOptions,
     group_column: Annotated[str | None, _option("--group-column", "The sites' groups, for --group-limit.")] = None,
     channel_column: ChannelColumn = None,
+    by: By = None,
     amounts: AmountOptions,
     tables: TableOptions,
     out: OutputOptions,
@@ -151,7 +152,7 @@ def sites(
     options.check_outputs(files, out)
     if base_map is not None and out.report is None:
         raise InputError("--base-map is for the report's map; give --report too")
-    siting = load_siting(clients, places, amounts, tables, out, files)
+    siting = load_siting(clients, places, amounts, tables, out, files, by)
     if base_map is not None:
         from uniqcover.report.page import check_base_map
 
@@ -177,6 +178,7 @@ def load_siting(
     tables: TableOptions,
     out: OutputOptions,
     files: list[str],
+    by: str | None,
 ) -> SiteSystem:
     """The sets with their weights and costs. ``files`` are all that the command will read."""
     if files.count("-") > 1:
@@ -190,7 +192,7 @@ def load_siting(
     if places.site_grid is not None and amounts.costs is not None:
         raise InputError(GRID_COSTS)
     with status_line(_FINDING) as show, watching(lambda share: show(f"{_FINDING}  {_bar(share)}")):
-        siting = unwrapped(Siting(clients, **vars(places), **vars(tables)))
+        siting = unwrapped(Siting(clients, **vars(places), **vars(tables), by=by))
     if siting.unused_weights is not None and amounts.weights is None:
         name = quoted(siting.unused_weights)
         notice(f"every client counts as 1; to weigh them by column {name}, give --weight-column {name}")

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from uniqcover.cli.output import OutputOptions
-from uniqcover.cli.problem import ChannelColumn
+from uniqcover.cli.problem import By, ChannelColumn
 from uniqcover.cli.reading import AmountOptions, InputFile, ReadOptions, load_with_labels
 from uniqcover.cli.solving import SolveOptions
 
@@ -15,6 +15,7 @@ def solve(
     reading: ReadOptions,
     out: OutputOptions,
     channel_column: ChannelColumn = None,
+    by: By = None,
 ) -> None:
     """Choose the sets that cover the most exactly once.
 
@@ -25,6 +26,6 @@ def solve(
     question = options.question(reading.group_column, channel_column)
     out.check(files := [file, *amounts.files, *options.files])
     options.check_outputs(files, out)
-    system, groups, channels = load_with_labels(file, reading, amounts, options.files, channel_column)
+    system, groups, channels = load_with_labels(file, reading, amounts, options.files, channel_column, by)
     result, about = options.answer(system, question, groups, reading.encoding, "set", channels)
     out.present(result, system.heading, system, replace(about, file=file))

@@ -9,7 +9,7 @@ from uniqcover.answering import METHODS, check, run
 from uniqcover.cli.advice import advice
 from uniqcover.cli.output import About, OutputOptions
 from uniqcover.cli.paths import check_distinct, check_output
-from uniqcover.cli.problem import ChannelColumn, ProblemOptions
+from uniqcover.cli.problem import By, ChannelColumn, ProblemOptions
 from uniqcover.cli.reading import option
 from uniqcover.cli.terminal import remark
 from uniqcover.core.problem import Problem
@@ -140,6 +140,14 @@ def _hidden(name: str, declared: Any, default: Any) -> tuple[str, Any, Any]:
     return name, Annotated[get_args(declared)[0], typer.Option(for_shell(spelled(name)), hidden=True)], default
 
 
+def _refuse_segments(options: Any) -> None:
+    if options.by is not None:
+        raise InputError(
+            "a stream or a sketch cannot honour --by, as it never holds all the elements; leave it out, or use "
+            "`uniqcover solve`"
+        )
+
+
 RefusedOptions: Any = make_dataclass(
     "RefusedOptions",
     [
@@ -149,7 +157,9 @@ RefusedOptions: Any = make_dataclass(
             if entry.name in KEYWORDS and KEYWORDS[entry.name].not_streamed
         ),
         _hidden("channel_column", ChannelColumn, None),
+        _hidden("by", By, None),
     ],
+    namespace={"__post_init__": _refuse_segments},
     frozen=True,
 )
 """The flags that a stream cannot honour, declared so that it refuses them with the reason and not as unknown ones."""

@@ -31,6 +31,12 @@ class SetSystem:
     description: str = ""
     sample: str = ""
     """One set in words, if a format or a layout was guessed."""
+    element_table: Any = None
+    """An `ElementTable` of the input's columns that describe the elements."""
+    segments: Any = None
+    """The `Segmentation` that a column of the input gives."""
+    has_loads = False
+    """Whether an answer gives each chosen set the weight that it serves best."""
 
     @classmethod
     def from_rows(cls, offsets: Any, members: Any, set_ids: Any, element_ids: Any) -> Self:
@@ -146,6 +152,17 @@ class SetSystem:
     def detail_columns(self, chosen: Longs) -> dict[str, list[Any]]:
         """What else is known of some sets, by the keys of an answer's columns. Only sites have such details."""
         return {}
+
+    def remoteness(self, chosen: Longs, owners: Longs, elements: Longs) -> Floats:
+        """How far each membership of some sets is, where lower is better. Only sites are nearer or farther.
+
+        ``owners`` are places among the ``chosen`` sets. The memberships stand by owner, and then by element.
+        """
+        return np.zeros(len(elements))
+
+    def segments_from(self, given: Any) -> Any:
+        """The user's segments, made ready if they speak of something other than the elements' ids or order."""
+        return given
 
     def find(self, ids: Iterable[Any], option: str) -> Longs:
         """The positions of the sets that the user named in ``option``, each once, in the order named."""

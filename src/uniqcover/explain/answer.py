@@ -7,10 +7,11 @@ import numpy as np
 from uniqcover.base.arrays import Longs
 from uniqcover.core.problem import Problem
 from uniqcover.core.segments import Segmentation
-from uniqcover.evaluation import Evaluation
+from uniqcover.evaluation import Evaluation, with_loads
 from uniqcover.explain.ladder import ladder
 from uniqcover.explain.replacements import Replacement, replacements
 from uniqcover.explain.segments import segment_scores
+from uniqcover.explain.servers import best_servers
 from uniqcover.result import Result, choice_of
 
 
@@ -41,4 +42,6 @@ def explained_score(
         )
         for share, (order, gain), (other, loss) in zip(score.sets, steps, others, strict=True)
     ]
+    if system.has_loads:
+        score = with_loads(score, system, best_servers(system, chosen, problem.objective, problem.channels).places)
     return replace(score, sets=shares, segments=() if segments is None else segment_scores(problem, segments, chosen))

@@ -28,17 +28,30 @@ def check_one_source(options: Options, weights: Any = None, costs: Any = None, g
         raise InputError(f"{option('groups')} and {option('group_column')} both give the groups; leave out one")
 
 
+def kind_of(keyword: str) -> str:
+    """What the column that a keyword names holds, such as "weight"."""
+    return "segment" if keyword == "by" else keyword.removesuffix("_column")
+
+
+def owner_of(kind: str) -> str:
+    """What a kind of value describes: "set" or "element"."""
+    return "element" if kind == "segment" else OWNER[kind]
+
+
 def own_table(kind: str) -> str:
     """In a message, the option that gives each "weight", "cost" or "group" apart from the sets."""
     if kind == "channel":  # No option takes a table of channels.
         return "a table with a row for each set or each membership"
+    if kind == "segment":
+        return either("the keyword segments when solving", "a table with a row for each element or each membership")
     return either(f"the keyword {kind}s when solving", f"--{kind}s FILE")
 
 
 def no_row_for(name: str, kind: str, other_cure: str = "") -> InputError:
     """The refusal of a column of weights, costs or groups in a table whose rows are not what those describe."""
     return InputError(
-        f"{name}: no row stands for one {OWNER[kind]}, so no column can hold {kind}s; use {own_table(kind)}{other_cure}"
+        f"{name}: no row stands for one {owner_of(kind)}, so no column can hold {kind}s; "
+        f"use {own_table(kind)}{other_cure}"
     )
 
 

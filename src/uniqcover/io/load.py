@@ -10,10 +10,11 @@ from uniqcover.base.labels import Labels
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice, option
 from uniqcover.io.amount_files import amounts_by_label
-from uniqcover.io.attributes import channel_named, no_row_for, own_table
+from uniqcover.io.attributes import channel_named, kind_of, no_row_for, own_table
 from uniqcover.io.detect.choice import detect_format, doubt_single_elements
 from uniqcover.io.detect.sample import shown_guess
 from uniqcover.io.detect.shapes import table_format, typed_format
+from uniqcover.io.element_table import ElementTable, column_segments
 from uniqcover.io.formats.format import Format
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.formats.registry import all_formats, format_named
@@ -27,6 +28,7 @@ from uniqcover.io.tables.loading import first_records, load_table
 
 Labelled = tuple[SetSystem, dict[Any, str] | None, dict[Any, Any] | None]
 """The sets, and the group and the channel of each where a column gives them."""
+_TURN = f", or give {option('transpose', True)} if the rows are what is to be covered"
 
 
 def load(path: str | os.PathLike[str], options: Options) -> SetSystem:
@@ -88,7 +90,7 @@ def check_options(name: str, form: Format, options: Options) -> None:
             )
     for keyword in options.column_options:
         if keyword in ATTRIBUTE_OPTIONS and keyword not in form.keywords:
-            cure = f"use {own_table(keyword.removesuffix('_column'))} instead"
+            cure = f"use {own_table(kind_of(keyword))} instead"
             raise InputError(f"{read_as}, where {option(keyword)} has no meaning; {cure}")
         if "set_column" not in form.keywords:
             raise InputError(
@@ -135,9 +137,25 @@ def _finished(name: str, form: Format, reading: Reading, options: Options) -> Se
     if options.file_costs:
         costs = reading.costs
         remarks.append("with the file's costs")
+    _describe_elements(name, system, reading, elements, options, remarks)
     system = system.replace(weights=weights, costs=costs, description=f"{form.name} ({'; '.join(remarks)})")
     system.sample = shown_guess(system, form, options)
     return system
+
+
+def _describe_elements(
+    name: str, system: SetSystem, reading: Reading, owners: Any, options: Options, remarks: list[str]
+) -> None:
+    """Give the system the column of segments, and keep a survey's other columns about its respondents."""
+    table, places = reading.table, reading.beside if options.transpose else []
+    if options.by is not None and system.n_elements:
+        if table is None or owners is None:
+            raise no_row_for(name, "segment", _TURN if reading.says_choice else "")
+        place = table.column(options.by, "by")
+        remarks.append(f"segments from column {table.label(place)}")
+        system.segments, places = column_segments(table, place, owners, system.element_ids), places or [place]
+    if table is not None and places:
+        system.element_table = ElementTable.of(table, places, None if reading.says_choice else owners)
 
 
 def _labels(name: str, reading: Reading, options: Options, column: str | None, kind: str) -> dict[Any, str] | None:
@@ -171,8 +189,7 @@ def _column(
     if not len(labels):
         return None
     if table is None or owners is None:
-        turn = f", or give {option('transpose', True)} if the rows are what is to be covered"
-        raise no_row_for(name, kind, turn if reading.says_choice and kind == "weight" else "")
+        raise no_row_for(name, kind, _TURN if reading.says_choice and kind == "weight" else "")
     place = table.column(column, f"{kind}_column")
     remarks.append(f"{kind}s from column {table.label(place)}")
     return amounts_by_label(table, owners, table.amounts(place, kind, required=False), labels, kind, default)

@@ -7,8 +7,8 @@ from typing import Any
 from uniqcover.errors import InputError, option, quoted
 from uniqcover.io.criteria import Condition, Threshold, checked_ticks
 
-LABEL_OPTIONS = ("group_column", "channel_column")
-"""The keywords of columns that give each set a name, which is no amount."""
+LABEL_OPTIONS = ("group_column", "channel_column", "by")
+"""The keywords of columns that give each set or element a name, which is no amount."""
 ATTRIBUTE_OPTIONS = ("weight_column", "cost_column", *LABEL_OPTIONS)
 """The keywords of columns that describe sets or elements, and hold no memberships."""
 _DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
@@ -45,6 +45,7 @@ class Options:
     default_weight: float | None = None
     ticks: tuple[str, ...] | None = None
     where: tuple[Condition, ...] | None = None
+    by: str | None = None
 
     def __post_init__(self) -> None:
         self.columns = None if self.columns is None else _selection(self.columns)
@@ -78,7 +79,7 @@ class Options:
     def column_options(self) -> dict[str, str]:
         """The keywords that name a column, each with that name."""
         roles = ("set", "element", "weight", "cost", "group", "channel", "value")
-        names = {f"{role}_column": getattr(self, f"{role}_column") for role in roles}
+        names = {f"{role}_column": getattr(self, f"{role}_column") for role in roles} | {"by": self.by}
         return {keyword: name for keyword, name in names.items() if name is not None}
 
     @property

@@ -10,6 +10,7 @@ from uniqcover.base.amounts import aligned
 from uniqcover.base.arrays import Floats, Longs
 from uniqcover.errors import InputError, notice, option, quoted
 from uniqcover.io.amount_files import amounts_by_label
+from uniqcover.io.element_table import ElementTable, column_segments
 from uniqcover.io.tables.table import Table
 from uniqcover.sites.areas import in_degrees, service_areas
 from uniqcover.sites.boundary import Boundary
@@ -117,14 +118,14 @@ def build(options: SitingOptions) -> SiteSystem:
     listed = len(sites.radii)
     if grids.site_grid is not None:
         sites = with_grid(sites, candidates.table, spots[-1], elements, plane, boundary, options)
-    outer = None
+    outer = pairs = None
     if (wider := options.reach.interference_radius) is not None:
         outer = interference_radii(wider, sites.radii, sites.places.ids, metric, plane, distances)
     if distances is not None:
         sets = _positions(distances.sites, candidates, "id_column")
         sets = sets if distances.filter is None else sets[distances.filter.kept]
         members = _positions(distances.clients, clients, "client_id_column")
-        system, ways = from_pairs(distances, sets, members, elements, sites, outer, options.reach)
+        system, ways, pairs = from_pairs(distances, sets, members, elements, sites, outer, options.reach)
         source, as_metres = distances.description, measured.has_unit and not distances.lengths.units
     else:
         if by_area:
@@ -148,7 +149,8 @@ def build(options: SitingOptions) -> SiteSystem:
     discs, origins = distances is None and not by_area, (clients.rows, sites.rows, sites.table)
     geography = Geography(elements, sites.places, sites.radii, planar, metric, discs, weighed_by, *origins, areas)
     siting = SiteSystem(system.replace(costs=sites.costs), geography)
-    siting.client_of = client_of
+    siting.client_of, siting.listed_pairs = client_of, pairs
+    _describe_clients(siting, clients, distances, options.attributes.by)
     siting = siting.replace(
         weights=np.ones(len(clients.places.ids)) if weights is None and grids.client_grid else weights
     )
@@ -201,6 +203,18 @@ def _weights(clients: _PlaceTable, given: Attributes) -> tuple[Floats | None, st
     if column is None:
         return None, None
     return clients.amounts(column, "weight"), table.names[table.column(str(column), "")]
+
+
+def _describe_clients(siting: SiteSystem, clients: _PlaceTable, distances: Distances | None, by: Any) -> None:
+    """Keep the clients' own columns, and read that of their segments."""
+    table, owners = clients.table, clients.rows.codes
+    used: tuple[int, ...] = ()
+    if distances is not None and owners is not None:
+        used = (distances.sites.column, distances.clients.column, distances.lengths.column)
+    siting.element_table = ElementTable.of(table, (at for at in range(len(table.names)) if at not in used), owners)
+    if by is not None:
+        segments = column_segments(table, table.column(str(by), "by"), owners, clients.places.ids, "client")
+        siting.segments = segments.of_parts(siting.client_of)
 
 
 def _set_rules(

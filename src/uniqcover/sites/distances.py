@@ -86,11 +86,14 @@ class Distances:
 
 def read_distances(table: Table, options: SitingOptions, sites: Table | None, clients: Table | None) -> Distances:
     """Find the three columns by the names given, or by their usual names. The other two tables may help."""
+    if clients is not None:  # Then the segments are a column of theirs.
+        options = replace(options, attributes=replace(options.attributes, by=None))
     reach, where = options.reach, options.tables.where if clients is None else ()
     signal = reach.signal is not None
     kind, keyword = ("signal", "value_column") if signal else ("distance", "distance_column")
     site, client = _ends(table, options)
     value, tested = _value_column(table, options, site, client), places_tested(table, where)
+    tested |= _segments_place(table, options)
     if value is None and (client is None or site is None) and _is_matrix(table, site or client or 0, tested):
         by_site = _rows_are_sites(table, options, site, client, sites)
         if where and by_site:
@@ -157,6 +160,12 @@ def _ends(table: Table, options: SitingOptions) -> tuple[int | None, int | None]
     return site, client
 
 
+def _segments_place(table: Table, options: SitingOptions) -> set[int]:
+    """The column that ``by`` names, if this table has it."""
+    place = None if options.attributes.by is None else table.find(str(options.attributes.by))
+    return set() if place is None else {place}
+
+
 def _value_column(table: Table, options: SitingOptions, site: int | None, client: int | None) -> int | None:
     reach = options.reach
     if reach.signal is None:
@@ -166,7 +175,7 @@ def _value_column(table: Table, options: SitingOptions, site: int | None, client
         return table.column(str(reach.value_column), "value_column")
     if client is None or site is None:
         return None
-    others = [at for at in range(len(table.names)) if at not in (client, site)]
+    others = [at for at in range(len(table.names)) if at not in (client, site, *_segments_place(table, options))]
     levels = [at for at in others if _LEVEL_WORDS.intersection(name_words(table.names[at]))] or others
     if len(levels) > 1:
         tested = {table.find(condition.column) for condition in options.tables.where}
@@ -294,7 +303,8 @@ def _rows_are_sites(table: Table, options: SitingOptions, site: int | None, clie
 def _melted(table: Table, by_site: bool, kind: str, options: SitingOptions, tested: set[int], rises: bool) -> Table:
     """A matrix as a table of site, client and value, followed by the columns that other options name."""
     given = options.attributes
-    named = (given.weight_column, given.cost_column, options.reach.radius_column, options.network.existing_column)
+    amounts = (given.weight_column, given.cost_column, options.reach.radius_column)
+    named = (*amounts, given.by, options.network.existing_column)
     kept = sorted({at for name in named if name is not None and (at := table.find(str(name))) is not None})
     across = [at for at in range(len(table.names)) if at and at not in kept and at not in tested]
     names = [table.names[at] for at in across]

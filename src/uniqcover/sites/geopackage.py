@@ -9,12 +9,11 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from uniqcover.base.arrays import Floats, Longs
-from uniqcover.columns import arrow_table, id_column
-from uniqcover.core.objective import Objective
+from uniqcover.columns import arrow_table
 from uniqcover.errors import InputError, quoted
-from uniqcover.evaluation import Evaluation, cells_of, objective_of, recount
+from uniqcover.evaluation import Evaluation, cells_of, recount
 from uniqcover.result import Result
-from uniqcover.sites.geojson import client_state, reception
+from uniqcover.sites.client_columns import client_columns
 from uniqcover.sites.geometry import EARTH_RADIUS, compass, unit_vectors
 from uniqcover.sites.places import Geography
 from uniqcover.sites.system import SiteSystem
@@ -103,24 +102,9 @@ def _write_layers(pyogrio: Any, path: Path, tables: dict[str, tuple[Any, dict[st
 def _clients(system: SiteSystem, score: Evaluation) -> Any:
     import pyarrow as pa
 
-    clients, objective = system.geography.clients, objective_of(score)
-    counts, server, reached_by = reception(system, score)
-    credits, capped = [float(share) for share in objective.shares], np.minimum(counts, objective.last_count)
-    weights = system.float_weights()
-    columns = {"id": id_column(list(clients.ids))}
-    if clients.names is not None:
-        columns["name"] = pa.array(list(clients.names), pa.string())
-    columns["weight"] = pa.array(
-        weights.astype(np.int64) if system.whole and weights.max(initial=0) < 2**53 else weights
-    )
-    states = [client_state(count, credit, objective.depth) for count, credit in enumerate(credits)]
-    columns["state"], serving = pa.array(states).take(capped), pa.array(server, mask=server < 0)
-    columns["site"] = id_column(score.selected).take(serving)
-    if score.channels:
-        columns["channel"] = id_column([share.channel for share in score.sets]).take(serving)
-    columns["reached_by"] = pa.array(reached_by)
-    if objective != Objective():
-        columns["credit"] = pa.array(np.array(credits)[capped])
+    columns = {key: column.arrow() for key, column in client_columns(system, score).items()}
+    if not pa.types.is_primitive(columns["weight"].type):  # Whole numbers beyond 64 bits.
+        columns["weight"] = pa.array(system.float_weights())
     return pa.table(columns)
 
 

@@ -15,6 +15,7 @@ from uniqcover.sites.existing import (
 from uniqcover.sites.interference import served_rows, ways_of_pairs
 from uniqcover.sites.locating import Located
 from uniqcover.sites.margin import margin_ways
+from uniqcover.sites.measures import ListedPairs
 from uniqcover.sites.options import Grids, Reach
 from uniqcover.sites.places import Places
 from uniqcover.sites.projection import WGS84
@@ -34,7 +35,7 @@ def from_pairs(
     sites: Sites,
     outer: Floats | None,
     given: Reach,
-) -> tuple[SetSystem, Ways | None]:
+) -> tuple[SetSystem, Ways | None, ListedPairs]:
     """``sets`` and ``elements`` are the site and the client of each row of the table, or -1 for one left out."""
     radii = sites.radii
     values, threshold = distances.lengths.values, given.threshold
@@ -53,7 +54,10 @@ def from_pairs(
                 f"{distances.sites.table.name} has no distance beyond the radius, and a pair without one does not "
                 f"disturb; list the pairs up to {option('interference_radius')}"
             )
-    return SetSystem.from_pairs(sets[near], elements[near], sites.places.ids, clients.ids), ways
+    sign = 1 if threshold is None or threshold.downward else -1
+    ends = sets[near].astype(np.int32, copy=False), elements[near].astype(np.int32, copy=False)
+    listed = ListedPairs(*ends, values[near], threshold is not None, sign)
+    return SetSystem.from_pairs(*ends, sites.places.ids, clients.ids), ways, listed
 
 
 def within_areas(spot: Located, clients: Places, sites: Sites, divided: bool) -> SetSystem:

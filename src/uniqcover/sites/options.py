@@ -60,6 +60,7 @@ class Attributes:
     weight_column: Column
     costs: Any
     cost_column: Column
+    by: Column = None
 
     def __post_init__(self) -> None:
         for numbers, column in (("weights", "weight_column"), ("costs", "cost_column")):

@@ -57,12 +57,16 @@ class Geography:
         """Whether there are coordinates."""
         return self.clients.points is not None and self.sites.points is not None
 
+    @property
+    def axes(self) -> tuple[str, str]:
+        """The names of a point's coordinates."""
+        return ("x", "y") if self.planar else ("latitude", "longitude")
+
     def detail_columns(self, sites: Any) -> dict[str, list[Any]]:
         """What there is to say about some sites besides their ids, by the keys of an answer's columns."""
         details: dict[str, list[Any]] = {} if self.sites.names is None else {"name": self.sites.names_at(sites)}
         if self.sites.points is not None:
-            axes = ("x", "y") if self.planar else ("latitude", "longitude")
-            details.update(zip(axes, self.sites.points[sites].T.tolist(), strict=True))
+            details.update(zip(self.axes, self.sites.points[sites].T.tolist(), strict=True))
         if self.has_radii:
             details["radius_m" if self.metric else "radius"] = self.radii[sites].tolist()
         return details

@@ -1,13 +1,16 @@
 """The instance that remembers its geography."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
 from uniqcover.core.channels import Channels
 from uniqcover.core.objective import UNIQUE
+from uniqcover.core.problem import Problem
 from uniqcover.evaluation import Evaluation, channels_in, objective_of, placement, recount
+from uniqcover.explain.answer import explained_score
 from uniqcover.instance import Instance
 from uniqcover.io.criteria import Condition, Threshold
 from uniqcover.sites.geojson import check_geographic, features
@@ -31,8 +34,8 @@ class Siting(Instance):
             as "15min" if their column names its unit.
         radius_column: The sites' own radii, in metres unless the cells or the column's name give a unit.
             ``radius`` fills the empty cells.
-        weights: As for `Instance`; so is ``costs``. A pandas Series, here, as ``radius`` or as the ``groups`` of
-            `solve`, is aligned on the index of the frame, or on the ids if its labels are those.
+        weights: As for `Instance`; so is ``costs``. A pandas Series, here, as ``radius`` or as the ``groups`` or
+            ``segments`` of `solve`, is aligned on the index of the frame, or on the ids if its labels are those.
         weight_column: The clients' weights.
         cost_column: The sites' costs.
         id_column: The sites' ids. By default the rows are numbered: a file's from 1, an array's or a frame's from 0.
@@ -65,6 +68,7 @@ class Siting(Instance):
         sheet: The workbook's sheet of clients; ``site_sheet`` is that of the sites.
         where: Keep only the clients that meet a condition such as "region=north", or all of several, as for `read`.
             They keep their row numbers. Without ``sites``, the others are no candidates either.
+        by: The clients' districts or segments, which stand for the ``segments`` of `solve` and `evaluate`.
         header: As for `read`; so are ``delimiter``, ``decimal`` and ``encoding``.
 
     Raises:
@@ -124,11 +128,12 @@ class Siting(Instance):
         decimal: str | None = None,
         encoding: str | None = None,
         where: str | Sequence[str] | None = None,
+        by: Column = None,
     ) -> None:
         tests = Condition.all_of(where)
         options = SitingOptions(
             Tables(clients, sites, sheet, site_sheet, layer, site_layer, header, delimiter, decimal, encoding, tests),
-            Attributes(id_column, client_id_column, name_column, weights, weight_column, costs, cost_column),
+            Attributes(id_column, client_id_column, name_column, weights, weight_column, costs, cost_column, by),
             Coordinates(lat_column, lon_column, x_column, y_column, planar, crs),
             Reach(
                 radius,
@@ -168,7 +173,7 @@ class Siting(Instance):
         return {key: cells[0] for key, cells in details.items()}
 
     def to_geojson(self, answer: Any) -> dict[str, Any]:
-        """A GeoJSON feature collection of the chosen sites, and of each client with its state and serving site.
+        """A GeoJSON feature collection of the chosen sites, and of each client with its state and best server.
 
         ``answer`` is a `Result`, an `Evaluation` or the ids of some sites.
         """
@@ -180,7 +185,13 @@ class Siting(Instance):
             channels = Channels.checked(system, UNIQUE, system.premises() | {"fixed_channels": channels_in(answer)})
             sets = system.find(getattr(answer, "selected", answer), "selected")
             copies = sets if channels is None else channels.placed(sets)
-        score = recount(system, copies, objective_of(score) if isinstance(score, Evaluation) else UNIQUE, channels)
+        objective = objective_of(score) if isinstance(score, Evaluation) else UNIQUE
+        problem = Problem.without_limits(system, objective, channels)
+        fresh = recount(system, copies, objective, channels)
+        # Only the run that gave an answer knew the rules, so its order and replacements stand if its figures do.
+        known = isinstance(score, Evaluation)
+        fresh = explained_score(problem, fresh, copies, stand_ins=not known)
+        score = replace(fresh, sets=score.sets) if known and score == fresh else fresh
         return {"type": "FeatureCollection", "features": list(features(system, score))}
 
     def __repr__(self) -> str:

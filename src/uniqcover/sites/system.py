@@ -9,7 +9,9 @@ from uniqcover.base.amounts import aligned
 from uniqcover.base.arrays import Amounts, Floats, Longs
 from uniqcover.base.masks import is_series
 from uniqcover.core.channels import Ways
+from uniqcover.core.segments import Segmentation
 from uniqcover.core.set_system import SetSystem
+from uniqcover.sites.measures import ListedPairs, lengths_between
 from uniqcover.sites.places import Geography
 
 
@@ -37,6 +39,9 @@ class SiteSystem(SetSystem):
     """Where clients are divided into points, which are then the elements: the row of each point's client."""
     existing_rows: tuple[str, Any, Longs] | None = None
     """The existing sites' own table: its name, its cells as an Arrow table, and the site of each row."""
+    listed_pairs: ListedPairs | None = None
+    """Where a table says how far the sites reach."""
+    has_loads = True
 
     def __init__(self, system: SetSystem, geography: Geography) -> None:
         vars(self).update(vars(system))
@@ -65,6 +70,28 @@ class SiteSystem(SetSystem):
             return weights
         whole = aligned(weights, self.geography.client_rows.ids, "weight").astype(np.float64)
         return (whole / np.bincount(owners))[owners]
+
+    def segments_from(self, given: Any) -> Any:
+        """Segments are given by client, in all the ways that weights are."""
+        rows = self.geography.client_rows
+        if is_series(given) and len(given):
+            codes, names = given.factorize()
+            aligned_codes, found = rows.align(type(given)(codes, index=given.index), "segments")
+            distinct = Segmentation.of(len(names) + 1, np.arange(len(names)), names.tolist())  # The last is for none.
+            return distinct.of_parts(np.where(found, aligned_codes, -1)).of_parts(self.client_of)
+        if hasattr(given, "items"):
+            rows.remark_on_numbers((label for label, _ in given.items()), "segments")
+        elif self.client_of is not None and np.shape(given) == self.client_of.shape:
+            return given
+        return Segmentation.among(rows.ids, rows.narrowed(given)).of_parts(self.client_of)
+
+    def remoteness(self, chosen: Longs, owners: Longs, elements: Longs) -> Floats:
+        """The distance, or the level with the sign that makes lower better."""
+        if self.listed_pairs is not None:
+            return self.listed_pairs.remoteness(self.n_sets, chosen, owners, elements)
+        sites, clients = self.geography.sites.points, self.geography.clients.points
+        assert sites is not None and clients is not None
+        return lengths_between(sites[chosen], clients, owners, elements, self.geography.planar)
 
     def find(self, ids: Iterable[Any], option: str) -> Longs:
         """What is not an id may be the name of one site, and a Series of booleans marks the sites' rows."""

@@ -13,6 +13,7 @@ import pyarrow as pa
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, option, quoted
 from uniqcover.io import limits
+from uniqcover.io.attributes import kind_of, owner_of
 from uniqcover.io.formats.batches import ReadState, SetBatch, cannot_transpose, mixed_ids
 from uniqcover.io.formats.reading import Reading
 from uniqcover.io.formats.table_sets import TableSets
@@ -257,9 +258,9 @@ class _Fields:
         for keyword, field in self._fields.items():
             where, fields = f"{self._name}, {self._unit} {number}", entry.fields or {}
             value = fields[field_key(fields, field, keyword, where)]
-            kind = keyword.removesuffix("_column")
+            kind = kind_of(keyword)
             if keyword in LABEL_OPTIONS and isinstance(value, list | dict):
-                raise InputError(f"{where}: {quoted(field)} is {_shown(value)}; give each set one {kind}")
+                raise InputError(f"{where}: {quoted(field)} is {_shown(value)}; give each {owner_of(kind)} one {kind}")
             if keyword not in LABEL_OPTIONS and isinstance(value, _NotFinite):
                 where = where if value.line is None else f"{self._name}, line {value.line}"
                 raise InputError(

@@ -142,7 +142,8 @@ def from_table(table: Table, options: Options) -> Reading:
         cells.rule(),
     ]
     rows = np.arange(len(table), dtype=np.int32)
-    return Reading(system, "; ".join(filter(None, layout)), table.remarks, table, rows, says_choice=True)
+    beside = sorted(set(range(len(table.names))) - {labels, *chosen.places})
+    return Reading(system, "; ".join(filter(None, layout)), table.remarks, table, rows, says_choice=True, beside=beside)
 
 
 def _set_ids(table: Table, labels: int | None, places: list[int], options: Options) -> Any:

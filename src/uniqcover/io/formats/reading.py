@@ -23,6 +23,7 @@ class Reading:
         costs: The costs that the format itself carries.
         origins: Where the sets and the elements come from, such as "column 'site'", if there are words for it.
         says_choice: Whether `layout` already says what is chosen, transposed or not.
+        beside: The columns of a matrix that are neither its data nor its rows' ids.
     """
 
     system: SetSystem
@@ -34,3 +35,4 @@ class Reading:
     costs: Floats | None = None
     origins: tuple[str | None, str | None] = (None, None)
     says_choice: bool = False
+    beside: list[int] = field(default_factory=list)
