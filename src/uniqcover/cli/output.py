@@ -20,6 +20,7 @@ from uniqcover.cli.summary import summary
 from uniqcover.cli.terminal import as_json, remark, say, say_json
 from uniqcover.core.problem import Problem
 from uniqcover.core.set_system import SetSystem
+from uniqcover.elements import element_rows
 from uniqcover.errors import InputError
 from uniqcover.evaluation import Evaluation
 from uniqcover.io.spreadsheet import csv_bytes
@@ -33,6 +34,17 @@ from uniqcover.wording import evaluation_of, words_for
 
 _TABLES, _MAPS = (".csv", ".json", ".xlsx"), (".geojson", ".gpkg")
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")]
+_STREAMING = ("stream", "merge")
+"""The commands that never hold the elements."""
+
+
+def _unless_streaming(context: typer.Context, path: str | None) -> str | None:
+    if path is not None and context.command.name in _STREAMING:
+        raise InputError(
+            "--elements-output needs all elements in memory, and a stream does not hold them; "
+            "use `uniqcover solve`, or give the chosen sets to `uniqcover evaluate`"
+        )
+    return path
 
 
 @dataclass(frozen=True)
@@ -71,6 +83,15 @@ class OutputOptions:
     report: Annotated[
         str | None, typer.Option("--report", metavar="FILE", help="Draw the answer on one self-contained .html page.")
     ] = None
+    elements_output: Annotated[
+        str | None,
+        typer.Option(
+            "--elements-output",
+            metavar="FILE",
+            callback=_unless_streaming,
+            help="Save a row for each element or client as .csv. Not for streams.",
+        ),
+    ] = None
 
     @property
     def saved(self) -> list[str]:
@@ -80,7 +101,7 @@ class OutputOptions:
     @property
     def files(self) -> list[str]:
         """Every file that is to be written."""
-        return self.saved if self.report is None else [*self.saved, self.report]
+        return [*self.saved, *(path for path in (self.elements_output, self.report) if path is not None)]
 
     @property
     def geojson(self) -> bool:
@@ -100,6 +121,10 @@ class OutputOptions:
             check_output(path, inputs)
             if _suffix(path) not in (*endings, last):
                 raise InputError(f"cannot tell what to write to {path}; end the name in {', '.join(endings)} or {last}")
+        if self.elements_output is not None:
+            check_output(self.elements_output, inputs)
+            if _suffix(self.elements_output) != ".csv":
+                raise InputError(f"--elements-output {self.elements_output} is a table; end the name in .csv")
         if self.geopackage:
             geopackage.check_libraries()
         if self.report is not None:
@@ -123,6 +148,9 @@ class OutputOptions:
         for path in sorted(self.saved, key=lambda path: _suffix(path) in (".xlsx", *_MAPS)):  # The quick ones first.
             copies.append(Copy(path, partial(_save, path, answer, heading, system, about)))
         copies.append(Copy(None, partial(self._print, answer, heading, system, about)))
+        if self.elements_output is not None:
+            assert system is not None
+            copies.append(Copy(self.elements_output, partial(_save_elements, self.elements_output, answer, system)))
         if self.report is not None:
             copies.append(Copy(self.report, partial(_draw, self.report, answer, heading, system, about)))
         deliver(copies)
@@ -153,6 +181,11 @@ def _save(path: str, answer: Result | Evaluation, heading: str, system: SetSyste
 def _save_curve(path: str, result: Result) -> None:
     with atomic_write(path) as file:
         file.write(csv_bytes(curve_rows(result)))
+
+
+def _save_elements(path: str, answer: Result | Evaluation, system: SetSystem) -> None:
+    with status_line(f"Writing {path}"), atomic_write(path) as file:
+        file.write(csv_bytes(element_rows(system, answer)))
 
 
 def _draw(path: str, answer: Result | Evaluation, heading: str, system: SetSystem | None, about: About) -> None:
