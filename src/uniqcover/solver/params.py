@@ -59,7 +59,7 @@ FIRST_RUN, FIRST_RUN_PASSES, RUN_GROWTH, LONGEST_RUN = 1.5e7, (3.0, 3000.0), 1.2
 OPERATOR_SHARES = {
     "restart": 1.0,
     "reheat": 0.4,
-    "hopping": 0.6,
+    "hopping": 0.4,
     "merge": 0.2,
     "lns": 0.4,
     "neighbours": 0.3,
@@ -68,7 +68,7 @@ OPERATOR_SHARES = {
     "regions": 0.4,
 }
 """Each operator's usual part of the work."""
-RESTARTS_FIRST = 5
+RESTARTS_FIRST = 4
 """The other operators wait for about this many fresh runs, so that each kind of move has been tried."""
 REWARD, DECAY, WEIGHT_RANGE = 1.6, 0.8, (0.4, 10.0)
 """An operator's share is multiplied after a success and after a failure. Nearer to 1 adapts more slowly."""
@@ -99,9 +99,11 @@ SKIP_LEVEL_MOVE = 8
 SCAN_CHOSEN, SCAN_CHOSEN_PER_MEMBER = 32, 8
 """Up to this many chosen sets, an exchange tries them all. Beyond it, only those that the new set meets."""
 TABLE_CELLS, TABLE_REACH = 1_500_000, 5.0
-"""A larger table of swaps misses the cache; and a set that is this many temperatures behind draws no noise."""
-TABLE_FREQUENCY = 80
-"""Annealing does without the table if the element of an average membership is in more sets than this."""
+"""The largest table of swaps; and a set that is this many temperatures behind draws no noise."""
+ANNEALED_CELLS, TABLE_FREQUENCY = 250_000, 80
+"""Annealing does without a larger table, and if the element of an average membership is in more sets than this."""
+TABLE_WORK = 1.7
+"""What the table's kernels count as one unit takes this many."""
 SLOTS_EACH, SPARE_SLOTS = 1.15, 3
 """Where k is more, the table has this many slots for each set of the best choice, and this many besides."""
 HOP_SETS, HOP_FROM_ANYWHERE = 5, 10
@@ -125,11 +127,12 @@ place of as many of the last STARTS."""
 ROOMY = 0.9
 STARTS = (
     {"moves": "swaps", "temperature": 0.2, "core_factor": 32, "cooling": 15},
-    {"moves": "tabu", "tenure": 8, "core_factor": 160},
+    {"moves": "tabu", "tenure": 25, "core_factor": 32},
+    {"moves": "swaps", "temperature": 0.2, "core_factor": 200, "cooling": 30},
     {"moves": "swaps", "temperature": 0.08, "core_factor": 64, "cooling": 2.5},
     {"moves": "swaps", "temperature": 0.03, "core_factor": 20, "cooling": 6},
+    {"moves": "tabu", "tenure": 8, "core_factor": 128},
     {"moves": "hops", "temperature": 0.3, "core_factor": 12, "cooling": 10},
-    {"moves": "tabu", "tenure": 25, "core_factor": 32},
 )
 """The configurations from which all others are bred. Each suits some kind of input."""
 TUNER_MEMORY, FRESH_PARENT, RANK_BIAS = 12, 0.15, 0.45

@@ -60,7 +60,7 @@ class LocalSearch:
         self._operators = [
             Operator("restart", self._restart, later * (regions - 1), restarts / regions),
             Operator("reheat", self._reheat, later * regions),
-            Operator("hopping", self._hop, later * regions),
+            Operator("hopping", self._hop, 2 * later * regions),
             Operator("merge", self._merge, later * regions),
             Operator("lns", self._lns.run, later * (regions < 2), regions),
         ]

@@ -24,7 +24,7 @@ from uniqcover.solver.search.state import (
     gains,
     new_state,
 )
-from uniqcover.solver.search.swap_table import TABLE_BITS, has_table, heat_bath, hops, is_sparse, new_table
+from uniqcover.solver.search.swap_table import TABLE_BITS, anneals_faster, has_table, heat_bath, hops, new_table
 from uniqcover.solver.search.tabu import new_tabu, tabu_moves
 from uniqcover.solver.search.terms import VIOLATION, set_penalty
 from uniqcover.solver.search.tuning import HeuristicConfig
@@ -57,7 +57,9 @@ class HeuristicRunner:
             return Solution(exact.constant, fixed) if exact.admits(NOTHING) else None
         earned, count = self._earned(exact, len(fixed))
         slotted = exact._replace(k=min(exact.k, max(len(start), int(count * params.SLOTS_EACH) + params.SPARE_SLOTS)))
-        tabled = has_table(slotted) and (config.moves == "hops" or (config.moves == "swaps" and is_sparse(exact)))
+        tabled = has_table(slotted) and (
+            config.moves == "hops" or (config.moves == "swaps" and anneals_faster(slotted))
+        )
         model, shift = _shifted(slotted, TABLE_BITS) if tabled else with_room_for_penalties(exact)
         state = new_state(model, np.searchsorted(subproblem.sets, start), model.holders())
         yield work.heuristic_setup(self.model, model)
@@ -120,7 +122,9 @@ class HeuristicRunner:
         table = new_table(model, state)
         yield NOTHING
         for temperature in _cooling(config, scales, slices):
-            (hops if config.moves == "hops" else heat_bath)(table, self.rng_state, temperature, quota)
+            (hops if config.moves == "hops" else heat_bath)(
+                table, self.rng_state, temperature, int(quota / params.TABLE_WORK) + 1
+            )
             yield NOTHING
 
     def _kick(

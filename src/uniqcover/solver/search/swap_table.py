@@ -54,9 +54,10 @@ def has_table(model: Model) -> bool:
     return plain and model.k * model.n_sets <= params.TABLE_CELLS
 
 
-def is_sparse(model: Model) -> bool:
-    """Whether a swap changes so few cells that annealing, which takes many, is faster with a table than without."""
-    return float(np.square(model.frequency, dtype=np.float64).sum()) <= params.TABLE_FREQUENCY * len(model.members)
+def anneals_faster(model: Model) -> bool:
+    """Whether the table stays in the cache, and a swap changes so few cells that annealing, which takes many, gains."""
+    sparse = float(np.square(model.frequency, dtype=np.float64).sum()) <= params.TABLE_FREQUENCY * len(model.members)
+    return sparse and model.k * model.n_sets <= params.ANNEALED_CELLS
 
 
 def new_table(model: Model, state: SolutionState) -> SwapTable:

@@ -67,9 +67,9 @@ class ConfigTuner:
         best, temperature = self._best(), around(self._rng, *params.REHEAT)
         if best.moves == "tabu" and self._rng.random() < params.REHEAT_WITH_TABU:
             return best
-        if best.moves == "tabu":
-            return HeuristicConfig("swaps", temperature, params.REHEAT_COOLING["swaps"])
-        return HeuristicConfig(best.moves, self._milder(best), params.REHEAT_COOLING[best.moves])
+        if best.moves in ("flips", "kicks"):
+            return HeuristicConfig(best.moves, self._milder(best), params.REHEAT_COOLING[best.moves])
+        return HeuristicConfig("swaps", min(temperature, self._milder(best)), params.REHEAT_COOLING["swaps"])
 
     def hopping(self) -> HeuristicConfig:
         """A way to hop from a good choice to other local optima."""
