@@ -11,6 +11,7 @@ import pytest
 import uniqcover as uc
 from uniqcover.elements import element_rows
 from uniqcover.instance import as_system
+from uniqcover.sites.geopackage import write_geopackage
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(have several rows|read as a row number)")
 
@@ -97,6 +98,19 @@ def test_own_columns_lose_nothing():
     assert last == {"kind": "client", **second}
 
 
+def test_a_geopackage_holds_own_columns_of_every_kind(tmp_path):
+    pyogrio = pytest.importorskip("pyogrio")
+    own = {"fid": ["a", "a"], "geom": [True, False], "Ward": ["x", "y"], "ward": [None, None], "": [np.inf, 1]}
+    own |= {"day": pd.to_datetime(["2020-01-02", None]), "big": np.array([2**63, 1], np.uint64), "b": [b"\xff", None]}
+    siting = uc.Siting(pd.DataFrame({"lat": [1, 2], "lon": [0, 0]} | own), radius="1km", weights=[2**70, 1])
+    with open(path := tmp_path / "plan.gpkg", "wb") as file:
+        write_geopackage(file, as_system(siting), uc.evaluate(siting, [0]))
+    first = pyogrio.read_arrow(path, layer="clients")[1].to_pylist()[0]
+    expected = {"input_fid": "a", "input_geom": True, "Ward": "x", "input_ward": None, "column_7": "inf", "b": "ff"}
+    assert first.items() >= (expected | {"big": str(2**63), "weight": 2.0**70, "site": 0}).items()
+    assert first["day"].startswith("2020-01-02")
+
+
 def test_a_table_of_distances_gives_the_columns_that_describe_clients():
     pairs = {"site": ["A", "B", "B"], "client": ["x", "x", "y"], "distance_km": [2, 1, 3]}
     siting = uc.Siting(pairs | {"ward": ["w", "", "v"], "toll": [1, 2, 3]}, radius="5km", by="ward")
@@ -146,6 +160,8 @@ def test_segments_follow_the_clients_rows():
         assert districts(siting, [3], segments=given) == expected
     assert districts(siting, [3], segments={0: "a", 1: "b", 3: "a"}) == expected
     assert districts(uc.Siting(frame, **keywords, by="ward"), [3]) == expected
+    with pytest.raises(uc.InputError, match="one name"):
+        districts(siting, [3], segments=ward.map(lambda name: [name]))
 
 
 def test_the_points_of_a_polygon_share_its_district_and_columns():

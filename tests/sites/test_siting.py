@@ -163,7 +163,8 @@ def test_geojson_gives_each_client_its_state_and_site(table):
     siting = uc.Siting(table(TOWNS + "D,53,22,1\n"), radius="2km", weight_column="people", id_column="name")
     features = siting.to_geojson(["A", "B", "C"])["features"]
     assert features[2]["geometry"] == {"type": "Point", "coordinates": [21, 52.5]}
-    assert features[0]["properties"] == {"kind": "site", "id": "A", "radius_m": 2000, "alone": 0, "overlap": 30}
+    site = {"kind": "site", "id": "A", "radius_m": 2000, "alone": 0, "overlap": 30, "load": 10}
+    assert features[0]["properties"] == site | {"order": 1, "gain": 30, "replacement": "D", "replacement_loss": -31}
     assert [tuple(feature["properties"][key] for key in ("id", "state", "site")) for feature in features[3:]] == [
         ("A", "interfered", None),
         ("B", "interfered", None),

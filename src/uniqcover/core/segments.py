@@ -11,6 +11,8 @@ from uniqcover.base.masks import is_missing, plain_values
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError, notice, option, quoted
 
+ONE_NAME = f"{option('segments')} must give each element one name, such as a text"
+
 
 class Segmentation(NamedTuple):
     names: list[Any]
@@ -51,7 +53,7 @@ class Segmentation(NamedTuple):
         try:
             codes[elements] = [places.setdefault(_plain(name), len(places)) for name in names]
         except TypeError:
-            raise InputError(f"{option('segments')} must give each element one name, such as a text") from None
+            raise InputError(ONE_NAME) from None
         return cls(list(places), codes)
 
 

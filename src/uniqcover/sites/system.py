@@ -9,8 +9,9 @@ from uniqcover.base.amounts import aligned
 from uniqcover.base.arrays import Amounts, Floats, Longs
 from uniqcover.base.masks import is_series
 from uniqcover.core.channels import Ways
-from uniqcover.core.segments import Segmentation
+from uniqcover.core.segments import ONE_NAME, Segmentation
 from uniqcover.core.set_system import SetSystem
+from uniqcover.errors import InputError
 from uniqcover.sites.measures import ListedPairs, lengths_between
 from uniqcover.sites.places import Geography
 
@@ -75,7 +76,10 @@ class SiteSystem(SetSystem):
         """Segments are given by client, in all the ways that weights are."""
         rows = self.geography.client_rows
         if is_series(given) and len(given):
-            codes, names = given.factorize()
+            try:
+                codes, names = given.factorize()
+            except TypeError:
+                raise InputError(ONE_NAME) from None
             aligned_codes, found = rows.align(type(given)(codes, index=given.index), "segments")
             distinct = Segmentation.of(len(names) + 1, np.arange(len(names)), names.tolist())  # The last is for none.
             return distinct.of_parts(np.where(found, aligned_codes, -1)).of_parts(self.client_of)
