@@ -61,6 +61,9 @@ def write_geopackage(file: BinaryIO, system: SiteSystem, answer: Result | Evalua
         layers["closed_sites"] = (table, points(geography.sites.points[closed]), "Point")
     crs, tables = None if geography.planar else "EPSG:4326", {}
     for name, (table, shapes, kind) in layers.items():
+        # GDAL refuses the decimals that hold whole numbers beyond 64 bits.
+        fields = [field.with_type(pa.float64()) if pa.types.is_decimal(field.type) else field for field in table.schema]
+        table = table.cast(pa.schema(fields))
         table = table.append_column("geometry", pa.array(shapely.to_wkb(shapes), pa.binary()))
         tables[name] = (table, {"geometry_name": "geometry", "geometry_type": kind, "crs": crs})
     if isinstance(answer, Result) and answer.sweep:
