@@ -110,4 +110,4 @@ def test_a_row_number_that_is_another_rows_id_gets_a_notice(run):
 
 def test_every_keyword_of_siting_has_a_flag():
     flags = {field.name for group in (SiteOptions, TableOptions) for field in fields(group)}
-    assert flags == set(signature(Siting).parameters) - {"clients", "weights", "costs", "planar"}
+    assert flags == set(signature(Siting).parameters) - {"clients", "weights", "costs", "planar", "by"}
