@@ -57,6 +57,8 @@ class SweepPoint:
     """With channels, that of each selected set."""
     alternatives: tuple["Alternative", ...] = field(default=(), repr=False)
     """With ``top``, the best choices within this limit. The first is the point's own."""
+    ranked: bool = field(default=False, repr=False)
+    """Whether it is proven that no other choice within this limit, of those that differ enough, beats their last."""
 
     @property
     def gap(self) -> float:
@@ -115,7 +117,14 @@ class Result:
     """With a target, what the size of a choice is."""
     lower_bound: int | float | None = field(default=None, repr=False)
     """With a target, no choice that meets it and the rules is smaller."""
+    n_held: int | None = field(default=None, repr=False, compare=False)
+    """For a stream, how many sets its first pass held."""
     _sets_read: int = field(default=0, repr=False, compare=False)
+
+    @property
+    def n_sets(self) -> int | None:
+        """For a stream, how many sets were read."""
+        return None if self.n_held is None else self._sets_read
 
     @property
     def segments(self) -> tuple[Segment, ...]:
@@ -143,34 +152,53 @@ class Result:
         head = {key: getattr(self, key) for key in _KEYS}
         head |= {key: None for key in ("upper_bound", "gap") if head[key] == math.inf}  # JSON has no infinity.
         head |= {key: entry for key, entry in self.evaluation.to_dict().items() if key not in head}
-        head["alternatives"] = [{"selected": other.selected, "value": other.value} for other in self.alternatives]
-        head["ranked"] = self.ranked
+        head |= self._ranking(self)
         head["baseline"] = self.baseline and {key: getattr(self.baseline, key) for key in _BASELINE_KEYS}
+        if self.n_held is not None:
+            head |= {"n_sets": self.n_sets, "n_held": self.n_held}
         if self.sweep:
-            head["sweep"] = [{key: getattr(point, key) for key in _SWEEP_KEYS} for point in self.sweep]
-        if self.evaluation.channels:
-            for entry, answer in zip(
-                [*head["alternatives"], *head.get("sweep", ())], [*self.alternatives, *self.sweep], strict=True
-            ):
-                entry["channels"] = answer.channels  # type: ignore[attr-defined]
+            head["sweep"] = [
+                self._entry(point, _SWEEP_KEYS) | (self._ranking(point) if point.alternatives else {})
+                for point in self.sweep
+            ]
         return head
+
+    def _entry(self, answer: SweepPoint | Alternative, keys: Sequence[str]) -> dict[str, Any]:
+        return {key: getattr(answer, key) for key in ((*keys, "channels") if self.evaluation.channels else keys)}
+
+    def _ranking(self, answer: "Result | SweepPoint") -> dict[str, Any]:
+        listed = [self._entry(other, ("selected", "value")) for other in answer.alternatives]
+        return {"alternatives": listed, "ranked": answer.ranked}
 
     def to_table(self) -> Any:
         """A PyArrow table with a row for each chosen set: ``id``, ``alone``, ``overlap`` and any ``cost``."""
         return self.evaluation.to_table()
 
     def sweep_table(self) -> Any:
-        """A PyArrow table with a row for each limit of a sweep. The sets' ids and any channels are text in it."""
+        """A PyArrow table with a row for each limit of a sweep. The sets' ids and any channels are text in it.
+
+        With ``top``, it also has ``alternatives``, a list of records as in the JSON, and ``ranked``.
+        """
         import pyarrow as pa
 
         if not self.sweep:
             raise InputError("only the result of uniqcover.sweep has a curve")
         columns = {key: [getattr(point, key) for point in self.sweep] for key in _SWEEP_KEYS}
         for key in ("value", "upper_bound"):
-            columns[key] = columns[key] if max(map(abs, columns[key])) < 2**63 else list(map(float, columns[key]))
-        for key in ("selected", "channels") if self.evaluation.channels else ("selected",):
-            lists = [list(map(str, getattr(point, key))) for point in self.sweep]
-            columns[key] = pa.array(lists, pa.list_(pa.string()))
+            columns[key] = _in_64_bits(columns[key])
+        texts, text_list = (
+            ("selected", "channels") if self.evaluation.channels else ("selected",),
+            pa.list_(pa.string()),
+        )
+        for key in texts:
+            columns[key] = pa.array([list(map(str, getattr(point, key))) for point in self.sweep], text_list)
+        if others := [other for point in self.sweep for other in point.alternatives]:
+            cells = {key: pa.array([list(map(str, getattr(o, key))) for o in others], text_list) for key in texts}
+            cells["value"] = pa.array(_in_64_bits([other.value for other in others]))
+            offsets = np.cumsum([0, *(len(point.alternatives) for point in self.sweep)])
+            records = pa.StructArray.from_arrays(list(cells.values()), list(cells))
+            columns["alternatives"] = pa.ListArray.from_arrays(offsets, records)
+            columns["ranked"] = [point.ranked for point in self.sweep]
         return pa.table(columns)
 
     def _repr_html_(self) -> str:
@@ -295,6 +323,10 @@ def tolerance(score: Evaluation) -> int | float:
     """
     lost = score.reach - score.value if isinstance(score.value, float) and min(score.overlap_credit) < 0 else 0
     return slack(score.value) + (lost and sum_error(0) * lost)
+
+
+def _in_64_bits(numbers: list[Any]) -> list[Any]:
+    return numbers if max(map(abs, numbers)) < 2**63 else list(map(float, numbers))
 
 
 _KEYS = (

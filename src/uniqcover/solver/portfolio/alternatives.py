@@ -12,14 +12,20 @@ from uniqcover.result import Result, best_first
 from uniqcover.solver import params, work
 from uniqcover.solver.formulation import formulate
 from uniqcover.solver.portfolio import engine
+from uniqcover.solver.portfolio.monitor import Outcome
 from uniqcover.solver.search.polish import Polisher
 from uniqcover.solver.settings import Settings
 
 
 def run_top(problem: Problem, settings: Settings, start: Longs | None = None) -> Result:
-    """As `engine.run_auto`. Choices that must differ more, or in more than channels, are found one after another."""
+    """As `engine.run_auto`."""
+    return engine.result_of(problem, search_top(problem, settings, start), "auto")
+
+
+def search_top(problem: Problem, settings: Settings, start: Longs | None = None) -> Outcome:
+    """As `engine.search`. Choices that must differ more, or in more than channels, are found one after another."""
     if problem.top in (None, 1) or (problem.min_difference == 1 and not problem.planned):
-        return engine.run_auto(problem, settings, start)
+        return engine.search(problem, settings, start)
     engine.compile_for(problem)
     series = _Series(problem, settings, start)
     try:
@@ -27,7 +33,7 @@ def run_top(problem: Problem, settings: Settings, start: Longs | None = None) ->
     except KeyboardInterrupt:
         series.proven, series.interrupted = False, True
     outcome = series.first._replace(choices=series.choices, complete=series.proven, interrupted=series.interrupted)
-    return engine.result_of(problem, outcome._replace(seconds=series.seconds), "auto")
+    return outcome._replace(seconds=series.seconds)
 
 
 class _Series:

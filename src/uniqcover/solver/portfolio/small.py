@@ -29,7 +29,10 @@ _MOST_ENTRIES = 25_000
 _ENTRY_ON_CHANNELS = 4
 """How many times as long it takes for each copy of an entry, with channels or interference."""
 _MOST_SEARCHES = 25
-"""The limits of a sweep, and the alternatives that are sought one after another."""
+"""The limits of a sweep, and the alternatives that are sought one after another. Ranking the lower limits of a sweep
+may take as long again as so many of the largest enumerations."""
+_LEAST_LOAD = 0.05
+"""What the smallest enumeration takes, as a share of the largest."""
 _BATCH_CELLS = 15_000
 """Cells that are scored at once, and stay in the processor's cache meanwhile."""
 
@@ -37,27 +40,35 @@ _BATCH_CELLS = 15_000
 def suits(problem: Problem, sweep: bool) -> bool:
     """Whether all the searches of a run are to be enumerations."""
     in_turn = problem.min_difference > 1 or problem.planned or problem.target
-    searches = (problem.top or 0 if in_turn else 0) + (min(problem.k or 0, problem.system.n_sets) if sweep else 0)
-    return searches <= _MOST_SEARCHES and is_small(problem)
+    limits = min(problem.k or 0, problem.system.n_sets) if sweep else 0
+    searches = (problem.top or 0 if in_turn else 0) + limits
+    rankings = (limits - 1) * (problem.top if in_turn else 1) if limits and problem.top else 0
+    return searches <= _MOST_SEARCHES and (load := _load(problem)) <= 1 and rankings * load <= _MOST_SEARCHES
 
 
 def is_small(problem: Problem) -> bool:
     """Whether one search of it is quick as an enumeration."""
+    return _load(problem) <= 1
+
+
+def _load(problem: Problem) -> float:
+    """The work of one enumeration as a share of the most that is allowed, or infinity if it is more."""
     system, limits, channels = problem.system, problem.constraints, problem.planned
     entries, width, copies = system.n_memberships, system.n_elements, 1
     if channels:
         entries, width, copies = len(channels.ways.entries), len(channels.ways.element) + system.n_sets, channels.count
     entries += system.n_sets + sum(len(rule.rows.members) for rule in limits.rules)
-    if entries * copies * (_ENTRY_ON_CHANNELS if channels else 1) > _MOST_ENTRIES:
-        return False
+    entries *= copies * (_ENTRY_ON_CHANNELS if channels else 1)
+    if entries > _MOST_ENTRIES:
+        return math.inf
     width = _CELLS_PER_CHOICE + copies * (width + sum(rule.rows.n_rows for rule in limits.rules))
     decided = len(problem.decided)
     sets, choices = int(problem.free.sum()) + len(problem.include) - decided, 0
     for count in range(max(1, min(sets, limits.most - decided)) + 1):
         choices += math.comb(sets, count) * copies**count
         if choices * width > MOST_CELLS:
-            return False
-    return True
+            return math.inf
+    return max(_LEAST_LOAD, entries / _MOST_ENTRIES, choices * width / MOST_CELLS)
 
 
 def enumerated(

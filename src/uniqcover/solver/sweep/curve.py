@@ -51,6 +51,11 @@ class Curve:
         self._plain_bounds, self._distrusted = dict(self._bounds), False
         self._polished: dict[int, Longs] = {}
 
+    @property
+    def distrusted(self) -> bool:
+        """Whether a choice has beaten a bound, so that no search's proof counts."""
+        return self._distrusted
+
     def has_answer(self, k: int) -> bool:
         return self._best[k][0] > -math.inf
 
@@ -95,9 +100,10 @@ class Curve:
         self._follow(walk, walk.down(), late)
         return True
 
-    def adopt(self, value: int | float, chosen: Longs) -> None:
-        """Make a lean choice that is as good as any the answer for the highest limit."""
-        self._best[self.limits[-1]], self._polished[self.limits[-1]] = (value, chosen), chosen
+    def adopt(self, k: int, value: int | float, chosen: Longs) -> None:
+        """Make a lean choice a limit's answer, unless that is better. Polishing passes it on to larger limits."""
+        if value >= self._best[k][0]:
+            self._best[k], self._polished[k] = (value, chosen), chosen
 
     def grow(self, chosen: Longs, late: Callable[[], bool]) -> None:
         """Try what greedy additions to a choice give the larger limits."""
@@ -118,6 +124,10 @@ class Curve:
     def _formulation(self) -> Formulation:
         return formulate(self.problem)
 
+    @cached_property
+    def _polisher(self) -> Polisher:
+        return Polisher(self.problem, self._formulation)
+
     def _walk(self, among: Longs) -> Walk | ChannelWalk:
         return self._among_all if self.problem.planned else Walk(self.problem, among)
 
@@ -135,16 +145,19 @@ class Curve:
             walk.go_to(self.chosen(self.limits[-1]))
             for _ in walk.down():
                 self._offer(walk.value, walk.chosen)
-        problem, polisher = self.problem, Polisher(self.problem, self._formulation)
         for k in self.limits:
-            rivals = [self._best[k], self._best.get(k - 1, self._best[k])]
-            value, chosen = min(rivals, key=lambda entry: (-entry[0], waste(problem, entry[1])))
-            if chosen is not self._polished.get(k):
-                within = self._formulation.model._replace(k=k - len(problem.decided))
-                polished = polisher.polish(chosen, late, within=within, best=value == self._bounds[k])
-                if not np.array_equal(polished, chosen):
-                    value, chosen = quick_score(problem, polished)[0], polished
-            self._best[k], self._polished[k] = (value, chosen), chosen
+            self.polish_limit(k, late)
+
+    def polish_limit(self, k: int, late: Callable[[], bool]) -> None:
+        """One step of `polish`, for which the limits below must be done."""
+        problem, rivals = self.problem, [self._best[k], self._best.get(k - 1, self._best[k])]
+        value, chosen = min(rivals, key=lambda entry: (-entry[0], waste(problem, entry[1])))
+        if chosen is not self._polished.get(k):
+            within = self._formulation.model._replace(k=k - len(problem.decided))
+            polished = self._polisher.polish(chosen, late, within=within, best=value == self._bounds[k])
+            if not np.array_equal(polished, chosen):
+                value, chosen = quick_score(problem, polished)[0], polished
+        self._best[k], self._polished[k] = (value, chosen), chosen
 
     def points(self) -> tuple[SweepPoint, ...]:
         """The curve in the user's terms, once it has been polished."""

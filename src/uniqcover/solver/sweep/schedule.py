@@ -10,13 +10,15 @@ import numpy as np
 
 from uniqcover.base.arrays import Longs
 from uniqcover.base.jit import is_uncompiled
+from uniqcover.base.phrases import counted
 from uniqcover.core.problem import Problem
-from uniqcover.errors import InputError
+from uniqcover.errors import InputError, notice, option
 from uniqcover.evaluation import quick_score
-from uniqcover.result import Progress, Result, choice_of, make_result
+from uniqcover.result import Progress, Result, SweepPoint, choice_of, make_result
 from uniqcover.solver import params, work
 from uniqcover.solver.settings import Settings
 from uniqcover.solver.sweep.curve import Curve
+from uniqcover.solver.sweep.ranking import Ranking
 
 MOST_LIMITS = 2000
 """Each limit lists its sets, so the answer grows with the square of k."""
@@ -32,19 +34,17 @@ def run_sweep(problem: Problem, settings: Settings, start: Longs | None = None) 
         raise InputError(f"a sweep goes up to k = {MOST_LIMITS:,}, not {top:,}; lower k, or solve without the sweep")
     engine.compile_for(problem)
     run = _Sweep(problem, settings, top)
-    others: list[Longs] = []
-    ranked = False
     try:
         run.search(start)
         run.polish()
         if problem.top:
-            others, ranked = run.rank()
+            run.rank()
     except KeyboardInterrupt:
         if not run.curve.has_answer(top):
             raise
         run.interrupted = True
         run.polish()
-    points = run.curve.points()
+    points = run.points()
     result = make_result(
         problem,
         run.curve.chosen(top),
@@ -53,8 +53,8 @@ def run_sweep(problem: Problem, settings: Settings, start: Longs | None = None) 
         seconds=run.seconds,
         interrupted=run.interrupted,
         history=run.history,
-        others=others,
-        ranked=ranked,
+        others=run.rankings[top].choices[1:] if problem.top else (),
+        ranked=points[-1].ranked,
     )
     return replace(result, sweep=points)
 
@@ -72,6 +72,7 @@ class _Sweep:
         self.allowed, self.time_limit = allowed, max(params.SWEEP_SEARCH_SHARE * allowed, allowed - finishing)
         self.curve, self.interrupted = Curve(problem, top), False
         self.history: list[Progress] = []
+        self.rankings: dict[int, Ranking] = {}
         self.setup = work.setup_seconds(problem)
 
     @property
@@ -122,23 +123,66 @@ class _Sweep:
         ).items():
             self.curve.learn_bound(k, bound)
 
-    def rank(self) -> tuple[list[Longs], bool]:
-        """The runners-up for the highest limit, and whether their order is proven. Uses the time that is left."""
-        from uniqcover.solver.portfolio.alternatives import run_top
+    def rank(self) -> None:
+        """List the best few of each limit in the time that is left, of which a share is kept for the highest.
+
+        The limits go in rising order, so that an answer that improves reaches the higher ones before they are listed.
+        """
+        settings, lower = self.settings, [] if self.asked.top == 1 else list(_coarse_to_fine(self.curve.limits[:-1]))
+        if settings.gap is None and settings.time_limit is None:
+            searches = (self.asked.top or 1) if self.asked.min_difference > 1 or self.asked.planned else 1
+            lower = lower[: max(params.LEAST_LIMITS, int(params.MOST_SETUP_SECONDS / self.setup / searches))]
+        pending, effort = set(lower), min(params.MOST_LIMIT_EFFORT, params.SWEEP_EFFORT / max(1, len(lower)))
+        end = math.inf if settings.time_limit is None else settings.time_limit
+        until = self.seconds + (1 - params.TOP_LIMIT_SHARE) * (end - self.seconds)
+        for k in self.curve.limits:
+            self.curve.polish_limit(k, lambda: self.interrupted or self.seconds > end)
+            if k == self.top:
+                self.rank_limit(k, max(0.0, end - self.seconds), 1.0)
+            elif k in pending and (left := until - self.seconds) > max(0, self.setup - params.LEAST_SEARCH_SECONDS):
+                self.rank_limit(k, min(left, max(self.setup, left / len(pending))), effort)
+            pending.discard(k)
+
+    def rank_limit(self, k: int, seconds: float, effort: float) -> None:
+        from uniqcover.solver.portfolio.alternatives import search_top
 
         if self.interrupted:
-            return [], False
-        self.settings.stage(f"k = {self.top}")
-        limit = self.settings.time_limit
-        settings = replace(self.settings, time_limit=limit and max(0.0, limit - self.seconds))
-        result = run_top(self.asked, settings, self.curve.chosen(self.top))
-        best, *others = (choice_of(self.problem, other) for other in result.alternatives)
-        self.interrupted = result.interrupted
-        self.curve.learn_bound(self.top, result.upper_bound)
-        if result.value < self.curve.figures(self.top)[0]:
-            return [], False
-        self.curve.adopt(result.value, best)
-        return others, result.ranked
+            return
+        self.settings.stage(f"k = {k}")
+        limit = None if self.settings.time_limit is None else seconds
+        problem, settings = self.asked.with_k(k), replace(self.settings, time_limit=limit, effort=effort)
+        found = search_top(problem, settings, self.curve.chosen(k))
+        self.interrupted = found.interrupted
+        if not found.choices:
+            return
+        first, *others = found.choices
+        result = make_result(
+            problem, first, found.bound, method="auto", seconds=0.0, others=others, ranked=found.complete
+        )
+        ranking = Ranking.of(problem, result)
+        self.curve.learn_bound(k, result.upper_bound)
+        self.curve.adopt(k, result.value, ranking.choices[0])
+        self.rankings[k] = ranking
+
+    def points(self) -> tuple[SweepPoint, ...]:
+        """The curve, and with ``top`` the list of each limit."""
+        points = self.curve.points()
+        if not (wanted := self.asked.top):
+            return points
+        points = tuple(map(self._listed, points))
+        short = sum(len(point.alternatives) < wanted and not self.rankings[point.k].proven for point in points)
+        if short and not self.interrupted:
+            notice(
+                f"the run ended with fewer than the {wanted:,} choices that {option('top')} asks for at "
+                f"{counted(short, 'limit')} of the sweep; allow more time with {option('time_limit')}"
+            )
+        return points
+
+    def _listed(self, point: SweepPoint) -> SweepPoint:
+        ranking = self.rankings.get(point.k, Ranking()).led_by(self.asked, self.curve.chosen(point.k), point)
+        self.rankings[point.k] = ranking
+        ranked = ranking.proven and point.status == "optimal" and not self.curve.distrusted
+        return replace(point, alternatives=ranking.alternatives, ranked=ranked)
 
     def grow(self, chosen: Longs) -> None:
         """Additions need a look at all the sets, which for a large input takes a while."""

@@ -89,7 +89,7 @@ class _Run:
         """Every limit up to the first that meets the target. It may find fewer sets that do."""
         if self.interrupted or not len(best := self._choices[0]):
             return
-        problem = replace(self._problem, top=None, target=None).with_k(len(best))
+        problem = replace(self._problem, target=None).with_k(len(best))
         swept = run_sweep(problem, replace(self._share(share), progress=self._repeat), best)
         last = next(at for at, point in enumerate(swept.sweep) if point.value >= self._target.need)
         self._points, self.interrupted = swept.sweep[: last + 1], swept.interrupted
