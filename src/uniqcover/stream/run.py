@@ -93,7 +93,7 @@ def solve_stream(
         progress: True draws a live line of the reading and the solving, on a terminal or in a notebook. A function is
             called with a `Progress` several times a second while the pool is solved.
         reading: Keywords of `read`, such as ``format``, ``weight_column`` and ``cost_column``; and ``group_column``.
-            The other rules of `solve` are refused, and so are ``start`` and ``default_weight``.
+            The other rules of `solve` are refused, and so are ``start``, ``segments`` and ``default_weight``.
 
     Raises:
         InputError: The input or an option cannot be used, or the method needs more than the limit allows.
@@ -193,7 +193,7 @@ class StreamRun:
                     summary = solvable(summary, pass_.terms)
                 best = refined(_solved(summary, settings, began), summary, stream, pass_, passes, settings, began)
                 self.passes, self.solution = stream.passes, best
-            return partial_result(best.result(self.config.method, began), summary)
+            return partial_result(best.result(summary, began), summary)
 
     def _opened(self, passes: int) -> Any:
         from uniqcover.stream.passes.source import open_source

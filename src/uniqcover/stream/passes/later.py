@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from uniqcover.evaluation import Evaluation, SetShare
+from uniqcover.evaluation import Evaluation
 from uniqcover.solver.settings import Settings
 from uniqcover.stream.passes.kinds import ImprovementPass, Pass, RecountPass
 from uniqcover.stream.passes.solution import StreamSolution, solve_summary
@@ -77,22 +77,31 @@ def _improved(
 
 
 def _recounted(best: StreamSolution, stream: MultiPassSource, pass_: Pass) -> StreamSolution:
-    """Count the `Evaluation`'s totals in full: a slice of the elements in each pass, if all do not fit in memory."""
+    """Count the `Evaluation`'s totals in full: a slice of the elements in each pass, if all do not fit in memory.
+
+    The sets need never be whole in memory, so they keep the order that the sample gave them. Their gains are exact.
+    """
     positions = best.chosen.positions
     slices = max(1, math.ceil(best.chosen.sizes.sum() * _RECOUNT_BYTES / max(pass_.config.room, pass_.longest)))
-    alone, shared = np.zeros(len(positions), np.int64), 0
+    alone, gains, shared = np.zeros(len(positions), np.int64), np.zeros(len(positions), np.int64), 0
+    in_order = np.argsort([share.order or 0 for share in best.evaluation.sets])
     for residue in range(slices if len(positions) else 0):
         fetched = stream.again(
             RecountPass(pass_.config, pass_.weights, pass_.options, positions, residue, slices)
         ).fetched
         keys, counts = np.unique(np.concatenate(list(fetched.values())), return_counts=True)
-        alone += [
-            np.count_nonzero(counts[np.searchsorted(keys, fetched[position])] == 1) for position in positions.tolist()
-        ]
+        covered = np.zeros(len(keys), np.int32)
+        for row in in_order.tolist():
+            places = np.searchsorted(keys, fetched[int(positions[row])])
+            alone[row] += np.count_nonzero(counts[places] == 1)
+            gains[row] += np.count_nonzero(covered[places] == 0) - np.count_nonzero(covered[places] == 1)
+            covered[places] += 1
         shared += int(np.count_nonzero(counts > 1))
     shares = [
-        SetShare(id=label, alone=own, overlap=int(size) - own)
-        for label, own, size in zip(best.evaluation.selected, alone.tolist(), best.chosen.sizes, strict=True)
+        replace(share, alone=own, overlap=int(size) - own, gain=gain)
+        for share, own, size, gain in zip(
+            best.evaluation.sets, alone.tolist(), best.chosen.sizes, gains.tolist(), strict=True
+        )
     ]
     evaluation = Evaluation(covered_once=int(alone.sum()), covered_more_than_once=shared, uncovered=None, sets=shares)
     return replace(best, evaluation=evaluation, estimated=False, history=())

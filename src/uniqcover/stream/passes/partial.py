@@ -101,7 +101,6 @@ def partial_result(result: Result, summary: Summary) -> Result:
         guarantee=None,
         confidence=1.0,
         history=tuple(map(_unbounded, result.history)),
-        _sets_read=summary.n_sets,
     )
 
 

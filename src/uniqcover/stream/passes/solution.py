@@ -10,6 +10,7 @@ from uniqcover.base.amounts import FLOAT_LIMIT
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import notice
 from uniqcover.evaluation import Evaluation, recount
+from uniqcover.explain.answer import explained_score
 from uniqcover.result import Progress, Result, meets, refutes, result_of, withdrawn
 from uniqcover.solver.settings import Settings
 from uniqcover.stream.bounds.sizes import (
@@ -67,7 +68,8 @@ class StreamSolution:
         costs = None if self.evaluation.cost is None else self.chosen.costs
         return sets.replace(weights=weights.dense(index.keys) if weights else None, costs=costs)
 
-    def result(self, method: str, began: float) -> Result:
+    def result(self, summary: Summary, began: float) -> Result:
+        """``summary`` is that of the first pass."""
         value, seconds = self.evaluation.value, time.perf_counter() - began
         bound = max(value, self.bound if self.bound >= value else self.certain)
         probable = self.estimated or (self.sampled and not self.optimal and (bound < self.certain or self.guarantee))
@@ -77,11 +79,13 @@ class StreamSolution:
             self.proof,
             seconds,
             [step for step in self.history if step.value <= value],
-            method=method,
+            method=summary.config.method,
             guarantee=self.guarantee,
             estimated=self.estimated,
             confidence=1 - 2 * FAILURE if probable else 1.0,
             interrupted=self.interrupted,
+            n_held=len(summary.pool.held),
+            _sets_read=summary.n_sets,
         )
 
 
@@ -95,7 +99,7 @@ def solve_sketch(summary: Summary, settings: Settings, *, ids_checked: bool) -> 
     elif summary.config.weights is not None and len(pool.held) and not pool.weights:
         notice("no element of the sets held has a weight; spell the ids of the weights as the input does")
     solution = solve_summary(summary, settings, began)
-    return solution.result(summary.config.method, began), solution
+    return solution.result(summary, began), solution
 
 
 def solve_summary(
@@ -118,7 +122,12 @@ def solve_summary(
     else:
         bound = certain = min(certain, bound)
     chosen = pool.held.take(rows)
-    evaluation = _restated(recount(problem.system, rows, problem.objective), summary.labels(chosen), factor)
+    score, interrupted = recount(problem.system, rows, problem.objective), found.interrupted
+    try:
+        score = explained_score(problem, score, rows, stand_ins=False)
+    except KeyboardInterrupt:  # The answer is at hand, and only its order is given up.
+        interrupted = True
+    evaluation = _restated(score, summary.labels(chosen), factor)
     history = tuple(map(in_stream, found.history))
     if factor == 1 and refutes(evaluation, certain):
         bound = certain = plain_bound(summary)
@@ -126,17 +135,22 @@ def solve_summary(
     guarantee = None if summary.partial else guarantee_of(pool, problem, found, certain)
     sampled, rounded = factor > 1, pool.weights.rounded
     return StreamSolution(
-        chosen, evaluation, bound, certain, guarantee, sampled, sampled, found.interrupted, history, rounded
+        chosen, evaluation, bound, certain, guarantee, sampled, sampled, interrupted, history, rounded
     )
 
 
 def _restated(evaluation: Evaluation, labels: list[object], factor: int) -> Evaluation:
     """With the user's ids, and scaled up from the sample."""
-    shares = zip(labels, evaluation.sets, strict=True)
+    shares = [
+        replace(
+            own, id=label, alone=own.alone * factor, overlap=own.overlap * factor, gain=own.gain and own.gain * factor
+        )
+        for label, own in zip(labels, evaluation.sets, strict=True)
+    ]
     return replace(
         evaluation,
         covered_once=evaluation.covered_once * factor,
         covered_more_than_once=evaluation.covered_more_than_once * factor,
         uncovered=None,
-        sets=[replace(own, id=label, alone=own.alone * factor, overlap=own.overlap * factor) for label, own in shares],
+        sets=shares,
     )
