@@ -17,9 +17,10 @@ def test_existing_sites_get_a_before_and_after(tmp_path):
     history = (uc.Progress(1.0, 3, 3),)
     result = uc.Result(selected=[1, 2], value=3, evaluation=after, baseline=baseline, history=history, **run)
     write_report(tmp_path / "plan.html", result, siting)
-    section = (tmp_path / "plan.html").read_text("utf-8").split('id="changes"')[1].split("</section>")[0]
-    assert re.findall(r'<td class="n">(\d+)', section) == ["0", "3", "2", "0", "1", "0"]
-    assert re.findall(r"<dt>(\w+) .1.</dt><dd><bdi>(.*?)<", section) == [
+    page = (tmp_path / "plan.html").read_text("utf-8")
+    table, lists = (page.split(f'id="{name}"')[1].split("</section>")[0] for name in ("changes", "fates"))
+    assert re.findall(r'<td class="figure".*?>(\d+)', table) == ["0", "3", "2", "0", "1", "0"]
+    assert re.findall(r"<dt>(\w+) .1.</dt><dd><span><bdi>(.*?)<", lists) == [
         ("Kept", "Bo"),
         ("Added", "Cy"),
         ("Closed", "&lt;b&gt;"),

@@ -36,6 +36,23 @@ def test_sets(ax):
     assert (widths(ax), [label.get_text() for label in ax.get_yticklabels()]) == ([3, 2, 1, 1], ["$a^$", "b"])
 
 
+def test_the_ladder_has_each_gain_and_the_running_total(ax):
+    report.plot_ladder(uc.evaluate(SETS, ["b", "$a^$"]), ax=ax)
+    assert (widths(ax), [label.get_text() for label in ax.get_yticklabels()]) == ([0, 4, 4, 1], ["$a^$", "b"])
+    assert [text.get_text() for text in ax.texts] == ["+4", "+1"]
+    assert [label.get_text() for label in ax.child_axes[0].get_yticklabels()] == ["4 (50.0%)", "5 (62.5%)"]
+
+
+def test_a_step_of_the_ladder_may_fall(ax):
+    report.plot_ladder(uc.evaluate({"a": [1, 2, 3], "b": [1, 2]}, ["a", "b"], overlap_credit=-1), ax=ax)
+    assert ([text.get_text() for text in ax.texts], ax.get_xlim()) == (["+3", "-4"], (-1, 3))
+
+
+def test_a_long_ladder_is_a_staircase(ax):
+    report.plot_ladder(uc.evaluate([[element] for element in range(50)], range(40)), ax=ax)
+    assert ax.patches[-1].get_data().values.tolist() == list(range(1, 41))
+
+
 def test_collisions(ax):
     report.plot_collisions(uc.evaluate(SETS, list(SETS)), SETS, ax=ax)
     assert (widths(ax), ax.get_yticklabels()[0].get_text()) == ([1], "$a^$ and b")

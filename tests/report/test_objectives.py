@@ -30,7 +30,7 @@ def test_the_page_speaks_of_the_objective(tmp_path, credit, headline):
     text = text_of(tmp_path, result_of(credit))
     assert text.startswith(headline)
     assert "Reach 5 83.3% Average frequency 1.40" in text
-    assert not re.search("lost|collide|neither", text.lower())
+    assert not re.search("(?<!value )lost|collide|neither", text.lower())
 
 
 def test_the_page_compares_alternatives(tmp_path):

@@ -40,7 +40,7 @@ def test_the_page_of_a_solve(browser, tmp_path, width):
     assert page.locator("#coverage b").all_inner_texts() == ["4,300", "200", "101"]
     assert rows(page, "sets") == ["<script> 2,800 200", f"{SCRIPT} 1,500 200"]
     assert rows(page, "collisions") == [f"<script> {SCRIPT} 200"]
-    assert rows(page, "sweep") == ["1 3,000 3,000 0%", "2 4,300 +1,300 4,300 0%"]
+    assert rows(page, "sweep") == ["1 3,000 3,000 0% <script>", f"2 4,300 +1,300 4,300 0% <script>, {SCRIPT}"]
     assert page.locator("#sweep img, #history img").count() == 2
 
 
@@ -57,7 +57,7 @@ def test_the_page_of_a_siting(browser, tmp_path, width):
     )
     assert rows(page, "sets")[:2] == [
         "東京 id 2 東京 52.10000 21.00000 5 0",
-        "<script> id 0 existing $^$ 52.00000 21.00000 0 30",
+        "<script> id 0 required $^$ 52.00000 21.00000 0 30",
     ]
     assert page.locator("#map img").count() == 1
 

@@ -15,7 +15,17 @@ except ModuleNotFoundError as error:
 
 from uniqcover.report.bars import plot_collisions, plot_coverage, plot_sets
 from uniqcover.report.curves import plot_history, plot_sweep
+from uniqcover.report.ladder import plot_ladder
 from uniqcover.report.map import plot_map
 from uniqcover.report.page import write_report
 
-__all__ = ["plot_collisions", "plot_coverage", "plot_history", "plot_map", "plot_sets", "plot_sweep", "write_report"]
+__all__ = [
+    "plot_collisions",
+    "plot_coverage",
+    "plot_history",
+    "plot_ladder",
+    "plot_map",
+    "plot_sets",
+    "plot_sweep",
+    "write_report",
+]

@@ -29,7 +29,7 @@ def plot_coverage(answer: Answer, data: Any = None, *, ax: Axes | None = None) -
     labels, amounts, colours = zip(*bars, strict=True)
     ax.set_xlabel(f"Reach {figure(score.reach)}, average frequency {shown_frequency(score)}")
     ax.barh(range(len(labels)), list(map(float, amounts)), color=colours)
-    _label_rows(ax, [f"{label}\n{figure(amount)}" for label, amount in zip(labels, amounts, strict=True)])
+    label_rows(ax, [f"{label}\n{figure(amount)}" for label, amount in zip(labels, amounts, strict=True)])
     if mark := yardstick(answer):
         name, bound = mark
         ax.plot([float(bound)] * 2, [-0.48, 0.48], "--", color=INK, label=f"{name} {figure(bound)}")
@@ -45,7 +45,7 @@ def plot_sets(answer: Answer, data: Any = None, *, ax: Axes | None = None, most:
     rows, alone = range(len(shares)), [float(share.alone) for share in shares]
     ax.barh(rows, alone, color=ONCE, label=words.alone)
     ax.barh(rows, [float(share.overlap) for share in shares], left=alone, color=MORE, label=words.shared)
-    _label_rows(ax, [plain(names.get(share.id, share.id), 40) for share in shares])
+    label_rows(ax, [plain(names.get(share.id, share.id), 40) for share in shares])
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)
     return ax
 
@@ -57,7 +57,7 @@ def plot_collisions(answer: Answer, data: Any, *, ax: Axes | None = None, most: 
     ax = axes_or_new(ax, (6.4, 1.2 + 0.3 * len(pairs)))
     ax.barh(range(len(pairs)), [float(pair.shared) for pair in pairs], color=MORE)
     both = ([plain(names.get(label, label), 24) for label in (pair.first, pair.second)] for pair in pairs)
-    _label_rows(ax, [" and ".join(labels) for labels in both])
+    label_rows(ax, [" and ".join(labels) for labels in both])
     if by_ways(evaluation_of(answer)):
         ax.set_xlabel("Left in overlap where they meet" if pairs else "Nothing is left in overlap")
     else:
@@ -65,7 +65,8 @@ def plot_collisions(answer: Answer, data: Any, *, ax: Axes | None = None, most: 
     return ax
 
 
-def _label_rows(ax: Axes, labels: Sequence[str]) -> None:
+def label_rows(ax: Axes, labels: Sequence[str]) -> None:
+    """Name the rows of horizontal bars, from the top."""
     ax.set_yticks(range(len(labels)), labels, parse_math=False)
     ax.set_ylim(max(1, len(labels)) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)

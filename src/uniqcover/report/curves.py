@@ -8,7 +8,8 @@ from matplotlib.ticker import MaxNLocator
 
 from uniqcover.base.phrases import figure
 from uniqcover.errors import InputError
-from uniqcover.report.style import INK, MORE, ONCE, axes_or_new, tidy
+from uniqcover.report.facts import reach_base
+from uniqcover.report.style import INK, MORE, ONCE, axes_or_new, share_axis, tidy
 from uniqcover.result import Progress, Result
 from uniqcover.verdict import Verdict
 
@@ -67,6 +68,8 @@ def plot_sweep(result: Result, *, ax: Axes | None = None) -> Axes:
         ax.set_ylim(0, 1.05 * bounds.max() or 1)
     ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     ax.set_xlabel("Limit k")
+    if base := reach_base(result):
+        share_axis(ax, base, "Share reached")
     return ax
 
 

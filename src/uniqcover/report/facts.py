@@ -1,6 +1,7 @@
 """The numbers and names that both the page and the figures show."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from uniqcover.base.arrays import Longs
@@ -8,11 +9,11 @@ from uniqcover.base.phrases import figure
 from uniqcover.core.channels import Channels
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError
-from uniqcover.evaluation import Evaluation, SetShare, objective_of, placement, recount
+from uniqcover.evaluation import Evaluation, SetShare, objective_of, placement, recount, whole_weight
 from uniqcover.report.style import MORE, NEVER, ONCE
-from uniqcover.result import Result
+from uniqcover.result import Alternative, Result
 from uniqcover.sites.system import SiteSystem
-from uniqcover.wording import coverage, evaluation_of
+from uniqcover.wording import counts_reach, coverage, evaluation_of, site_names
 from uniqcover.words import Words
 
 Answer = Result | Evaluation
@@ -29,6 +30,31 @@ def yardstick(answer: Answer) -> tuple[str, int | float] | None:
     if not isinstance(answer, Result) or answer.partial:
         return None
     return ("Upper bound", answer.upper_bound) if answer.target is None else ("Target", answer.target)
+
+
+def reach_base(answer: Answer) -> int | float | None:
+    """What a value is a share of, where it is the reach. A share of any other value would be mistaken for reach."""
+    return whole_weight(evaluation_of(answer)) if counts_reach(answer) else None
+
+
+def names_on_page(system: SetSystem | None, answer: Answer) -> dict[Any, str]:
+    """The `site_names`, with those of the sites that a sweep chose at any limit."""
+    if isinstance(answer, Result) and answer.sweep:
+        choices = [point.selected for point in answer.sweep]
+        choices += [other.selected for point in answer.sweep for other in point.alternatives]
+        swept = Alternative(selected=list(set().union(*choices)), value=0)
+        answer = replace(answer, alternatives=(*answer.alternatives, swept))
+    return site_names(system, answer)
+
+
+def marks(system: SetSystem | None, answer: Answer, included: list[Any]) -> dict[str, set[Any]]:
+    """The ids of the sets that are existing, and of those that are required."""
+    existing = []
+    if isinstance(answer, Result) and answer.baseline is not None:
+        existing = answer.baseline.selected
+    elif isinstance(system, SiteSystem) and system.existing is not None:
+        existing = system.set_ids.take(system.existing)
+    return {"existing": set(existing), "required": set(included)}
 
 
 def ranked(answer: Answer) -> list[SetShare]:

@@ -11,16 +11,16 @@ from matplotlib import style
 from uniqcover.base.files import atomic_write
 from uniqcover.base.phrases import counted, figure, percent
 from uniqcover.base.version import __version__
-from uniqcover.columns import ID, Display, displayed
 from uniqcover.core.set_system import SetSystem
 from uniqcover.errors import InputError
 from uniqcover.evaluation import by_ways, cells_of
 from uniqcover.instance import as_system
-from uniqcover.report import sentences
+from uniqcover.report import sentences, tables
 from uniqcover.report.collisions import collisions
 from uniqcover.report.curves import plot_history, plot_sweep
-from uniqcover.report.facts import Answer, checked_choice, largest_clients, totals, yardstick
+from uniqcover.report.facts import Answer, checked_choice, marks, names_on_page, totals, yardstick
 from uniqcover.report.interactive import interactive_map, tile_server
+from uniqcover.report.ladder import ladder_height, plot_ladder
 from uniqcover.report.map import MOST_DOTS
 from uniqcover.report.pictures import Picture, chart, map_picture
 from uniqcover.report.scene import Scene
@@ -28,7 +28,7 @@ from uniqcover.report.states import Palette
 from uniqcover.report.style import CLOSED, MORE, NEVER, ONCE, VALUE, plain
 from uniqcover.result import Result
 from uniqcover.sites.system import SiteSystem
-from uniqcover.verdict import Verdict, shown_gap
+from uniqcover.verdict import Verdict
 from uniqcover.wording import (
     Comparison,
     changes,
@@ -37,15 +37,17 @@ from uniqcover.wording import (
     evaluation_of,
     objective_in_words,
     ranking,
+    replacement_note,
     shown_frequency,
-    site_names,
     words_for,
 )
 
-MOST_ROWS, MOST_PAIRS = 1000, 10
-"""Chosen sets and colliding pairs listed. More make the page larger and harder to read."""
+MOST_PAIRS = 10
+"""Colliding pairs listed. More make the page larger and harder to read."""
 MOST_ALTERNATIVES = 50
-"""Alternatives shown side by side. More make the table wider."""
+"""Alternatives shown side by side. More make the page longer."""
+_LONGEST_WORD = 20
+"""The letters of a word that a table never breaks. Longer words would push columns out of sight."""
 
 
 def write_report(
@@ -66,7 +68,7 @@ def write_report(
         data: What was solved, with its weights: an `Instance` if there are any. It adds the pairs that collide most,
             and a `Siting` adds names and the map.
         title: Shown above the answer.
-        included: The ids to mark as included, or as existing sites.
+        included: The ids to mark as required.
         notes: Lines for the foot of the page, by their headings.
         base_map: The URL template of map tiles, with ``{z}``, ``{x}`` and ``{y}``. The page then asks that server.
 
@@ -76,13 +78,7 @@ def write_report(
     system = None if data is None else as_system(data)
     if base_map is not None:
         check_base_map(system, base_map)
-    environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
-    )
-    environment.filters.update(
-        figure=figure, plain=plain, percent=percent, gap=shown_gap, counted=counted, width=_width
-    )
-    template = environment.from_string(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
+    template = _environment().get_template("page.html")
     with style.context("default"):  # The user's own style, perhaps a dark one, is for their figures.
         content = _content(answer, system, included, base_map)
     page = template.render(content, title=title, notes=notes or {}, version=__version__)
@@ -97,6 +93,19 @@ def check_base_map(system: SetSystem | None, template: str) -> None:
     tile_server(template)
 
 
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: files(__package__).joinpath(name).read_text(encoding="utf-8")),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters.update(figure=figure, plain=plain, percent=percent, counted=counted, width=_width)
+    environment.tests["unwieldy"] = lambda text: any(len(word) > _LONGEST_WORD for word in text.split())
+    return environment
+
+
 def _content(answer: Answer, system: SetSystem | None, included: Any, base_map: str | None) -> dict[str, Any]:
     words, score = words_for(system, answer), evaluation_of(answer)
     parts = totals(answer, words)
@@ -104,9 +113,9 @@ def _content(answer: Answer, system: SetSystem | None, included: Any, base_map: 
     pairs, details = None, {}
     if system is not None:
         included = system.set_ids.take(system.find(included, "included"))
-        pairs = collisions(system, *checked_choice(answer, system), MOST_PAIRS)
+        pairs = tables.pairs(collisions(system, *checked_choice(answer, system), MOST_PAIRS), score, words)
         details = system.detail_columns(system.find(answer.selected, "selected"))
-    columns, shares = displayed(cells_of(score, details), Display.PAGE, MOST_ROWS)
+    cells = cells_of(score, details)
     content: dict[str, Any] = {
         "colours": {"once": ONCE, "more": MORE, "never": NEVER, "value": VALUE, "closed": CLOSED},
         "words": words,
@@ -119,15 +128,13 @@ def _content(answer: Answer, system: SetSystem | None, included: Any, base_map: 
         "objective": objective_in_words(answer, words) if credited(answer) else "",
         # The value ends where a part of the coverage bar does, so that bar can carry the bound.
         "value_in_bar": not credited(answer) or counts_reach(answer),
-        "most_rows": MOST_ROWS,
         "parts": parts,
         "total": sum(amount for _, amount, _ in parts),
-        "columns": [column for column in columns if column is not ID],
-        "shares": shares,
-        "largest": max((share.alone + share.overlap for share in score.sets), default=0),
-        "names": site_names(system, answer),
-        "nearby": largest_clients(system, [share["id"] for share in shares]),
-        "included": set(included),
+        "shares": tables.shares(cells, system, words),
+        "ladder": tables.ladder(cells, score, words),
+        "segments": tables.segments(score, words),
+        "names": names_on_page(system, answer),
+        "marks": marks(system, answer, included),
         "pairs": pairs,
         "maps": [],
         "live": None,
@@ -136,25 +143,45 @@ def _content(answer: Answer, system: SetSystem | None, included: Any, base_map: 
         "lead": "",
         "history": None,
     }
+    if content["ladder"]:
+        content["steps"] = chart(lambda ax: plot_ladder(answer, system, ax=ax), ladder_height(len(score.sets)))
+        content["ladder_note"] = sentences.ladder_note(answer, system, content["marks"])
+        replaced = any(share.replacement_loss is not None for share in score.sets)
+        content["replacement_note"] = replacement_note(words) if replaced else ""
     if isinstance(system, SiteSystem) and system.geography.located:
         content["live"] = interactive_map(answer, system, included, base_map)
         content["maps"] = _maps(answer, system, included)
-    if isinstance(answer, Result):
+    return content | _of_search(answer, system) if isinstance(answer, Result) else content
+
+
+def _of_search(result: Result, system: SetSystem | None) -> dict[str, Any]:
+    """What a result has beyond its score."""
+    words, verdict = words_for(system, result), Verdict.of(result)
+    content: dict[str, Any] = {
+        "result": result,
+        "verdict": verdict,
+        "lead": verdict.lead(words),
+        "history": None if result.partial else chart(lambda ax: plot_history(result, ax=ax)),
+    }
+    if result.baseline is not None:
+        content["before_and_after"] = tables.before_and_after(result.baseline, result.evaluation, words)
+        content["changes"] = dict(zip(("Kept", "Added", "Closed"), changes(result), strict=True))
+    if result.alternatives:
+        comparison = Comparison.of(result, system, MOST_ALTERNATIVES)
         content |= {
-            "result": answer,
-            "verdict": Verdict.of(answer),
-            "lead": Verdict.of(answer).lead(words),
-            "history": None if answer.partial else chart(lambda ax: plot_history(answer, ax=ax)),
+            "ranking": ranking(result),
+            "comparison": comparison,
+            "alternatives": tables.alternatives(comparison),
+            "appearances": tables.appearances(comparison, len(result.alternatives), words),
         }
-        if answer.baseline is not None:
-            kept, added, closed = changes(answer)
-            content["before"] = totals(answer.baseline, words)
-            content["changes"] = {"Kept": kept, "Added": added, "Closed": closed}
-        if answer.alternatives:
-            content |= {"table": Comparison.of(answer, system, MOST_ALTERNATIVES), "ranking": ranking(answer)}
-        if answer.sweep:
-            content["enough"] = sentences.enough(answer, words.noun)
-            content["curve"] = chart(lambda ax: plot_sweep(answer, ax=ax).set_xlabel(f"Most {words.noun}s allowed"))
+    if result.sweep:
+        content |= {
+            "enough": sentences.enough(result, system),
+            "curve": chart(lambda ax: plot_sweep(result, ax=ax).set_xlabel(f"Most {words.noun}s allowed")),
+            "sweep": tables.sweep(result, words),
+            "line_ups": tables.line_ups(result, words),
+            "line_up_ranking": sentences.line_up_ranking(result),
+        }
     return content
 
 
@@ -185,5 +212,5 @@ def _maps(answer: Answer, siting: SiteSystem, included: list[Any]) -> list[tuple
     return maps
 
 
-def _width(part: int | float, total: int | float) -> str:
-    return f"{100 * part / total if total else 0:.2f}%"
+def _width(part: int | float, total: int | float = 1) -> str:
+    return f"{100 * max(part, 0) / total if total else 0:.2f}%"

@@ -22,8 +22,8 @@ class Picture:
     narrow: str
 
 
-def chart(draw: Callable[[Axes], object]) -> Picture:
-    """A chart as SVG."""
+def chart(draw: Callable[[Axes], object], height: float | None = None) -> Picture:
+    """A chart as SVG. One that has a row for each set needs a ``height``, in inches."""
 
     def drawn(size: tuple[float, float]) -> str:
         figure, file = Figure(size, layout="constrained"), io.BytesIO()
@@ -31,7 +31,7 @@ def chart(draw: Callable[[Axes], object]) -> Picture:
         figure.savefig(file, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
         return _address("svg+xml", file.getvalue())
 
-    return Picture(drawn((_WIDE, 3.2)), drawn((_NARROW, 2.9)))
+    return Picture(drawn((_WIDE, height or 3.2)), drawn((_NARROW, height or 2.9)))
 
 
 def map_picture(scene: Scene, window: Window, framed: Window | None = None) -> Picture:

@@ -1,10 +1,13 @@
 """An answer in plain sentences."""
 
+from typing import Any
+
 import numpy as np
 
 from uniqcover.base.phrases import counted, figure, percent
 from uniqcover.core.set_system import SetSystem
-from uniqcover.report.facts import Answer
+from uniqcover.evaluation import whole_weight
+from uniqcover.report.facts import Answer, reach_base
 from uniqcover.result import Result
 from uniqcover.sites.lengths import shown_length
 from uniqcover.sites.system import SiteSystem
@@ -56,21 +59,58 @@ def headline(answer: Answer, system: SetSystem | None) -> str:
     return f"{start}{how}, {share} of the total {measure(system, words)}".rstrip() + "."
 
 
-def enough(result: Result, noun: str) -> str:
-    """The smallest limits of a sweep that come close to its last value."""
+def _whole(answer: Answer, system: SetSystem | None) -> str:
+    """What the shares are of, or "" if that is not known."""
+    words = words_for(system, answer)
+    if not (total := whole_weight(evaluation_of(answer))):
+        return ""
+    if system is not None and system.weights is None:
+        return f"all {counted(int(total), words.element)}"
+    return f"the total {measure(system, words) or 'weight'} of {figure(total)}"
+
+
+def ladder_note(answer: Answer, system: SetSystem | None, marks: dict[str, set[Any]]) -> str:
+    """How to read the ladder. ``marks`` holds the ids of the existing and the required sets."""
+    noun, amount = words_for(system, answer).noun, "reach" if counts_reach(answer) else "value"
+    orders = {share.id: share.order or 0 for share in evaluation_of(answer).sets}
+    given = {orders[label] for ids in marks.values() for label in ids & orders.keys()}
+    text = "Each"
+    if given and max(given) == len(given):
+        kinds = " and ".join(kind for kind, ids in marks.items() if ids & orders.keys())
+        text = f"{kinds.capitalize()} {noun}s come first. Then each"
+    text += f" step takes the chosen {noun} that adds most. Gain is what it adds, and Total is the {amount} so far."
+    return f"{text} Share is that {amount} as a share of {base}." if (base := _whole(answer, system)) else text
+
+
+def line_up_ranking(result: Result) -> str:
+    """Whether the line-ups of a sweep are known to be the best."""
+    unproven = sum(not point.ranked for point in result.sweep)
+    if not unproven:
+        return "The ranking is proven for every limit."
+    limits = f"{unproven:,} of {counted(len(result.sweep), 'limit')}"
+    return f"The ranking is not proven for {limits}, where a better line-up may be missing."
+
+
+def enough(result: Result, system: SetSystem | None) -> str:
+    """The smallest limits of a sweep that come close to its last value. Any percentage in it is a reach."""
+    noun, base = words_for(system, result).noun, reach_base(result)
     if result.target is not None:
         last = counted(result.sweep[-1].k, noun)
         return f"The curve ends at {last}, the lowest limit at which the target of {figure(result.target)} was met."
     if result.value <= 0:
         return ""
+    full = f"The full value of {figure(result.value)}"
+    if base:
+        part = f"{percent(result.value, base)} of {_whole(result, system)}"
+        full = f"The full reach of {figure(result.value)}, which is {part},"
     if (lowest := result.sweep[0]).k > 1 and lowest.value >= result.value:
-        return f"The full {figure(result.value)} is reached at the lowest limit tried, {counted(lowest.k, noun)}."
+        return f"{full} is found at the lowest limit tried, {counted(lowest.k, noun)}."
     reached = {}
     for share in (50, 80, 90, 95, 100):
         point = next(point for point in result.sweep if share / 100 <= point.value / result.value)
-        reached[point.k] = percent(point.value, result.value)
+        reached[point.k] = figure(point.value) + (f" ({percent(point.value, base)})" if base else "")
     fewest = reached.popitem()[0]
-    text = f"The full {figure(result.value)} takes {counted(fewest, noun)}"
+    text = f"{full} takes {counted(fewest, noun)}"
     text += "." if fewest == result.sweep[-1].k else ", and no gain was found from more."
-    fewer = ", ".join(f"{share} with {counted(k, noun)}" for k, share in reached.items())
-    return f"{text} Fewer give a part of that: {fewer}." if fewer else text
+    fewer = ", ".join(f"{amount} with {counted(k, noun)}" for k, amount in reached.items())
+    return f"{text} Fewer {'reach' if base else 'give'} {fewer}." if fewer else text

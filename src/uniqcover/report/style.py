@@ -3,6 +3,7 @@
 from functools import cache
 from typing import Any
 
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -13,6 +14,8 @@ from uniqcover.base.phrases import printable
 ONCE, MORE, NEVER = "#0072b2", "#e69f00", "#b4b4b4"
 CHANNELS = (ONCE, "#d81b60", "#33bbee", "#661100")
 """These stay apart from each other, and from `MORE` and `NEVER`, under every common colour blindness."""
+EARLIER = "#b3d5e8"
+"""In the ladder, what the sets before a step have gained."""
 VALUE = "#545d68"
 """The value, where it is not the weight covered exactly once."""
 CLOSED = "#c0281c"
@@ -36,6 +39,14 @@ def tidy(ax: Axes, amounts: str) -> None:
     ax.grid(axis=amounts, color=FAINT)  # type: ignore[arg-type]
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
+
+
+def share_axis(ax: Axes, whole: int | float, label: str) -> None:
+    """A second scale on the right, which gives the amounts as shares of ``whole``."""
+    scale = ax.secondary_yaxis("right", (lambda y: np.divide(y, float(whole)), lambda y: np.multiply(y, float(whole))))
+    scale.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    scale.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.6g}%"))
+    scale.set_ylabel(label)
 
 
 def brief(number: float) -> str:
