@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from uniqcover.report import plot_map, write_report
 from uniqcover.report.collisions import collisions
 from uniqcover.report.states import FIRST_CHANNEL, INTERFERED, main_states
 from uniqcover.report.style import CHANNELS
+from uniqcover.report.views import views_of
 
 LINE = [(0, 0), (1, 0), (2, 0), (3, 0)]
 
@@ -42,6 +44,19 @@ def test_sites_name_their_channel_when_colours_repeat():
     plot_map(uc.evaluate(siting, [0, 3], channels=list("abcde"), fixed_channels={0: "a", 3: "e"}), siting, ax=ax)
     assert ax.get_legend().get_texts()[0].get_text() == "Channels a, e"
     assert {"a", "e"} <= {text.get_text() for text in ax.texts}
+
+
+def test_an_alternative_on_other_channels_says_so(small_path):
+    siting = uc.Siting(LINE, radius=1, planar=True)
+    result = uc.solve(siting, k=1, include=[1], channels=["a", "b"], fixed_channels={1: "a"})
+    others = [uc.Alternative(selected=[1], value=3, channels=[name]) for name in "ab"]
+    view = views_of(replace(result, alternatives=others), unwrapped(siting))[1]
+    assert {kind: sites.tolist() for kind, sites in view.changes.items()} == {
+        "added": [],
+        "dropped": [],
+        "retuned": [1],
+    }
+    assert view.summary.endswith("Changes the channel of Site 1.")
 
 
 def test_the_page_colours_by_channel_and_keeps_names_as_text(browser, tmp_path):

@@ -60,6 +60,25 @@ def test_existing_sites_are_kept_or_closed(ax, solved):
     assert [text.get_text() for text in ax.get_legend().texts][-2:] == ["Existing site", "Closed site"]
 
 
+@pytest.mark.parametrize(("existing", "squares"), [(None, []), (["Cy"], [9000])])
+def test_included_sites_are_required_and_not_existing(ax, existing, squares):
+    siting = uc.Siting(TOWNS, radius=500, existing=existing)
+    report.plot_map(uc.evaluate(siting, ["Ay", "Bo", "Cy"]), siting, ax=ax, included=["Ay"])
+    assert [marks(ax, shape).get_xdata().tolist() for shape in "*sX"] == [[0], squares, []]
+    legend = [text.get_text() for text in ax.get_legend().texts]
+    assert "Required site" in legend and ("Existing site" in legend) == bool(existing)
+
+
+@pytest.mark.parametrize(
+    ("places", "options", "label", "length"),
+    [([(70, 20), (70, 21)], {"radius": "1km"}, "10 km", 10_000), (TOWNS, {"radius": 500}, "2,000 units", 2000)],
+)
+def test_the_picture_has_a_scale_bar(ax, places, options, label, length):
+    siting = uc.Siting(places, **options)
+    report.plot_map(uc.evaluate(siting, []), siting, ax=ax)
+    assert label in [text.get_text() for text in ax.texts] and np.ptp(ax.lines[-1].get_xdata()) == pytest.approx(length)
+
+
 def test_a_hundred_small_sites_stay_visible(ax):
     siting = uc.Siting(np.random.default_rng(0).uniform(50, 54, (100, 2)), radius="100m")
     report.plot_map(uc.evaluate(siting, range(100)), siting, ax=ax)

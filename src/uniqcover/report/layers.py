@@ -1,58 +1,44 @@
 """What the interactive map draws, cut down to a size that a page can carry."""
 
 from base64 import b64encode
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from uniqcover.base.arrays import Floats, Longs
 from uniqcover.base.phrases import counted, figure
-from uniqcover.report.facts import Answer
+from uniqcover.columns import ID, Display
+from uniqcover.evaluation import cells_of
 from uniqcover.report.mercator import Projection
 from uniqcover.report.scene import Window
-from uniqcover.report.states import Plan, main_states
+from uniqcover.report.states import Standing, main_states
 from uniqcover.report.style import plain
-from uniqcover.result import Result
-from uniqcover.sites.places import Places
+from uniqcover.report.views import LONGEST_NAME, View, place_labels
 from uniqcover.sites.system import SiteSystem
-from uniqcover.wording import evaluation_of
+from uniqcover.words import Words
 
 MOST_CLIENTS = 20_000
 """More clients are pooled in at most this many cells. More show finer detail, and pan less smoothly."""
 MOST_SITES = 10_000
 """Chosen sites drawn, and other candidates drawn. More make the page larger."""
-MOST_ALTERNATIVES = 20
-"""Alternatives to switch between. Each takes a recount of the clients."""
-_LONGEST_NAME = 60
+MOST_RINGS = 500
+"""More unchosen candidates than this would crowd the plan, and are hidden until the reader asks for them."""
 _FINEST_GRID = 2048
 """Cells along the longer side of the first grid tried. A finer one suits clustered clients, and takes more memory."""
-
-
-def views_of(answer: Answer, siting: SiteSystem) -> dict[str, Plan]:
-    """Each plan to switch between, by its name. The answer comes first."""
-    before, others = (answer.baseline, answer.alternatives) if isinstance(answer, Result) else (None, ())
-    plans = {"Best plan" if before is None else "After": Plan.of(siting, evaluation_of(answer))}
-    if before is not None:
-        plans["Before"] = Plan.of(siting, before)
-    for rank, other in enumerate(others[1:MOST_ALTERNATIVES], 2):
-        plans[f"Alternative #{rank}"] = Plan.of(siting, evaluation_of(answer), other)
-    return plans
 
 
 class Layers:
     """``data`` is what interactive.js reads, and ``notes`` say what was pooled or left out."""
 
-    def __init__(self, siting: SiteSystem, views: dict[str, Plan], included: Iterable[Any], flat: Projection) -> None:
-        self._siting, self._flat = siting, flat
+    def __init__(
+        self, siting: SiteSystem, views: list[View], standing: Standing, flat: Projection, words: Words
+    ) -> None:
+        self._siting, self._flat, self._words = siting, flat, words
         self.notes: list[str] = []
-        used = np.unique(np.concatenate([plan.sites for plan in views.values()]))
+        used = np.unique(np.concatenate([standing.existing, *(view.plan.sites for view in views)]))
         chosen = self._thinned(used, "chosen sites")
         others = self._thinned(np.setdiff1d(np.arange(len(flat.sites)), used), "other candidates")
         drawn = np.concatenate([chosen, others])
-        existing = np.union1d(
-            siting.find(included, "included"), views["Before"].sites if "Before" in views else used[:0]
-        )
         clients, cells = self._clients()
         areas = flat.outlines(chosen)
         self.data: dict[str, Any] = {
@@ -60,11 +46,13 @@ class Layers:
             "clients": clients,
             "sites": {
                 "points": self._packed(flat.sites[drawn]),
-                "labels": _labels(siting.geography.sites, drawn, "Site"),
-                "existing": _encoded(np.isin(drawn, existing), "u1"),
+                "labels": place_labels(siting.geography.sites, drawn, "Site"),
+                "existing": _encoded(np.isin(drawn, standing.existing), "u1"),
+                "required": _encoded(np.isin(drawn, standing.required), "u1"),
+                "crowded": len(others) > MOST_RINGS,
                 "areas": [[[self._packed(ring) for ring in part] for part in area] for area in areas],
             },
-            "views": [self._view(plan, drawn, cells) for plan in views.values()],
+            "views": [self._view(view, drawn, cells) for view in views],
         }
         places = np.concatenate([flat.clients, flat.sites[drawn]])
         self.first_view = Window.framing(places, [part[0] for area in areas for part in area])
@@ -88,7 +76,7 @@ class Layers:
                 "paler where it holds less."
             )
         else:
-            labels = _labels(geography.clients, np.arange(len(points)), "Client")
+            labels = place_labels(geography.clients, np.arange(len(points)), "Client")
         amounts = None
         if self._siting.weights is not None:
             amounts = [figure(int(weight) if self._siting.whole else weight) for weight in weights.tolist()]
@@ -96,20 +84,31 @@ class Layers:
         return {
             "points": self._packed(points),
             "labels": labels,
-            "measure": plain(geography.weighed_by or "weight", _LONGEST_NAME),
+            "measure": plain(geography.weighed_by or "weight", LONGEST_NAME),
             "amounts": amounts,
             "sizes": _encoded(np.sqrt(np.minimum(weights / usual, 100)), "<f4"),
             "cell": side,
         }, cells
 
-    def _view(self, plan: Plan, drawn: Longs, cells: Longs | None) -> dict[str, Any]:
-        """The chosen among the ``drawn`` sites, the state of what each serves, and that of each dot or cell."""
-        states, serves = plan.client_states, np.zeros(self._siting.n_sets, np.int64)
+    def _view(self, view: View, drawn: Longs, cells: Longs | None) -> dict[str, Any]:
+        """The chosen among the ``drawn`` sites with their figures, what changed, and the state of each dot or cell."""
+        plan, states = view.plan, view.plan.client_states
         if cells is not None:
             states = main_states(cells, states, self._siting.float_weights(), int(cells.max()) + 1)
-        serves[plan.sites] = plan.site_states
-        chosen = np.flatnonzero(np.isin(drawn, plan.sites))
-        return {"chosen": chosen.tolist(), "serves": serves[drawn[chosen]].tolist(), "states": _encoded(states, "u1")}
+        _, chosen, rows = np.intersect1d(drawn, plan.sites, return_indices=True)
+        figures = [
+            (column.title(self._words), [plain(column.shown(values[row]), LONGEST_NAME) for row in rows])
+            for column, values in cells_of(plan.score, {}).items()
+            if Display.PAGE in column.displays and column is not ID
+        ]
+        return {
+            "chosen": chosen.tolist(),
+            "serves": plan.site_states[rows].tolist(),
+            "figures": figures,
+            "changes": {kind: np.flatnonzero(np.isin(drawn, sites)).tolist() for kind, sites in view.changes.items()},
+            "summary": view.summary,
+            "states": _encoded(states, "u1"),
+        }
 
     def _packed(self, points: Floats) -> str:
         return _encoded(points - self._flat.origin, "<f4")
@@ -126,14 +125,6 @@ def _pooled(points: Floats) -> tuple[Longs, Floats, float]:
             centres = low + (np.column_stack(np.divmod(used, _FINEST_GRID)) + 0.5) * side
             return np.searchsorted(used, keys), centres, side
         side *= max(1.1, (len(used) / MOST_CLIENTS) ** 0.5)
-
-
-def _labels(places: Places, positions: Longs, noun: str) -> list[str]:
-    ids = [plain(label, _LONGEST_NAME) for label in places.ids.take(positions)]
-    return [
-        f"{plain(name, _LONGEST_NAME)} (id {label})" if name else f"{noun} {label}"
-        for name, label in zip(places.names_at(positions), ids, strict=True)
-    ]
 
 
 def _encoded(values: Any, dtype: str) -> str:

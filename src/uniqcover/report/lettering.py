@@ -80,7 +80,8 @@ def draw_scale(ax: Axes, scene: Scene, window: Window) -> None:
     left, bottom = window.low + 0.025 * window.size[0]
     halo = [withStroke(linewidth=4.5, foreground="white")]
     ax.plot([left, left + length], [bottom] * 2, color=INK, lw=2, solid_capstyle="butt", path_effects=halo, zorder=9)
-    shown = shown_length(length, scene.geography.metric or not scene.geography.planar)
+    metric = scene.geography.metric or not scene.geography.planar
+    shown = shown_length(length, metric) + ("" if metric else " unit" if length == 1 else " units")
     backing = {"boxstyle": "square,pad=0.15", "color": "white", "alpha": 0.85}
     ax.annotate(shown, (left + length / 2, bottom), (0, 6.5), fontsize=9, color=INK, bbox=backing, **_TEXT)
     if scene.north_is_up:

@@ -26,6 +26,8 @@ _SMALLEST_SITE, _SMALLEST_IN_CROWD = 6.0, 2.5
 """The least size of a site's mark in points. In a crowd, larger marks would hide the clients."""
 _TUNED_RIM, _TUNED_MARK = 1.6, 1.5
 """How much larger outlines and marks are in a channel's colour, which shows less than ink does."""
+_STAR = 1.8
+"""How much larger a star is than a triangle that looks as heavy."""
 
 
 def plot_map(
@@ -39,7 +41,7 @@ def plot_map(
     """A map to scale of the chosen sites' discs or service areas, and of the clients by how many sites reach them.
 
     With channels, the sites and what they serve take their channel's colour.
-    The siting's existing sites are marked as existing or closed, and ``included`` are more ids to mark as existing.
+    The siting's existing sites are marked as existing or closed, and the ids in ``included`` as required.
     ``close_up`` shows only the densest group of chosen sites, if their discs are too small for the whole map. The axes
     are in metres from the centre, or in planar coordinates.
     """
@@ -74,6 +76,8 @@ def _draw_legend(ax: Axes, scene: Scene) -> None:
         (names[UNREACHED], NEVER, "o", NEVER),
         ("Chosen site", INK, "^", INK),
     ]
+    if scene.required.any():
+        marks.append(("Required site", INK, "*", INK))
     if scene.existing.any():
         marks.append(("Existing site", "white", "s", INK))
     if len(scene.closed):
@@ -136,9 +140,12 @@ def _draw_sites(ax: Axes, scene: Scene, window: Window, width: float) -> None:
     size = np.clip(across / 4, _SMALLEST_IN_CROWD if crowded else _SMALLEST_SITE, 7.5)
     for colour in dict.fromkeys(colours.tolist()) if tuned else [INK]:
         some = colours == colour if tuned else np.ones(len(colours), np.bool_)
-        new, old = scene.sites[some & ~scene.existing].T, scene.sites[some & scene.existing].T
+        new, old = scene.sites[some & ~scene.existing & ~scene.required].T, scene.sites[some & scene.existing].T
         grown, rim = (_TUNED_MARK * size, size / 7) if tuned else (size, size / 14)
         ax.plot(*new, "^", ms=grown, mfc=colour, mec="white", mew=rim, zorder=6)
+        ax.plot(
+            *scene.sites[some & scene.required].T, "*", ms=_STAR * grown, mfc=colour, mec="white", mew=rim, zorder=6
+        )
         ax.plot(*old, "s", ms=max(size * 0.85, 4), mfc=colour if tuned else "white", mec=INK, mew=1.2, zorder=6)
     ax.plot(*scene.closed.T, "X", ms=max(size * 1.3, 5), mfc=CLOSED, mec="white", mew=size / 14, zorder=6)
 

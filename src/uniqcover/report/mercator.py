@@ -44,6 +44,13 @@ class Projection:
         self.simplified = False
         """Whether `outlines` had to drop corners of polygons."""
 
+    @property
+    def scale(self) -> dict[str, Any]:
+        """What a scale bar needs: whether lengths are in metres, and the radii of the globe and of its projection."""
+        if self._geography.planar:
+            return {"metric": self._geography.metric, "globe": None}
+        return {"metric": True, "globe": {"radius": EARTH_RADIUS, "projected": _EQUATOR_RADIUS}}
+
     def _project(self, points: Floats, near: Any) -> Floats:
         if self._geography.planar:
             return points

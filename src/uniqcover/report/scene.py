@@ -9,9 +9,8 @@ import numpy as np
 from uniqcover.base.arrays import Flags, Floats, Longs, row_positions
 from uniqcover.errors import InputError
 from uniqcover.report.facts import Answer
-from uniqcover.report.states import Palette, Plan
+from uniqcover.report.states import Palette, Plan, Standing
 from uniqcover.report.style import drawable, plain
-from uniqcover.result import Result
 from uniqcover.sites.geometry import EARTH_RADIUS, compass, unit_vectors
 from uniqcover.sites.layers import geo_module
 from uniqcover.sites.system import SiteSystem
@@ -71,9 +70,10 @@ class Scene:
         chosen, self.site_states, self.states = plan.sites[order], plan.site_states[order], plan.client_states
         self.palette = Palette(score, words_for(siting, answer))
         self.weights, self.radii = siting.weights, geography.radii[chosen]
-        today = _existing_sites(answer, siting)
-        self.existing = np.isin(chosen, np.concatenate([today, siting.find(included, "included")]))
-        self.closed: Floats = geography.sites.points[np.setdiff1d(today, chosen)]
+        standing = Standing.of(answer, siting, included)
+        self.existing = np.isin(chosen, standing.existing)
+        self.required = np.isin(chosen, standing.required) & ~self.existing
+        self.closed: Floats = geography.sites.points[np.setdiff1d(standing.existing, chosen)]
         """Where the existing sites are that the plan does not keep."""
         self._chosen, self.has_landmarks = chosen, geography.clients.names is not None and self.weights is not None
         self.clients, self.sites = geography.clients.points, geography.sites.points[chosen]
@@ -187,12 +187,6 @@ class Scene:
         near = self.sites[tree.query_ball_point(middle, reach, p=np.inf)]
         window = Window.around(np.concatenate([near - 1.5 * radius, near + 1.5 * radius]))
         return window if window.size.max() < 0.6 * self.overview.size.max() else None
-
-
-def _existing_sites(answer: Answer, siting: SiteSystem) -> Longs:
-    if isinstance(answer, Result) and answer.baseline is not None:
-        return siting.find(answer.baseline.selected, "selected")
-    return np.zeros(0, np.int64) if siting.existing is None else siting.existing
 
 
 def _first_drawable(*choices: Any) -> str:

@@ -1,5 +1,6 @@
 """How a map shows each client and site: by its state, and by its channel if there are any."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from uniqcover.base.arrays import Floats, Longs
 from uniqcover.core.set_system import SetSystem
 from uniqcover.evaluation import Evaluation, coverage, placement
+from uniqcover.report.facts import Answer
 from uniqcover.report.style import CHANNELS, MORE, NEVER, ONCE, plain
-from uniqcover.result import Alternative
+from uniqcover.result import Result
+from uniqcover.sites.system import SiteSystem
 from uniqcover.words import Words
 
 UNREACHED, SERVED, INTERFERED, FIRST_CHANNEL = range(4)
@@ -18,6 +21,7 @@ _LONGEST_NAME, _MOST_NAMED = 12, 4
 
 
 class Plan(NamedTuple):
+    score: Evaluation
     sites: Longs
     site_states: Longs
     """The state of the clients that each site serves."""
@@ -25,15 +29,28 @@ class Plan(NamedTuple):
     """A byte each, since a page holds many plans."""
 
     @classmethod
-    def of(cls, system: SetSystem, score: Evaluation, other: Alternative | None = None) -> "Plan":
-        """The choice of a score, or an alternative to it."""
-        copies, channels = placement(system, score, other)
+    def of(cls, system: SetSystem, score: Evaluation) -> "Plan":
+        copies, channels = placement(system, score)
         numbers, sites = np.divmod(copies, max(1, system.n_sets))
         served = FIRST_CHANNEL + numbers if score.channels else np.full(len(sites), SERVED)
         counts, holder = coverage(system, copies, channels)
         states = np.where(counts >= max(score.depth, 2), INTERFERED, np.minimum(counts, SERVED))
         states[states == SERVED] = served[holder[states == SERVED]]
-        return cls(sites, served, states.astype(np.uint8))
+        return cls(score, sites, served, states.astype(np.uint8))
+
+
+class Standing(NamedTuple):
+    """The sites that stand out whichever plan is shown. One that is both is drawn as existing."""
+
+    existing: Longs
+    required: Longs
+
+    @classmethod
+    def of(cls, answer: Answer, siting: SiteSystem, included: Iterable[Any]) -> "Standing":
+        existing = np.zeros(0, np.int64) if siting.existing is None else siting.existing
+        if isinstance(answer, Result) and answer.baseline is not None:
+            existing = siting.find(answer.baseline.selected, "selected")
+        return cls(existing, siting.find(included, "included"))
 
 
 class Palette:
