@@ -21,7 +21,9 @@ def test_stream_answers_as_solve_does(run, gmt, tmp_path):
     (tmp_path / "weights.csv").write_text("element,weight\n1,1\n2,1\n3,0.5\n4,1\n5,1\n")
     arguments = (gmt(), "-k", 2, "--weights", "weights.csv", "--json")
     streamed, solved = run("stream", *arguments).json, run("solve", *arguments).json
-    assert streamed | {"seconds": 0} == solved | {"seconds": 0, "uncovered": None}
+    sets = [share | {"replacement": None, "replacement_loss": None} for share in solved["sets"]]
+    own = {"seconds": 0, "uncovered": None, "sets": sets, "n_sets": 3, "n_held": 3}
+    assert streamed | {"seconds": 0} == solved | own
 
 
 def test_the_summary_says_what_was_read_and_held(run, shards):
