@@ -47,16 +47,6 @@ def names_on_page(system: SetSystem | None, answer: Answer) -> dict[Any, str]:
     return site_names(system, answer)
 
 
-def marks(system: SetSystem | None, answer: Answer, included: list[Any]) -> dict[str, set[Any]]:
-    """The ids of the sets that are existing, and of those that are required."""
-    existing = []
-    if isinstance(answer, Result) and answer.baseline is not None:
-        existing = answer.baseline.selected
-    elif isinstance(system, SiteSystem) and system.existing is not None:
-        existing = system.set_ids.take(system.existing)
-    return {"existing": set(existing), "required": set(included)}
-
-
 def ranked(answer: Answer) -> list[SetShare]:
     """The chosen sets, from the one that covers most alone."""
     return sorted(evaluation_of(answer).sets, key=lambda share: -share.alone)

@@ -20,6 +20,8 @@ from uniqcover.wording import counts_reach, evaluation_of, site_names, words_for
 
 _MOST_NAMED = 30
 """Sets that each get a row with their name. More rows would not fit on a sheet of paper."""
+_MOST_STAIRS = 200
+"""With more sets than this, a stair stands for several. More stairs make the page larger and show no more."""
 _NARROW = 4.5
 """Inches. Narrower axes get shorter labels, to leave room for the bars."""
 
@@ -92,7 +94,8 @@ def _label_gain(ax: Axes, row: int, gain: int | float, ends: Floats) -> None:
 
 
 def _draw_staircase(ax: Axes, totals: Floats) -> None:
-    edges, before, after = np.arange(len(totals)) + 0.5, totals[:-1], totals[1:]
+    counts = np.linspace(0, len(totals) - 1, min(len(totals), _MOST_STAIRS + 1)).round().astype(int)
+    edges, before, after = counts + 0.5, totals[counts[:-1]], totals[counts[1:]]
     ax.stairs(before, edges, fill=True, color=EARLIER)
     ax.stairs(np.maximum(before, after), edges, baseline=before, fill=True, color=ONCE)
     ax.stairs(np.minimum(before, after), edges, baseline=before, fill=True, color=MORE)

@@ -18,13 +18,13 @@ from uniqcover.instance import as_system
 from uniqcover.report import sentences, tables
 from uniqcover.report.collisions import collisions
 from uniqcover.report.curves import plot_history, plot_sweep
-from uniqcover.report.facts import Answer, checked_choice, marks, names_on_page, totals, yardstick
+from uniqcover.report.facts import Answer, checked_choice, names_on_page, totals, yardstick
 from uniqcover.report.interactive import interactive_map, tile_server
 from uniqcover.report.ladder import ladder_height, plot_ladder
 from uniqcover.report.map import MOST_DOTS
 from uniqcover.report.pictures import Picture, chart, map_picture
 from uniqcover.report.scene import Scene
-from uniqcover.report.states import Palette
+from uniqcover.report.states import Palette, Standing
 from uniqcover.report.style import CLOSED, MORE, NEVER, ONCE, VALUE, plain
 from uniqcover.result import Result
 from uniqcover.sites.system import SiteSystem
@@ -134,7 +134,7 @@ def _content(answer: Answer, system: SetSystem | None, included: Any, base_map: 
         "ladder": tables.ladder(cells, score, words),
         "segments": tables.segments(score, words),
         "names": names_on_page(system, answer),
-        "marks": marks(system, answer, included),
+        "marks": _marks(answer, system, included),
         "pairs": pairs,
         "maps": [],
         "live": None,
@@ -183,6 +183,16 @@ def _of_search(result: Result, system: SetSystem | None) -> dict[str, Any]:
             "line_up_ranking": sentences.line_up_ranking(result),
         }
     return content
+
+
+def _marks(answer: Answer, system: SetSystem | None, included: list[Any]) -> dict[str, set[Any]]:
+    """The ids of the sets that are existing, and of those that are required."""
+    existing = []
+    if isinstance(system, SiteSystem):
+        existing = system.set_ids.take(Standing.of(answer, system, included).existing)
+    elif isinstance(answer, Result) and answer.baseline is not None:
+        existing = answer.baseline.selected
+    return {"existing": set(existing), "required": set(included)}
 
 
 def _maps(answer: Answer, siting: SiteSystem, included: list[Any]) -> list[tuple[Picture, str]]:
