@@ -1,5 +1,7 @@
 """Saying which way round an input was read: what is chosen, and what is covered."""
 
+import os
+
 from uniqcover.base.labels import Labels
 from uniqcover.base.phrases import counted
 from uniqcover.core.set_system import SetSystem
@@ -56,6 +58,8 @@ def remark_on_shape(table: Table, labels: int | None, n_rows: int, columns: Labe
 def _examples(ids: Labels) -> str:
     if ids.are_positions:
         return ""
-    names = map(str, ids[:_SHOWN])
+    names = [str(label) for label in ids[:_SHOWN]]
+    if len(names) > 1 and len(common := os.path.commonprefix(names)) > _LONGEST // 2:  # A question before each option.
+        names = [name if len(name) <= _LONGEST else "..." + name[common.rfind(" ") + 1 :] for name in names]
     shown = [name if name.isprintable() and len(name) <= _LONGEST else quoted(name, _LONGEST) for name in names]
     return ", ".join([*shown, "..."] if len(ids) > _SHOWN else shown)

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,8 @@ from uniqcover.io.tables.numbers import Convention, parse_numbers, with_all_digi
 
 NO_ANSWER = r"^(?i:n/?a|n\.a\.|nan|null|none|<na>|#n/a|#null!|[-.])$"
 """How R, pandas, Excel and SPSS write a missing value."""
+_LONGEST_LISTING = 320
+"""The characters of column names in one message, so that it fits a screen."""
 
 
 @lru_cache(maxsize=4096)
@@ -115,8 +118,9 @@ class Table:
                 f"the table has no header (see {option('header')}), so its columns are numbered 1 to {len(self.names)}"
             )
         own = self.names[self.unnumbered :]
-        more = f" and {len(own) - 40:,} more" if len(own) > 40 else ""
         names = [quoted(name, 40) if name else f"{place} (unnamed)" for place, name in enumerate(own[:40], 1)]
+        names = [name for name, end in zip(names, accumulate(map(len, names)), strict=True) if end <= _LONGEST_LISTING]
+        more = f" and {len(own) - len(names):,} more" if len(own) > len(names) else ""
         return f"the columns are {', '.join(names)}{more}"
 
     def find(self, *names: str) -> int | None:
