@@ -96,6 +96,7 @@ def test_a_glob_of_whole_pairs_leaves_out_a_partition_with_a_notice():
     with pytest.warns(uc.InputWarning, match="partition 'day' .* was not read"):
         assert_sets("t/*/*.parquet", {"a": {"x", "y", "z"}, "b": {"y"}})
     assert_sets("t/*/*.parquet", {"1": {"x", "y"}, "2": {"y", "z"}}, set_column="day", element_column="visitor")
+    assert_sets("t/*/*.parquet", {"a": {"z"}, "b": {"y"}}, where="day=2")
 
 
 def test_a_key_that_the_files_store_too_is_one_column():

@@ -48,6 +48,11 @@ class Labels(Sequence[Any]):
     def take(self, positions: Any) -> list[Any]:
         """The ids at ``positions``, as plain Python values."""
         wanted = np.asarray(positions, np.int64)
+        if hasattr(self._values, "to_pylist"):  # Given NumPy's positions, Arrow would import pandas.
+            import pyarrow as pa
+
+            buffers = [None, pa.py_buffer(np.ascontiguousarray(wanted))]
+            return self._values.take(pa.Array.from_buffers(pa.int64(), len(wanted), buffers)).to_pylist()
         if hasattr(self._values, "take"):
             return list(_plain(self._values.take(wanted)))
         return [self._values[position] for position in wanted.tolist()]

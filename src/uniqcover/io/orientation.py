@@ -59,7 +59,8 @@ def _examples(ids: Labels) -> str:
     if ids.are_positions:
         return ""
     names = [str(label) for label in ids[:_SHOWN]]
-    if len(names) > 1 and len(common := os.path.commonprefix(names)) > _LONGEST // 2:  # A question before each option.
+    common = os.path.commonprefix(names)  # noqa: RUF071
+    if len(names) > 1 and len(common) > _LONGEST // 2:  # A question stands before each option.
         names = [name if len(name) <= _LONGEST else "..." + name[common.rfind(" ") + 1 :] for name in names]
     shown = [name if name.isprintable() and len(name) <= _LONGEST else quoted(name, _LONGEST) for name in names]
     return ", ".join([*shown, "..."] if len(ids) > _SHOWN else shown)

@@ -1,7 +1,6 @@
 """Telling a file's format from its name and its first bytes. Where two readings are plausible, the user chooses."""
 
 import re
-from dataclasses import replace
 
 from uniqcover.errors import InputError, notice, option
 from uniqcover.io import samples
@@ -15,7 +14,7 @@ from uniqcover.io.formats.registry import all_formats, format_named
 from uniqcover.io.options import Options
 from uniqcover.io.source.input import Source
 from uniqcover.io.tables.dialect import find_delimiter, sample_records, telling_records
-from uniqcover.io.tables.loading import first_records, table_batches
+from uniqcover.io.tables.loading import first_records
 
 _PARQUET_SAMPLE = 2**16
 """Bytes of a Parquet file that show its shape. More rows add little to its types and names."""
@@ -38,8 +37,9 @@ def _detected(source: Source, options: Options) -> str:
     Between these steps, a file that shows itself to be something else is refused.
     """
     if source.container == "parquet":
-        sample = next(table_batches(source, replace(options, where=None), size=_PARQUET_SAMPLE))
-        return typed_format(sample, options)
+        from uniqcover.io.tables.parquet import parquet_batches
+
+        return typed_format(next(parquet_batches(source, options, _PARQUET_SAMPLE)), options)
     if source.container == "workbook":
         top = first_records(source, options)
         rows = [cells for _, cells in top[: samples.PATTERN_ROWS]]
