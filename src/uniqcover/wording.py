@@ -154,7 +154,7 @@ NO_SEGMENT = "(none)"
 
 def replacement_note(words: Words) -> str:
     """What the last columns of the ladder mean."""
-    return f"Loss: the value lost if that {words.noun} gives way to its replacement, or is dropped if it has none."
+    return f"Loss: the value lost if the {words.noun} gives way to its replacement, or to none. Below 0 is a gain."
 
 
 def shown_frequency(score: Evaluation) -> str:
