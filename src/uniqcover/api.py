@@ -173,9 +173,9 @@ def sweep(
     """Solve as `solve` does, and fill the result's ``sweep`` with a `SweepPoint` for every limit from 1 to ``k``.
 
     Neither the values nor the bounds ever decrease. The limits begin at the fewest sets that the rules allow, and
-    end at the number of sets if that is less than ``k``. ``time_limit`` covers the whole sweep, ``gap`` applies to each
-    limit, ``top`` and ``start`` to the highest, and ``progress`` hears of the limit being worked on. After Ctrl-C every
-    limit still has an answer and a bound.
+    end at the number of sets if that is less than ``k``. ``time_limit`` covers the whole sweep, ``gap`` and ``top``
+    apply to each limit, ``start`` to the highest, and ``progress`` hears of the limit being worked on. The result's own
+    ``alternatives`` are those of the highest limit. After Ctrl-C every limit still has an answer and a bound.
 
     With a ``target``, ``k`` may be left out. The answer is that of `solve`, and the limits end at the first that meets
     the target.

@@ -140,14 +140,6 @@ def _hidden(name: str, declared: Any, default: Any) -> tuple[str, Any, Any]:
     return name, Annotated[get_args(declared)[0], typer.Option(for_shell(spelled(name)), hidden=True)], default
 
 
-def _refuse_segments(options: Any) -> None:
-    if options.by is not None:
-        raise InputError(
-            "a stream or a sketch cannot honour --by, as it never holds all the elements; leave it out, or use "
-            "`uniqcover solve`"
-        )
-
-
 RefusedOptions: Any = make_dataclass(
     "RefusedOptions",
     [
@@ -159,7 +151,6 @@ RefusedOptions: Any = make_dataclass(
         _hidden("channel_column", ChannelColumn, None),
         _hidden("by", By, None),
     ],
-    namespace={"__post_init__": _refuse_segments},
     frozen=True,
 )
 """The flags that a stream cannot honour, declared so that it refuses them with the reason and not as unknown ones."""

@@ -125,7 +125,10 @@ def _line_ups(result: Result) -> list[str]:
     for k, rank, other in ranked[:MOST_ROWS]:
         shown, rest = ", ".join(map(shown_id, other.selected[:_MOST_IN_LINE])), len(other.selected) - _MOST_IN_LINE
         rows.append([str(k), str(rank), figure(other.value), f"{shown} and {rest:,} more" if rest > 0 else shown])
-    return [*columns(rows, ">>><"), *_more(len(ranked) - MOST_ROWS, "line-up")]
+    lines = [*columns(rows, ">>><"), *_more(len(ranked) - MOST_ROWS, "line-up")]
+    if unproven := sum(not point.ranked for point in result.sweep):
+        return [*lines, f"The ranking is not proven for {unproven:,} of the {counted(len(result.sweep), 'limit')}."]
+    return [*lines, "The ranking is proven for every limit."]
 
 
 def _shares(evaluation: Evaluation, words: Words, names: Mapping[Any, str]) -> list[str]:

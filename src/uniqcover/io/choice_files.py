@@ -62,7 +62,7 @@ class ChoiceReader(SideReader):
             name = source.name
             if source.container == "workbook":
                 saved = "chosen site" if hasattr(self.system, "geography") else "chosen set"
-                sheet = open_sheet(source, Options(header=False), name_key(saved))
+                sheet = open_sheet(source, Options(header=False), saved)
                 if name_key(sheet.title) == name_key(f"{saved}s"):
                     return name, self._in_rows(name, [list(map(_as_saved, row)) for row in sheet.values if row])
             if source.container:

@@ -67,8 +67,11 @@ def write_geopackage(file: BinaryIO, system: SiteSystem, answer: Result | Evalua
         table = table.append_column("geometry", pa.array(shapely.to_wkb(shapes), pa.binary()))
         tables[name] = (table, {"geometry_name": "geometry", "geometry_type": kind, "crs": crs})
     if isinstance(answer, Result) and answer.sweep:
-        lists = ["selected", "channels"] if score.channels else ["selected"]
-        tables["curve"] = (answer.sweep_table().drop_columns(lists), {})
+        curve = answer.sweep_table()
+        tables["curve"] = (
+            curve.select([field.name for field in curve.schema if not pa.types.is_nested(field.type)]),
+            {},
+        )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "plan.gpkg")
         _write_layers(pyogrio, path, tables)

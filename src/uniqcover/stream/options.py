@@ -28,11 +28,12 @@ def refuse_rules(given: dict[str, Any]) -> dict[str, Any]:
             f"a stream or a sketch cannot honour default_weight, as an element without a weight always weighs 1 there; "
             f"leave out {option('default_weight')} and give every element its weight, {IN_MEMORY}"
         )
-    if given.pop("segments", None) is not None:
-        raise InputError(
-            f"a stream or a sketch cannot honour segments, as it never holds all the elements; leave out "
-            f"{option('segments')}, and score its answer by segment with evaluate"
-        )
+    for name in ("segments", "by"):
+        if given.pop(name, None) is not None:
+            raise InputError(
+                f"a stream or a sketch cannot honour {option(name)}, as it never holds all the elements; leave it out, "
+                "and score the answer by segment with evaluate"
+            )
     refused = [(keyword.name, keyword.not_streamed) for keyword in in_force(given) if keyword.not_streamed]
     if given.get("channel_column") is not None:
         refused.append(("channel_column", KEYWORDS["fixed_channels"].not_streamed))

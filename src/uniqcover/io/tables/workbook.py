@@ -135,7 +135,7 @@ def _choose(name: str, book: Any, options: Options, usual: str | None) -> Sheet:
             raise InputError(f"{name} has no sheet {quoted(options.sheet)}; {listing}")
         return _load(book, matches[0])
     for title in titles:
-        if usual is not None and name_key(title) in (usual, usual + "s"):
+        if usual is not None and name_key(title) in (name_key(usual), name_key(usual) + "s"):
             return _load(book, title)
     hidden = {sheet.name for sheet in book.sheets_metadata if "Hidden" in str(sheet.visible)}
     sheets = [sheet for title in titles if title not in hidden and (sheet := _load(book, title)).records]
