@@ -40,13 +40,13 @@ def _names(options: Any) -> tuple[str, ...]:
 
 
 _PURPOSES = {
-    "Weights and costs": ("weights", "weight_column", "costs", "cost_column", "file_costs"),
+    "Weights and costs": ("weights", "default_weight", "weight_column", "costs", "cost_column", "file_costs"),
     "Channels and interference": ("channels", "channel_column", "interference_radius", "margin"),
     "Limits and rules": (*_names(ProblemOptions), "group_column", "min_spacing"),
     "Today's network": ("existing", "existing_column", "existing_layer", "relocate"),
     "How far a site reaches": ("radius", "radius_column", "distances", "signal"),
     "Grids and boundaries": ("site_grid", "client_grid", "within"),
-    "Output": (*_names(OutputOptions), "export", "curve", "base_map", "save", "verbose"),
+    "Output": (*_names(OutputOptions), "by", "export", "curve", "base_map", "save", "verbose"),
     "The search": _names(SolveOptions),
     "What is held, and who reads": ("memory", "keep", "max_frequency", "workers", "scheduler"),
     "Reading the input": _names(ReadOptions),

@@ -68,10 +68,8 @@ def write_geopackage(file: BinaryIO, system: SiteSystem, answer: Result | Evalua
         tables[name] = (table, {"geometry_name": "geometry", "geometry_type": kind, "crs": crs})
     if isinstance(answer, Result) and answer.sweep:
         curve = answer.sweep_table()
-        tables["curve"] = (
-            curve.select([field.name for field in curve.schema if not pa.types.is_nested(field.type)]),
-            {},
-        )
+        plain = [field.name for field in curve.schema if not pa.types.is_nested(field.type)]
+        tables["curve"] = (curve.select(plain), {})
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "plan.gpkg")
         _write_layers(pyogrio, path, tables)
