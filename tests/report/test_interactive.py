@@ -159,6 +159,8 @@ def test_the_map_keeps_its_shape_through_zooms_resizes_and_a_reset(visit, tiles,
         resize(page, *size)
         across, up = page.evaluate(STEPS)
         assert across == pytest.approx(up, rel=2e-3)
+    page.locator("#map-plot .bk-tool-icon-zoom-out").click()
+    assert page.evaluate(STEPS)[0] > 1.5 * across
     page.locator("#map-plot .bk-tool-icon-reset").click()
     across, up = page.evaluate(STEPS)
     start, end = page.evaluate(SPAN)

@@ -26,6 +26,8 @@ _SCRIPTS = ("viewport.js", "tooltip.js", "interactive.js")
 """The last calls the others."""
 _ADDED = "#009e73"
 """The ring around what an alternative adds. That around what it drops is dashed, so colour is not the only cue."""
+_ZOOM_STEP = 0.4
+"""The share of the view that a zoom button takes off. Bokeh cannot zoom out by 0.5 or more."""
 _TILE_SERVER = re.compile(r"https?://[A-Za-z0-9.-]+(:\d+)?(?=/)")
 
 
@@ -121,8 +123,9 @@ def _plot(planar: bool, cell: float, base_map: str | None, palette: Palette) -> 
         plot.add_tile(tiles, name="tiles", visible=False)  # Shown once the ranges are set, or it asks for others.
     _add_layers(plot, cell, palette)
     wheel = models.WheelZoomTool(zoom_on_axis=False)
-    plot.add_tools(wheel, models.ZoomInTool(factor=0.5), models.ZoomOutTool(factor=0.5))
+    plot.add_tools(wheel, models.ZoomInTool(factor=_ZOOM_STEP), models.ZoomOutTool(factor=_ZOOM_STEP))
     plot.toolbar.active_scroll = wheel
+    plot.toolbar.stylesheets = [".bk-divider { display: none; }"]  # Bokeh leaves them no room, and hides a tool.
     return plot
 
 
