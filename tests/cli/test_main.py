@@ -69,7 +69,8 @@ def test_a_closed_pipe_is_quiet_and_the_file_is_still_saved(gmt, tmp_path):
     done = subprocess.run([*COMMAND, *arguments], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
-    assert (tmp_path / "out.csv").read_bytes() == b"id,alone,overlap\r\na,2,0\r\n"
+    saved = b"id,alone,overlap,order,gain,replacement,replacement_loss\r\na,2,0,1,2,b,-1\r\n"
+    assert (tmp_path / "out.csv").read_bytes() == saved
 
 
 def test_an_ascii_terminal_gets_escapes(gmt):

@@ -45,7 +45,8 @@ def test_the_summary_speaks_of_the_objective(credit, value):
 def test_alternatives_stand_side_by_side():
     shown = lines(*answered(["ad", "ab", "a"], k=2, overlap_credit=0.5, top=4))
     table = shown[shown.index("#1 #2 #3 Alternative") :]
-    assert table[1:6] == ["5 4 4 Value", "5 4 5 Reach", "1.00 1.00 1.40 Average frequency", "x . . d", ". . x b"]
+    assert table[1:4] == ["5 4 4 Value", "5 4 5 Reach", "1.00 1.00 1.40 Average frequency"]
+    assert table[4:6] == ["x . . d in 1 of 3", ". . x b in 1 of 3"]
     assert table[7:9] == ["In all of them: a", "Found 3 choices of the 4 asked for."]
     assert table[9].startswith("The ranking is proven")
     assert any("not proven" in line for line in lines(*answered(["ad", "b"], ranked=False, top=2)))

@@ -30,7 +30,8 @@ def test_budget_and_an_existing_site_by_name(run):
     answer = run(*SITES, "--cost-column", "cost", "--budget", 5, "--include", "=b", "--json").json
     assert (answer["selected"], answer["value"], answer["cost"]) == ([2, 3], 35, 5)
     place = {"name": "C", "latitude": 52.5, "longitude": 21, "radius_m": 2000}
-    assert answer["sets"][1] == {"id": 3, **place, "alone": 5, "overlap": 0, "cost": 3, "channel": None}
+    explained = {"order": 2, "gain": 5, "replacement": None, "replacement_loss": 5, "load": 5}
+    assert answer["sets"][1] == {"id": 3, **place, "alone": 5, "overlap": 0, "cost": 3, "channel": None, **explained}
 
 
 def test_weights_and_costs_from_tables_of_their_own(run):
@@ -43,8 +44,8 @@ def test_weights_and_costs_from_tables_of_their_own(run):
 def test_csv_output_has_the_position_and_keeps_names_as_text(run):
     assert run(*SITES, "-k", 1, "--include", 2, "-o", "plan.csv").status == 0
     assert list(csv.reader(Path("plan.csv").read_text().splitlines())) == [
-        ["id", "name", "latitude", "longitude", "radius_m", "alone", "overlap"],
-        ["2", "'=B", "52.01", "21.0", "2000.0", "30", "0"],
+        ["id", "name", "latitude", "longitude", "radius_m", "alone", "overlap", "order", "gain", "load"],
+        ["2", "'=B", "52.01", "21.0", "2000.0", "30", "0", "1", "30", "30"],
     ]
 
 

@@ -66,7 +66,7 @@ def test_output_json_is_what_json_prints(run, gmt):
 def test_output_csv_keeps_formulas_as_text(run, gmt):
     ids = ["=1+1", "@x", "+1", "-a", "-5", "Łódź, PL"]
     assert run("solve", gmt({label: [e] for e, label in enumerate(ids)}), "-o", "out.csv").status == 0
-    assert Path("out.csv").read_bytes().startswith(b"\xef\xbb\xbfid,alone,overlap\r\n")
+    assert Path("out.csv").read_bytes().startswith(b"\xef\xbb\xbfid,alone,overlap,order,")
     rows = csv.DictReader(Path("out.csv").read_text("utf-8-sig").splitlines())
     assert [row["id"] for row in rows] == ["'=1+1", "'@x", "'+1", "'-a", "-5", "Łódź, PL"]
 

@@ -73,7 +73,7 @@ def test_a_client_under_its_depth_is_not_served(run):
         clients = [feature["properties"] for feature in plan["features"][2:]]
         assert [client["state"] for client in clients] == ["served", "served", "short", "unreached", "unreached"]
         assert [client["credit"] for client in clients] == [1, 1, 0, 0, 0]
-        assert not any(client["site"] for client in clients)
+        assert [client["site"] for client in clients] == [1, 2, None, None, None]
 
 
 def test_a_geopackage_has_the_same_states(run):
@@ -81,7 +81,7 @@ def test_a_geopackage_has_the_same_states(run):
     run("evaluate", *SITING[1:4], "--set", 1, 2, "--depth", 2, "-o", "plan.gpkg")
     clients = pyogrio.read_arrow("plan.gpkg", layer="clients")[1]
     assert clients["state"].to_pylist() == ["served", "served", "short", "unreached", "unreached"]
-    assert clients["site"].null_count == 5
+    assert clients["site"].null_count == 3
 
 
 def test_k_below_the_depth_is_explained(run, gmt):

@@ -86,15 +86,14 @@ def test_alternatives_come_with_how_often_each_set_appears(run, gmt):
 
 
 @pytest.mark.parametrize("ranked", [False, True])
-def test_the_curve_has_each_size_s_line_ups_if_there_are_any(run, ranked):
+def test_line_ups_get_a_sheet_and_leave_the_curve_as_it_is(run, ranked):
     others = (Alternative(selected=["c"], value=4), Alternative(selected=["b"], value=3)) if ranked else ()
     point = SweepPoint(k=1, value=4, upper_bound=4, status="optimal", selected=["c"], alternatives=others)
     result = replace(uniqcover.solve(SETS, k=1), sweep=(point,))
     OutputOptions(output=["plan.xlsx"]).present(result, "", None, About(curve="curve.csv"))
     assert table("Curve")["Share"] == [0.5] and ("Line-ups" in titles()) == ranked
     header, first = "k,value,upper_bound,gap,status,selected", '1,4,4,0.0,optimal,"[""c""]"'
-    lines = [f"{header},rank", f"{first},1", '1,3,4,,,"[""b""]",2'] if ranked else [header, first]
-    assert Path("curve.csv").read_text().splitlines() == lines
+    assert Path("curve.csv").read_text().splitlines() == [header, first]
     if ranked:
         expected = {"k": [1, 1], "Rank": [1, 2], "Value": [4, 3], "Share": [0.5, 0.375], "Sets": ["c", "b"]}
         assert table("Line-ups") == expected

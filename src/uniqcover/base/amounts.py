@@ -66,7 +66,10 @@ def check_default_weight(default: float, has_weights: bool) -> None:
 def with_default(numbers: Amounts, default: float | None) -> Amounts:
     """The numbers, and after them the amount of what is given none. That is 1 unless the user says otherwise."""
     last = 1 if default is None else exact_amount(default, option("default_weight"))
-    return exact_amounts(itertools.chain(numbers, [last]), np.append(numbers.astype(np.float64), float(last)))
+    if numbers.dtype == object and last == int(last):
+        return np.append(numbers, np.array([int(last)], object))
+    rough = np.append(numbers.astype(np.float64), float(last))
+    return rough if last < FLOAT_LIMIT else exact_amounts(itertools.chain(numbers, [last]), rough)
 
 
 def default_cure(kind: str) -> str:

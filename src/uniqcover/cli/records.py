@@ -44,17 +44,10 @@ def set_rows(answer: Result | Evaluation, system: SetSystem | None) -> Iterator[
 
 
 def curve_rows(result: Result) -> Iterator[list[Any]]:
-    """A header, then a row for each limit, or for each of its line-ups if they are ranked.
-
-    The sets are one cell, which holds a JSON list. So are any channels. Only a limit's best has a gap and a status.
-    """
+    """A header, then a row for each limit. The sets are one cell, which holds a JSON list. So are any channels."""
     encode = json.JSONEncoder(default=str, ensure_ascii=False).encode
     keys = [*_CURVE, "channels"] if result.evaluation.channels else list(_CURVE)
-    if any(point.alternatives for point in result.sweep):
-        keys.append("rank")
     yield keys
     for point in result.sweep:
-        for rank, choice in enumerate((point, *point.alternatives[1:]), 1):
-            row = {"k": point.k, "upper_bound": point.upper_bound, "rank": rank} | vars(choice)
-            row["gap"] = point.gap if rank == 1 else None
-            yield [encode(cell) if isinstance(cell, list) else cell for cell in map(row.get, keys)]
+        cells = (getattr(point, key) for key in keys)
+        yield [encode(cell) if isinstance(cell, list) else cell for cell in cells]
