@@ -79,9 +79,9 @@ def test_every_file_tells_the_changes(moved):
 def test_tables_have_names_and_coordinates(towns):
     result = uc.solve(towns, 1)
     row = {"id": 3, "name": "Far", "latitude": 51, "longitude": 11, "radius_m": 1000, "alone": 20, "overlap": 0}
-    row |= {"order": 1, "gain": 20, "replacement": 1, "replacement_loss": 8, "load": 20}
-    assert pickle.loads(pickle.dumps(result)).to_table().to_pylist() == [row]
-    assert set(uc.evaluate(towns, []).to_table().column_names) == set(row)
+    explained = {"order": 1, "gain": 20, "replacement": 1, "replacement_loss": 8, "load": 20}
+    assert pickle.loads(pickle.dumps(result)).to_table().to_pylist() == [row | explained]
+    assert set(uc.evaluate(towns, []).to_table().column_names) == {*row, "load"}
     assert "Far" not in repr(result.evaluation)
     assert b"Lone" not in pickle.dumps(result)
 

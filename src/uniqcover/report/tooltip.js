@@ -37,5 +37,5 @@ function namePlaces(box, view, tiers) {
   }
   // A finger leaves as soon as it has tapped, and what it named must stay.
   holder.addEventListener("pointerleave", () => { if (!byTouch) box.hidden = true; });
-  for (const type of ["mousemove", "tap", "press"]) plot.on_event(type, show);
+  for (const type of ["mousemove", "tap", "doubletap", "press"]) plot.on_event(type, show);
 }
