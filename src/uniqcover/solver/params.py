@@ -69,7 +69,7 @@ OPERATOR_SHARES = {
 }
 """Each operator's usual part of the work."""
 RESTARTS_FIRST = 4
-"""The other operators wait for about this many fresh runs, so that each kind of move has been tried."""
+"""The other operators wait for about this many fresh runs, so that they have several choices to work on."""
 REWARD, DECAY, WEIGHT_RANGE = 1.6, 0.8, (0.4, 10.0)
 """An operator's share is multiplied after a success and after a failure. Nearer to 1 adapts more slowly."""
 KEEPING_UP = 0.2
